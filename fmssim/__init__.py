@@ -1,0 +1,1 @@
+"""Ant colony scheduling and simulation of flexible manufacturing systems."""

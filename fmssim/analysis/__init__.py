@@ -1,0 +1,1 @@
+"""What a trace shows: figures, audit, statistics, critical path."""

@@ -1,0 +1,1 @@
+"""What the other packages exchange: scenario, shop, plan, trace and result records."""

@@ -1,0 +1,39 @@
+"""The errors and warnings that users are meant to see."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class FmssimError(Exception):
+    """An error whose message is complete without a traceback."""
+
+
+class Fault(NamedTuple):
+    """One thing wrong with an input."""
+
+    place: str  # such as "line 12" or "sheet routing, cell D7"; empty for the input as a whole
+    message: str  # what is wrong, and how to mend it
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+class InputError(FmssimError, ValueError):
+    """Bad input or usage, with all of its faults."""
+
+    def __init__(self, faults: str | Iterable[Fault], source: str = "") -> None:
+        self.faults = (Fault("", faults),) if isinstance(faults, str) else tuple(faults)
+        self.source = source
+        super().__init__(self.faults, source)
+
+    def __str__(self) -> str:
+        prefix = f"{self.source}: " if self.source else ""
+        return "\n".join(f"{prefix}{fault}" for fault in self.faults)
+
+
+class StalledError(FmssimError):
+    """A run that cannot finish. The message says who waits for what."""
+
+
+class InputWarning(UserWarning):
+    """Input that was accepted, but perhaps not as its author meant it."""

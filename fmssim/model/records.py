@@ -1,0 +1,66 @@
+"""What a result keeps: enough to draw the report again from it alone. Times are in the scenario's unit."""
+
+from dataclasses import dataclass, field
+
+from fmssim.model.scenario import Scenario
+from fmssim.model.trace import Trace
+
+
+@dataclass(frozen=True)
+class Replication:
+    """One run under failures and varied times."""
+
+    makespan: float
+    tardiness: float
+    flow_time: float
+    late_jobs: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class ProgressPoint:
+    """The state of a search after an iteration."""
+
+    seconds: float
+    iteration: int
+    best: float  # the objective's best value so far
+    mean: float | None = None  # over this iteration's ants
+    share_on_best: float | None = None  # aco-2003: of this iteration's ants, those on its best tour
+    branching: float | None = None  # aco-2003: strong arcs out of a node, on average
+
+
+@dataclass(frozen=True)
+class RunRecord:
+    """One method's run. `activities` is the run without randomness."""
+
+    method: str  # a colony, a rule, or "plan" for one that the user brought
+    seed: int
+    makespan: float
+    tardiness: float
+    flow_time: float
+    activities: Trace
+    violations: tuple[str, ...] = ()  # the audit's findings
+    planned_makespan: float | None = None  # None for a rule
+    search_seconds: float = 0.0
+    simulation_seconds: float = 0.0  # spent on replays, summed over the workers
+    iterations: int = 0
+    candidates: int = 0
+    candidates_simulated: int = 0
+    parameters: dict[str, float | str | bool] = field(default_factory=dict)
+    convergence: tuple[ProgressPoint, ...] = ()
+    replications: tuple[Replication, ...] = ()  # a rule deciding live, or a plan followed strictly
+    priority_replications: tuple[Replication, ...] = ()  # a plan followed as priorities
+
+    @property
+    def is_rule(self) -> bool:
+        return self.planned_makespan is None
+
+
+@dataclass(frozen=True)
+class ResultRecord:
+    scenario: Scenario  # its `objective` is the one that the runs were ranked by
+    runs: tuple[RunRecord, ...]  # best first
+    lower_bound: float  # on the makespan
+    objective_bound: float  # on the scenario's objective
+    version: str
+    command: str = ""  # gives these runs again
+    interrupted: bool = False

@@ -1,0 +1,25 @@
+"""What happened on the floor, with the scenario's own names."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+Kind = Literal["process", "attach", "detach", "setup", "empty_trip", "loaded_trip"]
+
+
+class Activity(NamedTuple):
+    """One uninterrupted stretch of a machine's or a vehicle's work. Times are in ticks."""
+
+    kind: Kind
+    resource: str
+    start: int
+    end: int
+    job: str | None = None  # process, loaded_trip
+    part: int | None = None  # process, loaded_trip; from 1
+    operation: int | None = None  # process; from 1
+    tools: tuple[str, ...] = ()  # process
+    tool: str | None = None  # attach, detach
+    origin: str | None = None  # trips; for a set-up, the family before
+    destination: str | None = None  # trips; for a set-up, the family after
+
+
+Trace = Sequence[Activity]  # in the order in which the activities started

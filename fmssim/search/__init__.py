@@ -1,0 +1,1 @@
+"""Ant colonies, their local searches, and lower bounds."""

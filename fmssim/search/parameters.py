@@ -1,0 +1,44 @@
+"""The colonies' parameters. This module is light, so that the command line can read it at once."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+
+class _Parameters(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class ColonyParameters(_Parameters):
+    """For `aco`. The defaults adapt to the shop, so none needs tuning."""
+
+    ants: int = Field(4, ge=1, le=1000, description="Ants in an iteration.")
+    alpha: float = Field(1, ge=0, le=50, description="Weight of the trail in an ant's choice.")
+    beta: float = Field(3, ge=0, le=50, description="Weight of an early finish in an ant's choice.")
+    learning: bool = Field(True, description="Whether ants lay and follow trails.")
+    effort: float | None = Field(
+        None,
+        gt=0,
+        le=1e9,
+        description="The core-seconds that the search paces itself for; by default time limit x workers.",
+    )
+
+
+class PaperParameters(_Parameters):
+    """For `aco-2003`, named as in the paper."""
+
+    ants: int = Field(20, ge=1, le=10_000, description="Ants in an iteration.")
+    alpha: float = Field(1, ge=0, le=50, description="Exponent of the trail.")
+    beta: float = Field(3, ge=0, le=50, description="Exponent of the visibility.")
+    rho: float = Field(0.5, ge=0, le=1, description="Share of the trail that stays after an iteration.")
+    q: float = Field(100, gt=0, description="An ant lays Q / makespan on each arc of its tour.")
+    c: float = Field(0.1, gt=0, description="Trail on every arc at the start.")
+    visibility: Literal["lpt", "lrpt", "spt", "work-per-time"] = Field(
+        "work-per-time", description="A node's time, its part's remaining work, 1 / time, or work / time."
+    )
+
+
+PARAMETERS: dict[str, type[ColonyParameters | PaperParameters]] = {
+    "aco": ColonyParameters,
+    "aco-2003": PaperParameters,
+}

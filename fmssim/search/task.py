@@ -1,0 +1,53 @@
+"""What a search is given, and what it gives back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from fmssim.model.objective import Completions, Score
+from fmssim.model.plan import Plan
+from fmssim.model.records import ProgressPoint
+from fmssim.model.shop import Shop
+
+
+@dataclass(frozen=True)
+class Listener:
+    """Callbacks for whoever shows progress. The search itself prints nothing."""
+
+    compiling: Callable[[], None] = lambda: None  # kernels are not in the cache
+    progress: Callable[[ProgressPoint], None] = lambda point: None
+
+
+@dataclass(frozen=True)
+class SearchTask:
+    """At least one of `time_limit` and `iterations` is set. Without a time limit no clock applies."""
+
+    shop: Shop
+    evaluate: Callable[[Plan], Completions]  # replays a plan; called from several threads
+    seed: int = 1
+    time_limit: float | None = None
+    iterations: int | None = None
+    workers: int = 1
+    validate: Literal["all", "best"] = "all"
+    bound: float = 0.0  # on the objective; reaching it ends the search
+    rule_plans: tuple[Plan, ...] = ()  # `aco` is never worse than these
+    listener: Listener = field(default_factory=Listener)
+
+
+class Candidate(NamedTuple):
+    plan: Plan
+    score: Score  # from the simulation
+    planned_makespan: float  # from the search's own timing
+
+
+@dataclass(frozen=True)
+class SearchOutcome:
+    best: tuple[Candidate, ...]  # a few different plans, the best first
+    seconds: float
+    simulation_seconds: float
+    iterations: int
+    candidates: int
+    candidates_simulated: int
+    convergence: tuple[ProgressPoint, ...]
+    parameters: dict[str, float | str | bool]  # with these, `seed` and `iterations` give this outcome again
+    interrupted: bool  # by Ctrl-C
