@@ -1,0 +1,1 @@
+"""Scripts that measure the product. Run one as `python -m benchmarks.<name>`."""
