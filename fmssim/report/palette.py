@@ -1,0 +1,39 @@
+"""The reports' colours, after Okabe and Ito's and Paul Tol's schemes for colour-blind readers."""
+
+from typing import NamedTuple
+
+INK = "#1c2733"
+MUTED = "#5a6875"
+GRID = "#e4e8ec"
+ACCENT = "#2b6299"
+NEUTRAL = "#8a97a3"
+FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif'
+
+SERIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#332288", "#999933", "#882255")
+SEQUENTIAL = ("#f2f7fb", "#9cc3e0", "#2b6299", "#142f4b")  # low to high, for heat maps
+
+
+class Look(NamedTuple):
+    """How a state of a machine or a vehicle is drawn. Lost time is hatched, so it also reads in grey."""
+
+    label: str
+    colour: str
+    hatch: str = ""  # "/", "\\" or "x", as in Plotly
+
+
+STATE_LOOKS = {
+    "processing": Look("Processing", "#3b76ad"),
+    "tool_change": Look("Tool change", "#f0a71f"),
+    "setup": Look("Set-up", "#6b2a63"),
+    "loaded_travel": Look("Loaded trip", "#00795c"),
+    "empty_travel": Look("Empty trip", "#a5dcc9"),
+    "blocked": Look("Blocked", "#d55e00", "/"),
+    "down": Look("Down", "#2f3439", "x"),
+    "off_shift": Look("Off shift", "#c9ced4", "\\"),
+    "starved": Look("Starved", "#edf0f3"),
+    "idle": Look("Idle", "#edf0f3"),
+}
+
+
+def series_colour(index: int) -> str:
+    return SERIES[index % len(SERIES)]

@@ -1,0 +1,40 @@
+// Small helpers for building the page. Text only ever enters as text nodes, never as markup.
+"use strict";
+
+const byId = (id) => document.getElementById(id);
+
+function fill(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
+function html(tag, attributes = {}, ...children) {
+  return fill(document.createElement(tag), attributes, children);
+}
+
+function svg(tag, attributes = {}, ...children) {
+  return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+const widthWatchers = [];
+
+/** Calls `redraw` whenever the node's width changes, on screen or for printing. */
+function onWidthChange(node, redraw) {
+  let width = node.clientWidth;
+  const check = () => {
+    if (node.clientWidth === width || node.clientWidth === 0) return;
+    width = node.clientWidth;
+    redraw();
+  };
+  widthWatchers.push(check);
+  new ResizeObserver(() => requestAnimationFrame(check)).observe(node);
+}
+
+// Observers don't run between the print command and the printout.
+for (const event of ["beforeprint", "afterprint"]) {
+  addEventListener(event, () => {
+    document.body.classList.toggle("printing", event === "beforeprint");
+    widthWatchers.forEach((check) => check());
+  });
+}
