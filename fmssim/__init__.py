@@ -1,1 +1,53 @@
 """Ant colony scheduling and simulation of flexible manufacturing systems."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fmssim.experiment.run import run_study
+    from fmssim.model.errors import FmssimError, InputError, InputWarning, StalledError
+    from fmssim.simulation.rules import Rule
+    from fmssim.study.api import compare, load, simulate, solve
+    from fmssim.study.result import Result
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "FmssimError",
+    "InputError",
+    "InputWarning",
+    "Result",
+    "Rule",
+    "StalledError",
+    "compare",
+    "load",
+    "run_study",
+    "simulate",
+    "solve",
+]
+
+# Each name is imported on first use, so that `fmssim --help` does not wait for the libraries behind it.
+_HOMES = {
+    "FmssimError": "model.errors",
+    "InputError": "model.errors",
+    "InputWarning": "model.errors",
+    "Result": "study.result",
+    "Rule": "simulation.rules",
+    "StalledError": "model.errors",
+    "compare": "study.api",
+    "load": "study.api",
+    "run_study": "experiment.run",
+    "simulate": "study.api",
+    "solve": "study.api",
+}
+
+if not TYPE_CHECKING:  # a type checker would take this as leave to accept any name
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

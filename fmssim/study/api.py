@@ -1,0 +1,134 @@
+"""The functions that `fmssim` exports."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Literal
+
+from fmssim.formats.schedules import Schedule, read_schedule
+from fmssim.model.scenario import Objective, Scenario
+from fmssim.study.methods import COLONY, Method, split_methods
+from fmssim.study.result import Result
+from fmssim.study.settings import DEFAULT_MACHINE_CHOICE, Parameters, Settings, checked
+from fmssim.study.source import FilePath, ScenarioLike, as_source, read_source
+from fmssim.study.studies import MethodStudy, PlanStudy
+from fmssim.study.watcher import Watcher
+
+
+def load(
+    path: FilePath,
+    *,
+    layout: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    encoding: str | None = None,
+) -> Scenario:
+    """Read and check a scenario: YAML, JSON, a routing table, a workbook or a benchmark file.
+
+    The keywords settle what the file's content leaves open. Raises `InputError` with all of its faults.
+    """
+    return read_source(
+        path, layout=layout, decimal=decimal, date_order=date_order, encoding=encoding
+    ).scenario
+
+
+def solve(
+    scenario: ScenarioLike,
+    method: Method = COLONY,
+    *,
+    seed: int = 1,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    workers: int | None = None,
+    replications: int | None = None,
+    objective: Objective | None = None,
+    parameters: Parameters | None = None,
+    validate: Literal["all", "best"] = "all",
+    machine_choice: str = DEFAULT_MACHINE_CHOICE,
+) -> Result:
+    """Schedule a scenario by one method: a colony, a rule's name, or a rule as a function.
+
+    The settings are those of `compare`.
+    """
+    return compare(
+        scenario,
+        [method],
+        seed=seed,
+        time_limit=time_limit,
+        iterations=iterations,
+        workers=workers,
+        replications=replications,
+        objective=objective,
+        parameters=parameters,
+        validate=validate,
+        machine_choice=machine_choice,
+    )
+
+
+def compare(
+    scenario: ScenarioLike,
+    methods: Iterable[Method] | None = None,
+    *,
+    seed: int = 1,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    workers: int | None = None,
+    replications: int | None = None,
+    objective: Objective | None = None,
+    parameters: Parameters | None = None,
+    validate: Literal["all", "best"] = "all",
+    machine_choice: str = DEFAULT_MACHINE_CHOICE,
+) -> Result:
+    """Run several methods on the same floor, and rank them.
+
+    Ctrl-C returns what there is so far, with `record.interrupted` set.
+
+    Args:
+        scenario: What `load` gave, a file, or a dictionary in the format of a scenario file.
+        methods: Names and rule functions. By default `aco` and every rule that applies.
+        seed: For the colonies, the `random` rule and the replications.
+        time_limit: Seconds for each colony's search. By default 10, or none if `iterations` is given.
+        iterations: For each colony. Without a time limit, a seed gives one result for any `workers`.
+        workers: Threads of the search. By default all usable cores.
+        replications: Runs under failures and varied times. By default 30 if the scenario has any.
+        objective: In place of the scenario's own.
+        parameters: By name. Each goes to every colony that has it.
+        validate: Replay "all" candidates in the simulation, or only each new "best".
+        machine_choice: How a rule sends a part to a machine.
+    """
+    given = {
+        "seed": seed,
+        "time_limit": time_limit,
+        "iterations": iterations,
+        "workers": workers,
+        "replications": replications,
+        "objective": objective,
+        "parameters": parameters,
+        "validate": validate,
+        "machine_choice": machine_choice,
+    }
+    settings = checked(Settings, given)
+    names = split_methods(methods) if isinstance(methods, str) else methods
+    return MethodStudy(as_source(scenario), names, settings).run(Watcher())
+
+
+def simulate(
+    scenario: ScenarioLike,
+    plan: FilePath | Result,
+    *,
+    seed: int = 1,
+    replications: int | None = None,
+    objective: Objective | None = None,
+) -> Result:
+    """Follow the choices and the order of a schedule file, or of a result's best run.
+
+    The floor works the times out for itself. Raises `InputError` with the rows that cannot be followed.
+    """
+    settings = checked(Settings, {"seed": seed, "replications": replications, "objective": objective})
+    source = as_source(scenario)
+    if isinstance(plan, Result):
+        trace = list(plan.best.activities)
+        path, schedule = None, Schedule(trace, [f"activity {row}" for row in range(1, len(trace) + 1)])
+    else:
+        path = Path(plan)
+        schedule = read_schedule(path, source.scenario)
+    return PlanStudy(source, schedule, path, settings).run(Watcher())

@@ -1,0 +1,178 @@
+"""Runs methods on one scenario, audits each run, and ranks them."""
+
+from dataclasses import replace
+from functools import partial
+
+from fmssim import __version__
+from fmssim.analysis.audit import audit
+from fmssim.model.objective import Score, flow_time, makespan, score, tardiness
+from fmssim.model.plan import Plan
+from fmssim.model.records import ProgressPoint, ResultRecord, RunRecord
+from fmssim.search.bounds import lower_bounds
+from fmssim.search.parameters import ColonyParameters, PaperParameters
+from fmssim.search.task import Candidate, Listener, SearchOutcome, SearchTask
+from fmssim.simulation.planning import plan_from_trace
+from fmssim.simulation.rules import rules_for
+from fmssim.simulation.runs import FloorRun, dispatch, follow_plan, replay
+from fmssim.study.methods import COLONY, GIVEN_PLAN, Lineup, Method
+from fmssim.study.replications import Entry, mean_score, most_robust, replicate
+from fmssim.study.settings import DEFAULT_REPLICATIONS, Settings, usable_cores
+from fmssim.study.source import Source
+from fmssim.study.watcher import Watcher
+
+
+class Contest:
+    """Enter methods or a plan, then `finish`. Ctrl-C ends the work and keeps what there is."""
+
+    def __init__(self, source: Source, settings: Settings, watcher: Watcher) -> None:
+        self._scenario = source.scenario
+        self._shop = source.shop
+        self._settings = settings
+        self._watcher = watcher
+        self._bounds = lower_bounds(self._shop)
+        default_replications = DEFAULT_REPLICATIONS if self._shop.has_randomness else 0
+        self._replications = default_replications if settings.replications is None else settings.replications
+        self._rule_runs: dict[str, FloorRun] = {}
+        self._entries: dict[str, Entry] = {}
+        self._interrupted = False
+
+    def enter_methods(self, lineup: Lineup) -> None:
+        # `aco` starts from the best of all rules, whether or not they are reported.
+        rules = {name: name for name in rules_for(self._shop) if COLONY in lineup.colonies} | lineup.rules
+        try:
+            self._run_rules(rules)
+            for colony, parameters in lineup.colonies.items():
+                if not self._interrupted:
+                    self._run_colony(colony, parameters)
+            self._enter_rules(lineup.rules)
+        except KeyboardInterrupt:
+            self._interrupted = True
+            self._enter_rules(lineup.rules)
+            if not self._entries and self._rule_runs:
+                best = self._best_rule()
+                self._enter_rules({best: rules[best]})
+            if not self._entries:
+                raise
+
+    def enter_plan(self, plan: Plan, planned_makespan: float) -> None:
+        record = self._record(GIVEN_PLAN, follow_plan(self._shop, plan))
+        self._entries[GIVEN_PLAN] = Entry(replace(record, planned_makespan=planned_makespan), plan)
+
+    def finish(self) -> ResultRecord:
+        count = 0 if self._interrupted else self._replications
+        if count:
+            self._watcher.stage("Replications")
+        runs = replicate(self._shop, list(self._entries.values()), count, self._settings, self._watcher)
+        return ResultRecord(
+            scenario=self._scenario,
+            runs=tuple(sorted(runs, key=self._rank)),
+            lower_bound=self._bounds.makespan,
+            objective_bound=self._bounds.objective,
+            version=__version__,
+            interrupted=self._interrupted or len(runs[0].replications) < count,
+        )
+
+    def _rank(self, run: RunRecord) -> tuple[Score, bool]:
+        """By the objective, or by its mean where there are replications. A plan wins a tie with a rule."""
+        outcomes = run.replications or (run,)
+        scores = [Score(getattr(outcome, self._shop.objective), outcome.makespan) for outcome in outcomes]
+        return mean_score(scores), run.is_rule
+
+    def _record(self, method: str, run: FloorRun) -> RunRecord:
+        return RunRecord(
+            method=method,
+            seed=self._settings.seed,
+            makespan=makespan(self._shop, run.completions),
+            tardiness=tardiness(self._shop, run.completions),
+            flow_time=flow_time(self._shop, run.completions),
+            activities=run.trace,
+            violations=tuple(str(violation) for violation in audit(self._scenario, run.trace)),
+        )
+
+    def _run_rules(self, rules: dict[str, Method]) -> None:
+        self._watcher.stage("Rules")
+        for name, rule in rules.items():
+            self._rule_runs[name] = dispatch(
+                self._shop, rule, machine_choice=self._settings.machine_choice, seed=self._settings.seed
+            )
+            self._watcher.progress(
+                len(self._rule_runs) / len(rules), self._rule_score(self._best_rule()).value
+            )
+
+    def _enter_rules(self, rules: dict[str, Method]) -> None:
+        for name, rule in rules.items():
+            if name in self._rule_runs and name not in self._entries:
+                self._entries[name] = Entry(self._record(name, self._rule_runs[name]), rule)
+
+    def _rule_score(self, name: str) -> Score:
+        return score(self._shop, self._rule_runs[name].completions)
+
+    def _best_rule(self) -> str:
+        return min(self._rule_runs, key=self._rule_score)
+
+    def _run_colony(self, colony: str, parameters: ColonyParameters | PaperParameters) -> None:
+        self._watcher.stage(colony)
+        outcome = _search(self._task(colony), parameters)
+        self._interrupted = outcome.interrupted
+        try:
+            self._enter_colony(colony, outcome, self._choose(colony, outcome))
+        except KeyboardInterrupt:
+            self._interrupted = True
+            self._enter_colony(colony, outcome, outcome.best[0])
+
+    def _task(self, colony: str) -> SearchTask:
+        settings = self._settings
+        starts = [self._rule_runs[self._best_rule()]] if colony == COLONY else []
+        return SearchTask(
+            shop=self._shop,
+            evaluate=partial(replay, self._shop),
+            seed=settings.seed,
+            time_limit=settings.seconds,
+            iterations=settings.iterations,
+            workers=settings.workers or usable_cores(),
+            validate=settings.validation,
+            bound=self._bounds.objective,
+            rule_plans=tuple(plan_from_trace(self._shop, run.trace) for run in starts),
+            listener=Listener(self._watcher.compiling, self._show_search),
+        )
+
+    def _show_search(self, point: ProgressPoint) -> None:
+        budgets = ((point.seconds, self._settings.seconds), (point.iteration, self._settings.iterations))
+        share = max((used / budget for used, budget in budgets if budget), default=1.0)
+        self._watcher.progress(min(share, 1.0), point.best)
+
+    def _choose(self, colony: str, outcome: SearchOutcome) -> Candidate:
+        """The best plan on paper need not be the best on a floor where things go wrong."""
+        candidates = list(outcome.best)
+        if colony == COLONY:
+            to_match = self._rule_score(self._best_rule())
+            candidates = [candidate for candidate in candidates if candidate.score <= to_match]
+        if self._interrupted or len(candidates) < 2 or not (self._replications and self._shop.has_randomness):
+            return outcome.best[0]
+        self._watcher.stage("Choosing a plan")
+        return most_robust(self._shop, candidates, self._settings.seed, self._watcher)
+
+    def _enter_colony(self, colony: str, outcome: SearchOutcome, chosen: Candidate) -> None:
+        record = replace(
+            self._record(colony, follow_plan(self._shop, chosen.plan)),
+            planned_makespan=chosen.planned_makespan,
+            search_seconds=outcome.seconds,
+            simulation_seconds=outcome.simulation_seconds,
+            iterations=outcome.iterations,
+            candidates=outcome.candidates,
+            candidates_simulated=outcome.candidates_simulated,
+            parameters=outcome.parameters,
+            convergence=outcome.convergence,
+        )
+        self._entries[colony] = Entry(record, chosen.plan)
+
+
+def _search(task: SearchTask, parameters: ColonyParameters | PaperParameters) -> SearchOutcome:
+    # The colonies bring in Numba, which a run of rules should not wait for.
+    if isinstance(parameters, PaperParameters):
+        from fmssim.search.paper import run_paper_colony
+
+        return run_paper_colony(task, parameters)
+    from fmssim.search.colony import run_colony
+
+    return run_colony(task, parameters)

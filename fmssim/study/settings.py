@@ -1,0 +1,61 @@
+"""How a study is run: its seed, its budget and its choices."""
+
+import os
+from collections.abc import Mapping
+from typing import Any, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from fmssim.model.errors import Fault, InputError
+from fmssim.model.scenario import Objective
+
+DEFAULT_TIME_LIMIT = 10.0
+DEFAULT_REPLICATIONS = 30
+DEFAULT_MACHINE_CHOICE = "earliest-finish"
+
+Model = TypeVar("Model", bound=BaseModel)
+Parameters = Mapping[str, float | str | bool]
+
+
+class SettingError(InputError):
+    """Bad settings. The place of each fault is the setting's name, which the command line shows as a flag."""
+
+
+class Settings(BaseModel):
+    """`None` asks for the default. Zero is a value like any other."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    seed: int = Field(default=1, ge=0, lt=2**63)
+    time_limit: float | None = Field(default=None, ge=0, le=1e6)
+    iterations: int | None = Field(default=None, ge=0, le=10**9)
+    workers: int | None = Field(default=None, ge=1, le=1024)
+    replications: int | None = Field(default=None, ge=0, le=100_000)
+    objective: Objective | None = None
+    validation: Literal["all", "best"] = Field(default="all", alias="validate")
+    machine_choice: str = DEFAULT_MACHINE_CHOICE
+    parameters: dict[str, Any] = {}
+
+    @property
+    def seconds(self) -> float | None:
+        """The search's time limit. With iterations alone, no clock applies."""
+        unlimited = self.time_limit is None and self.iterations is None
+        return DEFAULT_TIME_LIMIT if unlimited else self.time_limit
+
+
+def checked(model: type[Model], values: Mapping[str, object]) -> Model:
+    """The model with those values that are not `None`, or all the faults among them."""
+    try:
+        return model.model_validate({name: value for name, value in values.items() if value is not None})
+    except ValidationError as error:
+        raise SettingError(
+            Fault(str(fault["loc"][0]), f"{fault['msg'].removeprefix('Input ')}, not {fault['input']!r}")
+            for fault in error.errors()
+        ) from None
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,60 @@
+"""A scenario, together with the file that it came from."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+from fmssim.formats.results import read_result
+from fmssim.formats.scenarios import parse_scenario, read_scenario
+from fmssim.model.build import build_shop
+from fmssim.model.errors import InputWarning
+from fmssim.model.scenario import Objective, Scenario
+from fmssim.model.shop import Shop
+from fmssim.study.folders import RESULT_FILE
+
+FilePath = str | os.PathLike[str]
+ScenarioLike = Scenario | Mapping[str, Any] | FilePath
+
+
+@dataclass(frozen=True)
+class Source:
+    scenario: Scenario
+    path: Path | None = None
+    reading: Mapping[str, str] = field(default_factory=dict)  # the settings that the file was read with
+
+    @cached_property
+    def shop(self) -> Shop:
+        return build_shop(self.scenario)
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return (self.path,) if self.path else ()
+
+    def with_objective(self, objective: Objective | None) -> Self:
+        if objective is None:
+            return self
+        if objective == "tardiness" and all(job.due is None for job in self.scenario.jobs.values()):
+            message = "no job has a due date, so the tardiness of every schedule is 0"
+            warnings.warn(message, InputWarning, stacklevel=2)
+        return replace(self, scenario=self.scenario.model_copy(update={"objective": objective}))
+
+
+def read_source(path: FilePath, **reading: Any) -> Source:
+    """Read a scenario file, or the scenario inside a saved result."""
+    file = Path(path)
+    if file.name == RESULT_FILE:
+        return Source(read_result(file).scenario, file)
+    given = {name: value for name, value in reading.items() if value is not None}
+    return Source(read_scenario(file, **given), file, given)
+
+
+def as_source(scenario: ScenarioLike) -> Source:
+    if isinstance(scenario, Scenario):
+        return Source(scenario)
+    if isinstance(scenario, Mapping):
+        return Source(parse_scenario(dict(scenario)))
+    return read_source(scenario)

@@ -1,0 +1,60 @@
+"""The two kinds of study that both the Python functions and the command line carry out."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from fmssim.formats.schedules import Schedule
+from fmssim.model.errors import InputError
+from fmssim.model.ticks import to_time
+from fmssim.simulation.planning import plan_from_trace
+from fmssim.study.command import methods_command, plan_command
+from fmssim.study.contest import Contest
+from fmssim.study.methods import Method, line_up
+from fmssim.study.result import Result
+from fmssim.study.settings import Settings
+from fmssim.study.source import Source
+from fmssim.study.watcher import Watcher
+
+
+class UnworkablePlanError(InputError):
+    """A schedule that was read without fault, but whose choices or order the floor cannot follow."""
+
+
+class MethodStudy:
+    """Methods against each other. Making one checks the input, so that faults show before any work."""
+
+    def __init__(self, source: Source, methods: Iterable[Method] | None, settings: Settings) -> None:
+        self._source = source.with_objective(settings.objective)
+        self._settings = settings
+        self._lineup = line_up(self._source.shop, methods, settings)
+        self.inputs = source.files
+
+    def run(self, watcher: Watcher) -> Result:
+        contest = Contest(self._source, self._settings, watcher)
+        contest.enter_methods(self._lineup)
+        record = contest.finish()
+        command = methods_command(self._source, self._settings, record)
+        return Result(replace(record, command=command), self.inputs)
+
+
+class PlanStudy:
+    """A schedule's choices and order on the floor. Making one checks that they can be followed."""
+
+    def __init__(self, source: Source, schedule: Schedule, path: Path | None, settings: Settings) -> None:
+        self._source = source.with_objective(settings.objective)
+        self._settings = settings
+        self._path = path
+        try:
+            self._plan = plan_from_trace(self._source.shop, schedule.trace, schedule.places, str(path or ""))
+        except InputError as error:
+            raise UnworkablePlanError(error.faults, error.source) from None
+        self._planned_makespan = to_time(max(row.end for row in schedule.trace if row.job is not None))
+        self.inputs = (*source.files, path) if path else source.files
+
+    def run(self, watcher: Watcher) -> Result:
+        contest = Contest(self._source, self._settings, watcher)
+        contest.enter_plan(self._plan, self._planned_makespan)
+        record = contest.finish()
+        command = plan_command(self._source, self._path, self._settings, record)
+        return Result(replace(record, command=command), self.inputs)
