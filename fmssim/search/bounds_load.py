@@ -1,0 +1,189 @@
+"""The least makespan at which the machines have time for their work.
+
+Give each machine any weight. Every chore then costs at least its cheapest weighted time, and the weighted
+capacities must cover the sum. Floating point only proposes the weights: the proof is in whole numbers, so
+no solver's tolerance can make the bound wrong.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fmssim.search.bounds_work import Chore, Workload
+
+_ROUNDS = 3  # capacities bend where a shift or a machine's head ends, so the best weights can change
+_LARGEST_PROGRAM = 12_000  # options
+_BALANCING_STEPS = 300
+_WEIGHT_SCALE = 1 << 40
+_PACKING_STEPS = 40_000
+
+Floats = NDArray[np.float64]
+
+
+class LoadBound(NamedTuple):
+    makespan: int
+    weights: list[int]  # by machine
+
+
+class _Options(NamedTuple):
+    """All chores' options in a row. Work is for all repeats of a chore, and scaled to about 1 a machine."""
+
+    chore: NDArray[np.int64]
+    machine: NDArray[np.int64]
+    work: Floats
+    capacities: Floats
+
+
+def load_bound(workload: Workload, known: int, grid: int) -> LoadBound:
+    """Raise a known bound, which is a multiple of `grid`, as far as the machines' load proves."""
+    bound = _covering_makespan(workload, [1] * len(workload.clocks), known, grid)
+    bound = max(bound, _sole_machine_bound(workload))
+    for _ in range(_ROUNDS):
+        before = workload.capacities(bound)
+        weights = _weights(workload.chores, before)
+        bound = _covering_makespan(workload, weights, bound, grid)
+        gains = {new - old for new, old in zip(workload.capacities(bound), before, strict=True)}
+        if len(gains) == 1:
+            break
+    packer = _Packer(workload.chores, weights)
+    return LoadBound(_first(lambda time: packer.may_fit(workload.capacities(time)), bound, grid), weights)
+
+
+def _first(may_do: Callable[[int], bool], start: int, grid: int) -> int:
+    """The least time on the grid, from `start` on, that lies above every time refuted by `may_do`."""
+    low, step = start, grid
+    while not may_do(low + step - grid):
+        low, step = low + step, 2 * step
+    high = low + step - grid
+    while low < high:
+        middle = low + (high - low) // grid // 2 * grid
+        low, high = (low, middle) if may_do(middle) else (middle + grid, high)
+    return low
+
+
+def _sole_machine_bound(workload: Workload) -> int:
+    work = [-credit for credit in workload.credits]
+    for chore, count in workload.chores.items():
+        if len(chore) == 1:
+            work[chore[0][0]] += count * chore[0][1]
+    rows = zip(workload.clocks, workload.heads, work, workload.tails, strict=True)
+    return max((clock.finish(head, own) + tail for clock, head, own, tail in rows if own > 0), default=0)
+
+
+def _covering_makespan(workload: Workload, weights: Sequence[int], known: int, grid: int) -> int:
+    cost = sum(count * _least_cost(chore, weights) for chore, count in workload.chores.items())
+    return _first(lambda time: _worth(workload.capacities(time), weights) >= cost, known, grid)
+
+
+def _least_cost(chore: Chore, weights: Sequence[int]) -> int:
+    return min([weights[machine] * time for machine, time in chore])
+
+
+def _worth(capacities: Sequence[int], weights: Sequence[int]) -> int:
+    return sum(weight * capacity for weight, capacity in zip(weights, capacities, strict=True))
+
+
+def _weights(chores: Counter[Chore], capacities: Sequence[int]) -> list[int]:
+    unit = max(*capacities, 1)
+    rows = [
+        (index, machine, count * time / unit)
+        for index, (chore, count) in enumerate(chores.items())
+        for machine, time in chore
+    ]
+    chore, machine, work = (np.array(column) for column in zip(*rows, strict=True))
+    options = _Options(chore, machine, work, np.array([capacity / unit for capacity in capacities]))
+    if len(rows) == len(chores):
+        excess = np.bincount(machine, work, len(capacities)) - options.capacities
+        shares = (excess == excess.max()).astype(np.float64)
+    else:
+        shares = _dual_weights(options) if len(rows) <= _LARGEST_PROGRAM else _balanced_weights(options)
+    return [max(0, round(_WEIGHT_SCALE * share)) for share in shares.tolist()]
+
+
+def _dual_weights(options: _Options) -> Floats:
+    """The dual values of the linear program that splits the chores so as to overrun the capacities least."""
+    from scipy.optimize import linprog
+    from scipy.sparse import coo_array, hstack
+
+    machines, chores, count = len(options.capacities), int(options.chore[-1]) + 1, len(options.work)
+    loads = coo_array((options.work, (options.machine, np.arange(count))), shape=(machines, count))
+    shares = coo_array((np.ones(count), (options.chore, np.arange(count))), shape=(chores, count + 1))
+    solution = linprog(
+        np.append(np.zeros(count), 1),  # the last variable is the overrun plus 1, and so not negative
+        A_ub=hstack([loads, coo_array(-np.ones((machines, 1)))]),
+        b_ub=options.capacities - 1,
+        A_eq=shares,
+        b_eq=np.ones(chores),
+        method="highs-ipm",
+    )
+    return -np.asarray(solution.ineqlin.marginals) if solution.success else _balanced_weights(options)
+
+
+def _balanced_weights(options: _Options) -> Floats:
+    """Nearly the dual values, in linear time: machines that the cheapest options overload get dearer."""
+    machines = len(options.capacities)
+    firsts = np.flatnonzero(np.diff(options.chore, prepend=-1))
+    best = weights = np.full(machines, 1 / machines)
+    best_overrun = -np.inf
+    for step in np.geomspace(0.5, 0.01, _BALANCING_STEPS):
+        costs = weights[options.machine] * options.work
+        cheapest = costs == np.minimum.reduceat(costs, firsts)[options.chore]
+        shares = cheapest / np.add.reduceat(cheapest, firsts, dtype=np.float64)[options.chore]
+        excess = np.bincount(options.machine, shares * options.work, machines) - options.capacities
+        overrun = weights @ excess
+        if overrun > best_overrun:
+            best, best_overrun = weights, overrun
+        weights = weights * np.exp(step * np.clip(excess - overrun, -1, 1))
+        weights /= weights.sum()
+    return best
+
+
+class _Packer:
+    """Searches for a way to give each chore whole to one machine, for a fixed number of steps in all.
+
+    An option wastes its weighted time above the chore's cheapest. Near the bound there is little weighted
+    capacity to waste, which leaves few choices.
+    """
+
+    def __init__(self, chores: Counter[Chore], weights: Sequence[int]) -> None:
+        self._weights = weights
+        self._steps = _PACKING_STEPS
+        self._cost = 0
+        self._choices = []
+        for chore, count in chores.items():
+            least = _least_cost(chore, weights)
+            options = sorted((weights[machine] * time - least, time, machine) for machine, time in chore)
+            self._cost += count * least
+            self._choices.append((options, count))
+        self._choices.sort(key=lambda choice: -choice[0][0][1] * weights[choice[0][0][2]])
+
+    def may_fit(self, capacities: Sequence[int]) -> bool:
+        """False only if the chores cannot fit."""
+        spare = _worth(capacities, self._weights) - self._cost
+        left, choices = list(capacities), []
+        for options, count in self._choices:
+            affordable = [option for option in options if option[0] <= spare]
+            if len(affordable) == 1:
+                left[affordable[0][2]] -= count * affordable[0][1]
+            else:
+                choices += [affordable[::-1]] * count
+        return min(left) >= 0 and self._search(choices, tuple(left), spare)
+
+    def _search(self, choices: list[list[tuple[int, int, int]]], room: tuple[int, ...], spare: int) -> bool:
+        stack = [(0, room, spare)]
+        seen = set()
+        while stack:
+            depth, room, spare = stack.pop()
+            if depth == len(choices) or self._steps <= 0:
+                return True
+            for waste, time, machine in choices[depth]:
+                if waste <= spare and time <= room[machine]:
+                    self._steps -= 1 + len(room) // 16
+                    left = (*room[:machine], room[machine] - time, *room[machine + 1 :])
+                    if (depth, left) not in seen:
+                        seen.add((depth, left))
+                        stack.append((depth + 1, left, spare - waste))
+        return False
