@@ -1,0 +1,113 @@
+"""When a machine can work: its calendar, less its downtime and its repairs."""
+
+from bisect import bisect_right
+from collections.abc import Iterable
+from operator import itemgetter
+
+from fmssim.model.errors import StalledError
+from fmssim.model.shop import Calendar, Interval, Machine
+
+FOREVER = 1 << 200
+MAX_STOPS = 1_000_000  # past this many pauses of one step, or failures of one machine, a run is hopeless
+
+_end = itemgetter(1)
+
+
+class Hours:
+    """One machine's working hours in one run."""
+
+    def __init__(self, machine: Machine, repairs: Iterable[Interval] = ()) -> None:
+        self._name = machine.name
+        self._calendar = machine.calendar
+        self._downtime = machine.downtime
+        self._coming_repairs = iter(repairs)
+        self._repairs: list[Interval] = []
+        self._known_until = 0
+        self._window = (0, 0)  # the last answer, which usually holds for the next question too
+        if machine.calendar and not machine.calendar.open:
+            raise StalledError(f"{machine.name} waits for its calendar, which never opens.")
+
+    def window(self, time: int) -> Interval:
+        """The first stretch of working time from `time` on."""
+        opens, closes = self._window
+        if opens <= time < closes:
+            return time, closes
+        while True:
+            opens, closes = _shift(self._calendar, time) if self._calendar else (time, FOREVER)
+            stops, resumes = min(self._next_downtime(opens), self._next_repair(opens))
+            if stops > opens:
+                self._window = opens, min(closes, stops)
+                return self._window
+            time = resumes
+
+    def stretches(self, time: int, work: int) -> list[Interval]:
+        """When work that may begin at `time` is done. Even work of no time waits for an opening."""
+        stretches = []
+        for _ in range(MAX_STOPS):
+            opens, time = self.window(time)
+            if opens + work <= time:
+                return [*stretches, (opens, opens + work)]
+            stretches.append((opens, time))
+            work -= time - opens
+        raise StalledError(f"{self._name} pauses over {MAX_STOPS:,} times in one step. Check its hours.")
+
+    def is_under_repair(self, time: int) -> bool:
+        return self._next_repair(time)[0] <= time
+
+    def expected_end(self, time: int, work: int) -> int:
+        """When work from `time` on would end, by what can be known: the calendar and the downtime."""
+        if not work:
+            return time
+        for stops, resumes in self._downtime[bisect_right(self._downtime, time, key=_end) :]:
+            before = self._open_time(max(stops, time)) - self._open_time(time)
+            if work <= before:
+                break
+            time, work = resumes, work - before
+        return _time_when(self._calendar, self._open_time(time) + work) if self._calendar else time + work
+
+    def _open_time(self, time: int) -> int:
+        """For how long the calendar has been open by `time`."""
+        if not self._calendar:
+            return time
+        periods, rest = divmod(time, self._calendar.period)
+        return sum(
+            periods * (closes - opens) + max(0, min(closes, rest) - opens)
+            for opens, closes in self._calendar.open
+        )
+
+    def _next_downtime(self, time: int) -> Interval:
+        index = bisect_right(self._downtime, time, key=_end)
+        return self._downtime[index] if index < len(self._downtime) else (FOREVER, FOREVER)
+
+    def _next_repair(self, time: int) -> Interval:
+        while self._known_until <= time:
+            failed, repaired = next(self._coming_repairs, (FOREVER, FOREVER + 1))
+            if failed < repaired:
+                self._repairs.append((failed, repaired))
+                self._known_until = repaired
+            if len(self._repairs) > MAX_STOPS:
+                raise StalledError(f"{self._name} fails over {MAX_STOPS:,} times in one run. Check its mtbf.")
+        return self._repairs[bisect_right(self._repairs, time, key=_end)]
+
+
+def _shift(calendar: Calendar, time: int) -> Interval:
+    """The calendar's first open stretch from `time` on. A night shift runs on into the next period."""
+    period, shifts = calendar
+    origin = time - time % period
+    index = bisect_right(shifts, time - origin, key=_end)
+    if index == len(shifts):
+        origin, index = origin + period, 0
+    opens, closes = shifts[index]
+    if closes == period and shifts[0][0] == 0:
+        closes += shifts[0][1]
+    return max(time, origin + opens), origin + closes
+
+
+def _time_when(calendar: Calendar, open_time: int) -> int:
+    """The first instant by which the calendar has been open for `open_time`, which is not 0."""
+    periods, rest = divmod(open_time - 1, sum(closes - opens for opens, closes in calendar.open))
+    for opens, closes in calendar.open:
+        if rest < closes - opens:
+            break
+        rest -= closes - opens
+    return periods * calendar.period + opens + rest + 1

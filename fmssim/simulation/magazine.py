@@ -1,0 +1,59 @@
+"""A machine's tool magazine."""
+
+import sys
+
+from fmssim.model.shop import Machine, Option, Shop
+
+UNLIMITED = sys.maxsize
+
+
+class Magazine:
+    """The tools that a machine holds, and the life that each has left. Life counts nominal times."""
+
+    __slots__ = ("_tools", "life_left", "slots")
+
+    def __init__(self, shop: Shop, machine: Machine) -> None:
+        self._tools = shop.tools
+        self.slots = limit(machine.magazine)
+        self.life_left: dict[int, int] = {}  # by tool
+        for tool in machine.loaded:
+            self.attach(tool)
+
+    def can_attach(self, tool: int) -> bool:
+        return len(self.life_left) < self.slots and tool not in self.life_left
+
+    def attach(self, tool: int) -> None:
+        self.life_left[tool] = self._tools[tool].life or UNLIMITED
+
+    def detach(self, tool: int) -> None:
+        del self.life_left[tool]
+
+    def lacking(self, option: Option) -> list[int]:
+        """The option's tools that are not here, or too worn to last through it."""
+        life_left, time = self.life_left, option.time
+        return [tool for tool in option.tools if life_left.get(tool, -1) < time]
+
+    def wear(self, option: Option) -> bool:
+        """Use the option's tools. The answer is False, and the run at an end, if one is lacking."""
+        life_left, time = self.life_left, option.time
+        for tool in option.tools:
+            left = life_left.get(tool, -1) - time
+            if left < 0:
+                return False
+            life_left[tool] = left
+        return True
+
+
+def limit(count: int | None) -> int:
+    """A limit that is not set is one that is never reached, which spares the code a case."""
+    return UNLIMITED if count is None else count
+
+
+def spare_copies(shop: Shop) -> dict[int, int]:
+    """For each tool with a limit, its copies that are in no magazine at time 0."""
+    spare = {index: tool.copies for index, tool in enumerate(shop.tools) if tool.copies is not None}
+    if spare:
+        for machine in shop.machines:
+            for tool in spare.keys() & machine.loaded:
+                spare[tool] -= 1
+    return spare
