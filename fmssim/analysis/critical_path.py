@@ -13,6 +13,8 @@ from fmssim.model.trace import Trace
 
 CATEGORIES = ("processing", "tool_change", "setup", "travel", "waiting")
 
+_Handovers = dict[tuple[str | None, int], int]  # by what was freed and when, the row that freed it
+
 
 class Link(NamedTuple):
     start: int
@@ -77,16 +79,15 @@ class _Causes:
                 if trace[before].kind not in ("process", "loaded_trip"):
                     self._serves[before] = self._serves.get(after, after)
 
-        # By what was freed and when, the row that freed it.
         self._pallets = {trace[rows[-1]].end: rows[-1] for rows in history.parts} if shop.pallets else {}
         scarce = {tool.name for tool in shop.tools if tool.copies}
-        self._copies = {
+        self._copies: _Handovers = {
             (activity.tool, activity.end): row
             for row, activity in enumerate(trace)
             if activity.kind == "detach" and activity.tool in scarce
         }
         buffered = {machine.name for machine in shop.machines if machine.places}
-        self._places = {
+        self._places: _Handovers = {
             (activity.origin, activity.start): row
             for row, activity in enumerate(trace)
             if activity.kind == "loaded_trip" and activity.origin in buffered
@@ -105,7 +106,8 @@ class _Causes:
 
     def _all(self, row: int) -> Iterator[_Cause]:
         activity, served = self._trace[row], self._serves.get(row, row)
-        for before in (self._on_resource.get(row), self._of_part.get(served)):
+        # The part comes first and so wins a tie, since a vehicle or a tool may only have come just in time.
+        for before in (self._of_part.get(served), self._on_resource.get(row)):
             if before is not None:
                 yield _Cause(self._trace[before].end, before)
         # A trace doesn't show that a limit was reached, so a hand-over counts only at the very instant.

@@ -1,0 +1,91 @@
+"""Each row on its own: are its names known, and its times possible?"""
+
+from collections.abc import Container, Iterator
+from numbers import Integral
+
+from fmssim.analysis.checks.facts import Facts
+from fmssim.analysis.checks.violation import Violation
+from fmssim.model.ticks import to_time
+from fmssim.model.trace import Activity, Trace
+
+LAST_TICK = 10**30  # far beyond any schedule, yet small enough to be shown as a time
+
+
+def check_rows(facts: Facts, trace: Trace) -> Iterator[Violation]:
+    for row, activity in enumerate(trace):
+        fault = _time_fault(activity) or _name_fault(facts, activity)
+        if fault:
+            yield fault._replace(rows=(row,))
+
+
+def _is_within(number: object, least: int, most: int) -> bool:
+    return isinstance(number, (int, Integral)) and least <= int(number) <= most
+
+
+def _time_fault(activity: Activity) -> Violation | None:
+    start, end = activity.start, activity.end
+    if not (_is_within(start, -LAST_TICK, LAST_TICK) and _is_within(end, -LAST_TICK, LAST_TICK)):
+        return Violation(8, "a row needs a start and an end that are exact times")
+    if start < 0:
+        return Violation(8, f"a row starts at {to_time(start)}, before time 0")
+    if end < start:
+        return Violation(8, f"a row ends at {to_time(end)}, before its start at {to_time(start)}")
+    return None
+
+
+def _unknown(rule: int, what: str, name: object, known: Container[str]) -> Violation | None:
+    if isinstance(name, str) and name in known:
+        return None
+    if name is None:
+        return Violation(rule, f"a row does not name its {what}")
+    return Violation(rule, f"the scenario has no {what} {name!r}")
+
+
+def _name_fault(facts: Facts, activity: Activity) -> Violation | None:
+    machines = facts.scenario.machines
+    match activity.kind:
+        case "process":
+            return (
+                _unknown(2, "machine", activity.resource, machines)
+                or _part_fault(facts, activity)
+                or _operation_fault(facts, activity)
+            )
+        case "attach" | "detach":
+            return _unknown(4, "machine", activity.resource, machines) or _unknown(
+                4, "tool", activity.tool, facts.tools
+            )
+        case "setup":
+            return _unknown(12, "machine", activity.resource, machines)
+        case "empty_trip" | "loaded_trip":
+            return (
+                _unknown(6, "vehicle", activity.resource, facts.vehicles)
+                or _unknown(6, "place", activity.origin, facts.places)
+                or _unknown(6, "place", activity.destination, facts.places)
+                or (_part_fault(facts, activity) if activity.kind == "loaded_trip" else None)
+            )
+    return Violation(3, f"{activity.kind!r} is not something that a machine or a vehicle does")
+
+
+def _part_fault(facts: Facts, activity: Activity) -> Violation | None:
+    if fault := _unknown(1, "job", activity.job, facts.part_counts):
+        return fault
+    job = activity.job or ""
+    count = facts.part_counts[job]
+    if _is_within(activity.part, 1, count):
+        return None
+    rule, parts = (14, "batches") if facts.scenario.jobs[job].batch > 1 else (1, "parts")
+    return Violation(rule, f"{job} has no part {activity.part}: its {parts} are numbered from 1 to {count}")
+
+
+def _operation_fault(facts: Facts, activity: Activity) -> Violation | None:
+    count = len(facts.ways[activity.job or ""])
+    if not _is_within(activity.operation, 1, count):
+        return Violation(
+            1, f"{activity.job} has no operation {activity.operation}: they are numbered from 1 to {count}"
+        )
+    if not isinstance(activity.tools, (tuple, list)):
+        return Violation(2, "the tools of an operation must be a list of names")
+    for tool in activity.tools:
+        if fault := _unknown(2, "tool", tool, facts.tools):
+            return fault
+    return None

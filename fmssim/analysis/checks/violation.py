@@ -1,0 +1,38 @@
+"""A finding of the audit, and the words that it uses for rows."""
+
+from typing import NamedTuple
+
+from fmssim.model.ticks import to_time
+from fmssim.model.trace import Activity
+
+
+class Violation(NamedTuple):
+    rule: int  # the shop's rule that is broken, from 1 to 14
+    message: str
+    rows: tuple[int, ...] = ()  # indices into the trace; none when the fault is a missing row
+
+    def __str__(self) -> str:
+        return f"rule {self.rule}: {self.message}"
+
+
+def part_name(job: str | None, number: int | None) -> str:
+    return f"{job} part {number}"
+
+
+def describe(activity: Activity) -> str:
+    match activity.kind:
+        case "process":
+            return f"operation {activity.operation} of {part_name(activity.job, activity.part)}"
+        case "attach" | "detach":
+            return f"the {activity.kind} of {activity.tool}"
+        case "setup":
+            return "a set-up"
+        case "empty_trip":
+            return f"the empty trip from {activity.origin} to {activity.destination}"
+        case "loaded_trip":
+            load = part_name(activity.job, activity.part)
+            return f"the trip of {load} from {activity.origin} to {activity.destination}"
+
+
+def during(start: int, end: int) -> str:
+    return f"at {to_time(start)}" if start == end else f"from {to_time(start)} to {to_time(end)}"

@@ -1,0 +1,112 @@
+"""From rows to pieces of work: the stretches of an activity that pauses belong together."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from fmssim.analysis.checks.facts import Facts
+from fmssim.analysis.checks.violation import Violation, describe, during
+from fmssim.model.trace import Activity, Trace
+
+
+class Work(NamedTuple):
+    """An operation, a tool change, a set-up or a trip, from its first start to its last end."""
+
+    start: int
+    end: int
+    ticks: int  # without its pauses
+    rows: tuple[int, ...]
+    activity: Activity  # its first row
+
+    def __str__(self) -> str:
+        return f"{describe(self.activity)} ({self.activity.resource}, {during(self.start, self.end)})"
+
+
+class Schedule:
+    """The work of each machine, vehicle and part, in the order of time."""
+
+    def __init__(self, facts: Facts, trace: Trace) -> None:
+        self.trace = trace
+        self.machines: dict[str, list[Work]] = {machine: [] for machine in facts.scenario.machines}
+        self.vehicles: defaultdict[str, list[Work]] = defaultdict(list)
+        self.parts: defaultdict[tuple[str | None, int | None], list[Work]] = defaultdict(list)
+
+        times = [(activity.start, activity.end) for activity in trace]
+        machine_rows: defaultdict[str, list[int]] = defaultdict(list)
+        for row in sorted(range(len(trace)), key=times.__getitem__):
+            activity = trace[row]
+            if activity.kind in ("empty_trip", "loaded_trip"):
+                self.vehicles[activity.resource].append(_work(trace, [row]))
+            else:
+                machine_rows[activity.resource].append(row)
+        for machine, rows in machine_rows.items():
+            self.machines[machine] = sorted(_work(trace, each) for each in _join(facts, trace, rows))
+
+        for works in (*self.machines.values(), *self.vehicles.values()):
+            for work in works:
+                if work.activity.kind in ("process", "loaded_trip"):
+                    self.parts[work.activity.job, work.activity.part].append(work)
+        for works in self.parts.values():
+            works.sort()
+
+
+def _work(trace: Trace, rows: list[int]) -> Work:
+    first = trace[rows[0]]
+    if len(rows) == 1:
+        return Work(first.start, first.end, first.end - first.start, (rows[0],), first)
+    ticks = sum(trace[row].end - trace[row].start for row in rows)
+    return Work(first.start, trace[rows[-1]].end, ticks, tuple(rows), first)
+
+
+def _join(facts: Facts, trace: Trace, rows: list[int]) -> list[list[int]]:
+    """Group one machine's rows: a row goes on with an earlier one of its kind that still lacks time."""
+    groups: list[list[int]] = []
+    unfinished: dict[object, tuple[list[int], int]] = {}  # with the ticks so far
+    for row in rows:
+        activity = trace[row]
+        if activity.kind == "process":
+            unfinished.pop(("setup", None), None)
+            key: object = (activity.job, activity.part, activity.operation, frozenset(activity.tools))
+        else:
+            key = (activity.kind, None if activity.kind == "setup" else activity.tool)
+        ticks = activity.end - activity.start
+        if activity.kind == "setup" and not ticks:
+            groups.append([row])
+            continue
+        group, done = unfinished.get(key, ([], 0))
+        if not group or not _goes_on(facts, trace[group[-1]], activity, done):
+            group, done = [], 0
+            groups.append(group)
+        group.append(row)
+        unfinished[key] = (group, done + ticks)
+    return groups
+
+
+def _goes_on(facts: Facts, before: Activity, activity: Activity, done: int) -> bool:
+    if activity.start < before.end or (not done and activity.start == activity.end):
+        return False
+    if activity.kind == "setup":
+        return True
+    if activity.kind == "process":
+        job, part, operation = activity.job or "", activity.part or 0, activity.operation or 0
+        needed = facts.pieces(job, part) * max(
+            (way.ticks for way in facts.ways[job][operation - 1] if way.machine == activity.resource),
+            default=0,
+        )
+    else:
+        needed = facts.change_ticks(activity)
+    return done < needed
+
+
+def rows_of(works: Iterable[Work]) -> tuple[int, ...]:
+    return tuple(sorted(row for work in works for row in work.rows))
+
+
+def overlaps(rule: int, works: Iterable[Work]) -> Iterator[Violation]:
+    """Work that starts before earlier work has ended. Work of time 0 fits only between two others."""
+    last = None
+    for work in works:
+        if last and work.start < last.end:
+            yield Violation(rule, f"{work} overlaps {last}", rows_of((last, work)))
+        if not last or work.end > last.end:
+            last = work
