@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from fmssim.experiment.run import run_study
     from fmssim.model.errors import FmssimError, InputError, InputWarning, StalledError
-    from fmssim.simulation.rules import Rule
+    from fmssim.simulation.rules import Rule, WaitingPart
     from fmssim.study.api import compare, load, simulate, solve
     from fmssim.study.result import Result
 
@@ -19,6 +19,7 @@ __all__ = [
     "Result",
     "Rule",
     "StalledError",
+    "WaitingPart",
     "compare",
     "load",
     "run_study",
@@ -34,6 +35,7 @@ _HOMES = {
     "Result": "study.result",
     "Rule": "simulation.rules",
     "StalledError": "model.errors",
+    "WaitingPart": "simulation.rules",
     "compare": "study.api",
     "load": "study.api",
     "run_study": "experiment.run",

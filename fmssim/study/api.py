@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
 
-from fmssim.formats.schedules import Schedule, read_schedule
+from fmssim.formats.files import FilePath
+from fmssim.formats.schedules import Schedule
 from fmssim.model.scenario import Objective, Scenario
 from fmssim.study.methods import COLONY, Method, split_methods
 from fmssim.study.result import Result
 from fmssim.study.settings import DEFAULT_MACHINE_CHOICE, Parameters, Settings, checked
-from fmssim.study.source import FilePath, ScenarioLike, as_source, read_source
+from fmssim.study.source import ScenarioLike, as_source, read_source
 from fmssim.study.studies import MethodStudy, PlanStudy
 from fmssim.study.watcher import Watcher
 
@@ -130,5 +131,5 @@ def simulate(
         path, schedule = None, Schedule(trace, [f"activity {row}" for row in range(1, len(trace) + 1)])
     else:
         path = Path(plan)
-        schedule = read_schedule(path, source.scenario)
+        schedule = source.read_schedule(path)
     return PlanStudy(source, schedule, path, settings).run(Watcher())

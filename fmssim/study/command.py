@@ -11,7 +11,7 @@ from fmssim.search.parameters import PARAMETERS
 from fmssim.simulation.rules import RULES
 from fmssim.study.folders import RESULT_FILE, SCHEDULE_FILE, default_folder
 from fmssim.study.methods import COLONY
-from fmssim.study.settings import DEFAULT_MACHINE_CHOICE, Settings
+from fmssim.study.settings import DEFAULT_MACHINE_CHOICE, Settings, flag
 from fmssim.study.source import Source
 
 
@@ -35,10 +35,6 @@ def methods_command(source: Source, settings: Settings, record: ResultRecord) ->
 def plan_command(source: Source, plan: Path | None, settings: Settings, record: ResultRecord) -> str:
     words = ["fmssim", "simulate", _file(source.path, RESULT_FILE), "--plan", _file(plan, SCHEDULE_FILE)]
     return _quoted([*words, *_flags(_shared_settings(source, settings, record.runs[0]))])
-
-
-def flag(setting: str) -> str:
-    return "--" + setting.replace("_", "-")
 
 
 def _methods_words(source: Source, settings: Settings, runs: Sequence[RunRecord]) -> list[str]:

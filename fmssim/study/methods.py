@@ -25,7 +25,7 @@ class Lineup:
 
 
 def line_up(shop: Shop, methods: Iterable[Method] | None, settings: Settings) -> Lineup:
-    """Check the methods against the shop and the settings. The default is `aco` and every rule that applies."""
+    """Check the methods against the shop and the settings. By default: `aco` and every rule that applies."""
     applicable = rules_for(shop)
     chosen = [COLONY, *applicable] if methods is None else list(dict.fromkeys(methods))
     if not chosen:

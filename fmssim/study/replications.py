@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from statistics import fmean
 
-from fmssim.model.objective import Completions, Score, flow_time, makespan, score, tardiness
+from fmssim.analysis.figures import replication_of
+from fmssim.model.objective import Score, score
 from fmssim.model.plan import Plan
 from fmssim.model.records import Replication, RunRecord
 from fmssim.model.shop import Shop
@@ -74,7 +75,7 @@ def _add_replication(shop: Shop, entries: Sequence[Entry], number: int, settings
         if isinstance(entry.controller, Plan):
             run = follow_plan(shop, entry.controller, disturbances, record=False)
             relaxed = follow_priorities(shop, entry.controller, disturbances, record=False)
-            entry.priority_replications.append(_replication(shop, relaxed.completions))
+            entry.priority_replications.append(replication_of(shop, relaxed.completions))
         else:
             run = dispatch(
                 shop,
@@ -84,18 +85,4 @@ def _add_replication(shop: Shop, entries: Sequence[Entry], number: int, settings
                 seed=settings.seed,
                 record=False,
             )
-        entry.replications.append(_replication(shop, run.completions))
-
-
-def _replication(shop: Shop, completions: Completions) -> Replication:
-    late = (
-        part.job
-        for part, end in zip(shop.parts, completions, strict=True)
-        if part.due is not None and end > part.due
-    )
-    return Replication(
-        makespan(shop, completions),
-        tardiness(shop, completions),
-        flow_time(shop, completions),
-        tuple(dict.fromkeys(late)),
-    )
+        entry.replications.append(replication_of(shop, run.completions))

@@ -2,13 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from fmssim.formats.files import write_atomically
+from fmssim.analysis.figures import gap
+from fmssim.analysis.risk import risks
+from fmssim.formats.files import FilePath, write_atomically
 from fmssim.formats.results import write_result
 from fmssim.formats.schedules import activity_rows, write_schedule
+from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError
+from fmssim.model.objective import OBJECTIVES
 from fmssim.model.records import ResultRecord, RunRecord
 from fmssim.study.folders import (
     REPORT_FILE,
@@ -18,7 +23,7 @@ from fmssim.study.folders import (
     default_folder,
     prepare_folder,
 )
-from fmssim.study.source import FilePath
+from fmssim.study.summary import risk_figures, run_figures
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -59,6 +64,37 @@ class Result:
         names = ", ".join(run.method for run in self.record.runs)
         raise InputError(f"this result has no run of {method!r}; choose from {names}")
 
+    def summary(self) -> "DataFrame":
+        """A row for each method, the best first, with the figures of its run without randomness."""
+        from pandas import DataFrame
+
+        record = self.record
+        rows = [
+            {
+                "method": run.method,
+                **{objective: getattr(run, objective) for objective in OBJECTIVES},
+                "gap": gap(getattr(run, record.scenario.objective), record.objective_bound),
+                **{name: value for name, value in figures.items() if name != "time_by_state"},
+                "search_seconds": run.search_seconds,
+            }
+            for run, figures in zip(record.runs, self._figures, strict=True)
+        ]
+        return DataFrame(rows).set_index("method")
+
+    def utilization(self, method: str | None = None) -> "DataFrame":
+        """A row for each machine and vehicle, with its time in each state. A row adds up to the makespan."""
+        from pandas import DataFrame
+
+        figures = self._figures[self.record.runs.index(self.run(method))]
+        times = DataFrame.from_dict(figures.get("time_by_state", {}), orient="index")
+        return times.fillna(0).rename_axis("resource")
+
+    def risk(self) -> "DataFrame":
+        """A row for each method and mode of running it, the best mean first. Empty without replications."""
+        from pandas import DataFrame
+
+        return DataFrame([{"method": risk.method, **risk_figures(risk)} for risk in risks(self.record)])
+
     def schedule(self, method: str | None = None) -> "DataFrame":
         """A row for each activity, as in `schedule.csv`."""
         from pandas import DataFrame
@@ -67,19 +103,19 @@ class Result:
         return rows.astype({column: "Int64" for column in ("part", "operation") if column in rows})
 
     def replications(self) -> "DataFrame":
-        """A row for each method, way of running (live, strict or priorities) and replication."""
+        """A row for each method, mode (live, plan or priorities) and replication."""
         from pandas import DataFrame
 
         rows = [
-            {"method": run.method, "running": way, "replication": number, **asdict(replication)}
+            {"method": run.method, "mode": mode, "replication": number, **asdict(replication)}
             for run in self.record.runs
-            for way, replications in (
-                ("live" if run.is_rule else "strict", run.replications),
+            for mode, replications in (
+                ("live" if run.is_rule else "plan", run.replications),
                 ("priorities", run.priority_replications),
             )
             for number, replication in enumerate(replications, start=1)
         ]
-        columns = ["method", "running", "replication", "makespan", "tardiness", "flow_time", "late_jobs"]
+        columns = ["method", "mode", "replication", "makespan", "tardiness", "flow_time", "late_jobs"]
         return DataFrame(rows, columns=columns)
 
     def gantt_figure(self, method: str | None = None) -> "Figure":
@@ -105,8 +141,20 @@ class Result:
         target = default_folder(scenario.name) if folder is None else Path(folder)
         prepare_folder(target, self._inputs)
         # The result goes first: all else can be made from it again.
-        write_result(self.record, target / RESULT_FILE)
+        write_result(self.record, target / RESULT_FILE, self._figures_with_risks())
         write_schedule(scenario, self.best.activities, target / SCHEDULE_FILE)
         write_atomically(target / REPORT_FILE, render_report(self.record))
         write_schedule(scenario, self.best.activities, target / WORKBOOK_FILE)
         return target
+
+    @cached_property
+    def _figures(self) -> list[dict[str, Any]]:
+        shop = build_shop(self.record.scenario)
+        return [run_figures(shop, run) for run in self.record.runs]
+
+    def _figures_with_risks(self) -> list[dict[str, Any]]:
+        spread = risks(self.record)
+        return [
+            {**figures, "risk": [risk_figures(risk) for risk in spread if risk.method == run.method]}
+            for run, figures in zip(self.record.runs, self._figures, strict=True)
+        ]

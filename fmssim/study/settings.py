@@ -54,6 +54,11 @@ def checked(model: type[Model], values: Mapping[str, object]) -> Model:
         ) from None
 
 
+def flag(setting: str) -> str:
+    """A setting's name on the command line."""
+    return "--" + setting.replace("_", "-")
+
+
 def usable_cores() -> int:
     """The cores that this process may run on."""
     if hasattr(os, "sched_getaffinity"):

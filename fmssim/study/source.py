@@ -1,6 +1,5 @@
 """A scenario, together with the file that it came from."""
 
-import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -8,15 +7,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
+from fmssim.formats.files import FilePath
 from fmssim.formats.results import read_result
 from fmssim.formats.scenarios import parse_scenario, read_scenario
+from fmssim.formats.schedules import Schedule, read_schedule
 from fmssim.model.build import build_shop
 from fmssim.model.errors import InputWarning
 from fmssim.model.scenario import Objective, Scenario
 from fmssim.model.shop import Shop
 from fmssim.study.folders import RESULT_FILE
 
-FilePath = str | os.PathLike[str]
 ScenarioLike = Scenario | Mapping[str, Any] | FilePath
 
 
@@ -34,6 +34,10 @@ class Source:
     def files(self) -> tuple[Path, ...]:
         return (self.path,) if self.path else ()
 
+    def read_schedule(self, path: FilePath) -> Schedule:
+        """A schedule of this scenario. The same spreadsheet program saved both, so they share an encoding."""
+        return read_schedule(path, self.scenario, encoding=self.reading.get("encoding"))
+
     def with_objective(self, objective: Objective | None) -> Self:
         if objective is None:
             return self
@@ -46,10 +50,9 @@ class Source:
 def read_source(path: FilePath, **reading: Any) -> Source:
     """Read a scenario file, or the scenario inside a saved result."""
     file = Path(path)
-    if file.name == RESULT_FILE:
-        return Source(read_result(file).scenario, file)
     given = {name: value for name, value in reading.items() if value is not None}
-    return Source(read_scenario(file, **given), file, given)
+    scenario = read_result(file).scenario if file.name == RESULT_FILE else read_scenario(file, **given)
+    return Source(scenario, file, given)
 
 
 def as_source(scenario: ScenarioLike) -> Source:

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
+from fmssim.analysis.figures import completions
 from fmssim.formats.schedules import Schedule
 from fmssim.model.errors import InputError
-from fmssim.model.ticks import to_time
+from fmssim.model.objective import makespan
 from fmssim.simulation.planning import plan_from_trace
 from fmssim.study.command import methods_command, plan_command
 from fmssim.study.contest import Contest
@@ -45,11 +46,12 @@ class PlanStudy:
         self._source = source.with_objective(settings.objective)
         self._settings = settings
         self._path = path
+        shop = self._source.shop
         try:
-            self._plan = plan_from_trace(self._source.shop, schedule.trace, schedule.places, str(path or ""))
+            self._plan = plan_from_trace(shop, schedule.trace, schedule.places, str(path or ""))
         except InputError as error:
             raise UnworkablePlanError(error.faults, error.source) from None
-        self._planned_makespan = to_time(max(row.end for row in schedule.trace if row.job is not None))
+        self._planned_makespan = makespan(shop, completions(shop, schedule.trace))
         self.inputs = (*source.files, path) if path else source.files
 
     def run(self, watcher: Watcher) -> Result:

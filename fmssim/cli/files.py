@@ -1,0 +1,136 @@
+"""The commands that read and write files without running the floor."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fmssim.cli.failures import BROKEN_SCHEDULE
+from fmssim.cli.options import READING, ScenarioFile, given, with_flags
+from fmssim.cli.terminal import say
+from fmssim.model.errors import InputError
+from fmssim.report.wording import counted, listed, number
+from fmssim.study.folders import REPORT_FILE, is_among, prepare_folder
+
+if TYPE_CHECKING:
+    from fmssim.model.shop import Shop
+    from fmssim.study.source import Source
+
+_VIOLATIONS_SHOWN = 50
+
+
+@with_flags(READING)
+def check(
+    scenario: ScenarioFile,
+    schedule: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A schedule.csv to audit against the shop's rules.")
+    ] = None,
+    **flags: Any,
+) -> None:
+    """Check a scenario, and audit a schedule of it."""
+    from fmssim.study.source import read_source
+
+    source = read_source(scenario, **given(flags, READING))
+    say(f"{scenario} is sound: {_size(source.shop)}.")
+    if schedule is not None:
+        _check_schedule(source, schedule)
+
+
+def _size(shop: "Shop") -> str:
+    counts = {
+        "machine": len(shop.machines),
+        "job": len({part.job for part in shop.parts}),
+        "part": sum(part.pieces for part in shop.parts),
+        "operation": len(shop.operations),
+        "tool": len(shop.tools),
+        "vehicle": len(shop.transport.vehicles) if shop.transport else 0,
+    }
+    return ", ".join(counted(count, noun) for noun, count in counts.items() if count)
+
+
+def _check_schedule(source: "Source", path: Path) -> None:
+    from fmssim.analysis.audit import audit
+    from fmssim.analysis.figures import completions
+    from fmssim.model.objective import makespan
+
+    scenario = source.scenario
+    schedule = source.read_schedule(path)
+    violations = audit(scenario, schedule.trace)
+    if not violations:
+        end = makespan(source.shop, completions(source.shop, schedule.trace))
+        say(f"{path} obeys the rules. Its makespan is {number(end)} {scenario.time_unit}.")
+        return
+    say(f"{path} breaks the rules in {counted(len(violations), 'place')}:")
+    for violation in violations[:_VIOLATIONS_SHOWN]:
+        places = listed([schedule.places[row] for row in violation.rows])
+        say(f"  {places}: {violation}" if places else f"  {violation}")
+    if len(violations) > _VIOLATIONS_SHOWN:
+        say(f"  and {len(violations) - _VIOLATIONS_SHOWN:,} more")
+    raise typer.Exit(BROKEN_SCHEDULE)
+
+
+def report(
+    result: Annotated[Path, typer.Argument(metavar="RESULT", help="A saved result.json.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Folder for report.html. Default: the result's.")
+    ] = None,
+) -> None:
+    """Draw the report again from a saved result."""
+    from fmssim.formats.files import write_atomically
+    from fmssim.formats.results import read_result
+    from fmssim.report.page import render_report
+
+    record = read_result(result)
+    folder = out or result.parent
+    prepare_folder(folder, [result], [REPORT_FILE])
+    write_atomically(folder / REPORT_FILE, render_report(record))
+    say(f"Report: {folder / REPORT_FILE}")
+
+
+@with_flags(READING)
+def convert(
+    scenario: Annotated[Path, typer.Argument(metavar="IN", help="A scenario in any format.")],
+    target: Annotated[Path, typer.Argument(metavar="OUT", help="A file that ends in .yaml, .json or .xlsx.")],
+    **flags: Any,
+) -> None:
+    """Write a scenario as YAML, JSON or a workbook."""
+    from fmssim.formats.scenarios import write_scenario
+    from fmssim.study.source import read_source
+
+    if is_among(target, [scenario]):
+        raise InputError("the output would overwrite this input; choose another name", str(target))
+    write_scenario(read_source(scenario, **given(flags, READING)).scenario, target)
+    say(f"Wrote {target}")
+
+
+def example(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write them.")] = Path("scenarios"),
+) -> None:
+    """Write out the bundled scenarios and studies."""
+    from fmssim.formats.files import write_atomically
+
+    bundle = _bundled_scenarios()
+    for original in sorted(file for file in bundle.rglob("*") if file.is_file()):
+        copy, content = folder / original.relative_to(bundle), original.read_bytes()
+        if not copy.exists():
+            prepare_folder(copy.parent, names=[])
+            write_atomically(copy, content)
+            say(f"Wrote {copy}")
+        elif copy.is_file() and copy.read_bytes() == content:
+            say(f"Kept {copy}: it is there already")
+        else:
+            say(f"Kept {copy}: it differs from the bundled one")
+
+
+def _bundled_scenarios() -> Path:
+    """A wheel carries them inside the package, and a checkout beside it."""
+    package = Path(__file__).resolve().parent.parent
+    return package / "examples" if (package / "examples").is_dir() else package.parent / "scenarios"
+
+
+def schema() -> None:
+    """Print the JSON Schema of scenario files, for editors."""
+    from fmssim.formats.scenarios import scenario_schema
+
+    say(json.dumps(scenario_schema(), indent=2))

@@ -1,0 +1,113 @@
+"""The commands that run the floor: `run`, `compare` and `simulate`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from fmssim.cli.failures import (
+    BROKEN_SCHEDULE,
+    INTERRUPTED,
+    fail,
+    first_interrupt_held,
+    settings_named_as_flags,
+)
+from fmssim.cli.options import COLONIES, READING, RUNNING, SEARCHING, Out, ScenarioFile, given, with_flags
+from fmssim.cli.terminal import say, tell
+from fmssim.study.folders import OUTPUT_FILES, REPORT_FILE, default_folder, is_among, prepare_folder
+
+if TYPE_CHECKING:
+    from fmssim.study.studies import MethodStudy, PlanStudy
+
+_METHODS = "aco, aco-2003, fifo, spt, lpt, lrpt, srpt, mor, least-setup, edd, cr, slack, atc or random."
+
+
+@with_flags(RUNNING, SEARCHING, COLONIES, READING)
+def run(
+    scenario: ScenarioFile,
+    method: Annotated[str, typer.Option("--method", metavar="NAME", help=_METHODS)] = "aco",
+    out: Out = None,
+    **flags: Any,
+) -> None:
+    """Schedule a scenario by one method."""
+    _study_methods(scenario, [method], out, flags)
+
+
+@with_flags(RUNNING, SEARCHING, COLONIES, READING)
+def compare(
+    scenario: ScenarioFile,
+    methods: Annotated[
+        str | None,
+        typer.Option(metavar="A,B,...", help=f"{_METHODS} Default: aco and every rule that applies."),
+    ] = None,
+    out: Out = None,
+    **flags: Any,
+) -> None:
+    """Run several methods on the same floor, and rank them."""
+    from fmssim.study.methods import split_methods
+
+    _study_methods(scenario, None if methods is None else split_methods(methods), out, flags)
+
+
+@with_flags(RUNNING, READING)
+def simulate(
+    scenario: ScenarioFile,
+    plan: Annotated[Path, typer.Option(metavar="FILE", help="A schedule.csv, as saved or edited.")],
+    out: Out = None,
+    **flags: Any,
+) -> None:
+    """Run a saved or edited plan on the floor."""
+    from fmssim.study.settings import Settings, checked
+    from fmssim.study.source import read_source
+    from fmssim.study.studies import PlanStudy, UnworkablePlanError
+
+    with settings_named_as_flags():
+        settings = checked(Settings, given(flags, RUNNING))
+    source = read_source(scenario, **given(flags, READING))
+    try:
+        study = PlanStudy(source, source.read_schedule(plan), plan, settings)
+    except UnworkablePlanError as error:
+        fail(str(error), BROKEN_SCHEDULE)
+    _carry_out(study, out or _folder_apart_from_inputs(source.scenario.name, study.inputs))
+
+
+def _study_methods(
+    scenario: Path, methods: list[str] | None, out: Path | None, flags: Mapping[str, Any]
+) -> None:
+    from fmssim.study.settings import Settings, checked
+    from fmssim.study.source import read_source
+    from fmssim.study.studies import MethodStudy
+
+    with settings_named_as_flags():
+        settings = checked(
+            Settings, {**given(flags, RUNNING, SEARCHING), "parameters": given(flags, COLONIES)}
+        )
+        source = read_source(scenario, **given(flags, READING))
+        study = MethodStudy(source, methods, settings)
+    _carry_out(study, out or _folder_apart_from_inputs(source.scenario.name, study.inputs))
+
+
+def _folder_apart_from_inputs(name: str, inputs: tuple[Path, ...]) -> Path:
+    """A plan is usually edited where it was saved, in the default folder, and must survive its simulation."""
+    folder = default_folder(name)
+    return folder / "again" if any(is_among(folder / file, inputs) for file in OUTPUT_FILES) else folder
+
+
+def _carry_out(study: "MethodStudy | PlanStudy", folder: Path) -> None:
+    from fmssim.cli.progress import progress_bar
+    from fmssim.cli.ranking import show_ranking
+
+    prepare_folder(folder, study.inputs)
+    with progress_bar() as watcher:
+        result = study.run(watcher)
+        watcher.stage("Writing the report")
+        with first_interrupt_held() as pressed:
+            result.save(folder)
+    show_ranking(result.record)
+    say(f"\nReport: {folder / REPORT_FILE}")
+    if violations := [f"{run.method}: {one}" for run in result.record.runs for one in run.violations]:
+        fail("\n".join(violations), BROKEN_SCHEDULE)
+    if result.record.interrupted or pressed.is_set():
+        tell("Interrupted. The best so far is saved.")
+        raise typer.Exit(INTERRUPTED)
