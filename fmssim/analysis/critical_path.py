@@ -39,7 +39,11 @@ class _Cause(NamedTuple):
 
 def critical_path(shop: Shop, trace: Trace) -> CriticalPath:
     """Walk back from the last completion, always to whatever held an activity up longest."""
-    history = History(shop, trace)
+    return critical_path_in(History(shop, trace))
+
+
+def critical_path_in(history: History) -> CriticalPath:
+    shop, trace = history.shop, history.trace
     causes = _Causes(history)
     machines = {machine.name: machine for machine in shop.machines}
     last_part = history.completions.index(history.makespan)

@@ -43,8 +43,11 @@ class Figures:
 
 def figures(shop: Shop, trace: Trace) -> Figures:
     """The figures of a trace that passes the audit."""
-    history = History(shop, trace)
-    ends = history.completions
+    return figures_in(History(shop, trace))
+
+
+def figures_in(history: History) -> Figures:
+    shop, ends = history.shop, history.completions
     in_progress = work_in_progress_in(history)
     machines = {name: ticks_by_state(at, MACHINE_STATES) for name, at in machine_states_in(history).items()}
     vehicles = {name: ticks_by_state(at, VEHICLE_STATES) for name, at in vehicle_states_in(history).items()}

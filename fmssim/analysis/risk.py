@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from statistics import fmean
 from typing import Literal
 
@@ -30,7 +31,8 @@ class Risk:
 
 def best_rule(record: ResultRecord) -> RunRecord | None:
     """The rule that does best without randomness."""
-    return next((run for run in record.runs if run.is_rule), None)
+    rules = (run for run in record.runs if run.is_rule)
+    return min(rules, key=attrgetter(record.scenario.objective, "makespan"), default=None)
 
 
 def risks(record: ResultRecord) -> list[Risk]:

@@ -66,9 +66,14 @@ def queues(shop: Shop, trace: Trace) -> dict[str, list[Level]]:
 
     A batch counts once, as it does in a buffer.
     """
+    return queues_in(History(shop, trace))
+
+
+def queues_in(history: History) -> dict[str, list[Level]]:
+    shop, trace = history.shop, history.trace
     waits: dict[str, list[tuple[int, int, int]]] = {place: [] for place in shop.place_names}
     station = shop.place_names[shop.station] if shop.transport else None
-    for part, rows in zip(shop.parts, History(shop, trace).parts, strict=True):
+    for part, rows in zip(shop.parts, history.parts, strict=True):
         ready, operation = part.release, None
         for row in rows:
             activity = trace[row]
@@ -85,8 +90,11 @@ def stays(shop: Shop, trace: Trace) -> list[Stay]:
 
     Without vehicles a part is at the machine of its next operation.
     """
-    history = History(shop, trace)
-    return [stay for part in range(len(shop.parts)) for stay in _stays_of(history, part)]
+    return stays_in(History(shop, trace))
+
+
+def stays_in(history: History) -> list[Stay]:
+    return [stay for part in range(len(history.parts)) for stay in _stays_of(history, part)]
 
 
 def _stays_of(history: History, part: int) -> Iterator[Stay]:

@@ -43,7 +43,7 @@ def test_intervals_cover_the_true_mean_95_times_in_100(size):
     assert covered / samples == pytest.approx(0.95, abs=0.015)
 
 
-def run(method, values=(), priorities=(), late=()):
+def run(method, values=(), priorities=(), late=(), tardiness=0):
     def replications(numbers):
         return tuple(Replication(value + 100, value, 0, ("A",) if value in late else ()) for value in numbers)
 
@@ -51,7 +51,7 @@ def run(method, values=(), priorities=(), late=()):
         method=method,
         seed=1,
         makespan=100,
-        tardiness=0,
+        tardiness=tardiness,
         flow_time=0,
         activities=[],
         planned_makespan=100 if method == "aco" else None,
@@ -79,7 +79,6 @@ def test_each_way_of_running_is_compared_with_the_rule_that_is_best_on_average()
         ("spt", "live"),
     ]
     assert {risk.baseline for risk in found} == {"edd"}
-    assert best_rule(result).method == "spt"
     assert edd.difference is None
     assert (edd.estimate.mean, edd.makespan.mean, edd.p90) == (20, 120, 28)
     assert (plan.difference.mean, plan.difference.significant) == (1, False)
@@ -92,3 +91,8 @@ def test_no_rule_gives_no_difference_and_no_replication_gives_no_risk():
     assert (alone.baseline, alone.difference) == (None, None)
     assert risks(record(run("aco"), run("spt"))) == []
     assert best_rule(record(run("aco"))) is None
+
+
+def test_the_best_rule_without_randomness_need_not_rank_first():
+    result = record(run("aco"), run("edd", [1], tardiness=5), run("spt", [2], tardiness=4))
+    assert best_rule(result).method == "spt"
