@@ -1,0 +1,67 @@
+"""CSV and TSV text, with whichever separator a spreadsheet chose."""
+
+import contextlib
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+from fmssim.formats.cells import as_text
+from fmssim.formats.limits import MAX_CELLS, MAX_ROWS, past_limit
+from fmssim.formats.tables import HEADER_SEARCH_ROWS, Columns, Row, Sheet
+from fmssim.model.errors import Fault, InputError
+
+_SEPARATORS = ",;\t|"
+_DECLARED = re.compile(r'"?sep=([^\n"])"?[,;\t]*\n', re.IGNORECASE)
+
+
+def parse_delimited(text: str, source: str, columns: Columns) -> tuple[Sheet, str]:
+    """The cells, and the separator: the one that the file declares, or that reveals the header."""
+    if text.count("\n") > MAX_ROWS:
+        raise InputError(past_limit("rows", MAX_ROWS), source)
+    if declared := _DECLARED.match(text):
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        separator = max(_SEPARATORS, key=lambda candidate: _header_score(text[:100_000], candidate, columns))
+    if text.count(separator) > MAX_CELLS:
+        raise InputError(past_limit("cells", MAX_CELLS), source)
+    return Sheet(None, list(_rows(text, separator, source))), separator
+
+
+def _header_score(text: str, separator: str, columns: Columns) -> tuple[int, int]:
+    best = (0, 0)
+    with contextlib.suppress(InputError):
+        for row in islice(_rows(text, separator, ""), HEADER_SEARCH_ROWS):
+            best = max(best, columns.score(row.cells))
+    return best
+
+
+def _rows(text: str, separator: str, source: str) -> Iterator[Row]:
+    # Strict reading refuses spaces after a closing quote, which people do type.
+    text = re.sub(r'" +$', '"', text, flags=re.MULTILINE) if '" ' in text else text
+    reader = csv.reader(
+        io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ", strict=True
+    )
+    line = 1
+    try:
+        for cells in reader:
+            if any(tidy := [cell.strip() or None for cell in cells]):
+                yield Row(line, tidy)
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            [Fault(f"line {line}", f"not valid CSV ({error}); check the quotes")], source
+        ) from None
+
+
+def to_csv(rows: Iterable[Sequence[Any]]) -> str:
+    """No cell can run as a formula. Semicolons stay in quotes, as some spreadsheets split at them too."""
+    out = io.StringIO()
+    plain = csv.writer(out, lineterminator="\n")
+    quoted = csv.writer(out, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    for row in rows:
+        writer = quoted if any(isinstance(cell, str) and ";" in cell for cell in row) else plain
+        writer.writerow(map(as_text, row))
+    return out.getvalue()

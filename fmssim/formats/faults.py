@@ -1,0 +1,100 @@
+"""The wording that all readers share: paths, quoted values, near misses and warnings."""
+
+import contextlib
+import difflib
+import gc
+import warnings
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from fmssim.model.errors import Fault, InputError, InputWarning
+
+KeyPath = tuple[str | int, ...]  # the keys and list positions that lead to a value
+
+MAX_FAULTS = 500
+_MAX_CANDIDATES = 2_000
+_MAX_SHOWN = 60
+
+
+class Finding(NamedTuple):
+    """Something to say about a value, before its place in a file is looked up."""
+
+    path: KeyPath
+    message: str
+
+
+class BadValueError(ValueError):
+    """One value cannot be read. Whoever catches this knows where the value stands."""
+
+
+class FaultList:
+    """Collects a file's faults, and gives up on a file that is nothing but faults."""
+
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self.faults: list[Fault] = []
+
+    def add(self, place: str, message: str) -> None:
+        self.faults.append(Fault(place, message))
+        if len(self.faults) > MAX_FAULTS:
+            self.faults[-1] = Fault("", f"stopped after {MAX_FAULTS} faults")
+            self.raise_any()
+
+    def raise_any(self) -> None:
+        if self.faults:
+            raise InputError(dict.fromkeys(self.faults), self.source)
+
+
+def dotted(path: KeyPath) -> str:
+    steps = (f"[{key}]" if isinstance(key, int) else f".{shown(key)[1:-1]}" for key in path)
+    return "".join(steps).removeprefix(".")
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it: short, and with control characters spelled out."""
+    if isinstance(value, dict):
+        return "a mapping"
+    if isinstance(value, list | tuple):
+        return "a list"
+    if value is None:
+        return "nothing"
+    text = str(value)
+    return repr(text if len(text) <= _MAX_SHOWN else text[:_MAX_SHOWN] + "...")
+
+
+def listed(names: Iterable[str], most: int = 15) -> str:
+    first = [shown(name)[1:-1] for name in islice(names, most + 1)]
+    return ", ".join(first[:most]) + (", ..." if len(first) > most else "")
+
+
+def near_miss(word: str, names: Iterable[str]) -> str | None:
+    folded = {name.casefold(): name for name in islice(names, _MAX_CANDIDATES)}
+    close = difflib.get_close_matches(word[:_MAX_SHOWN].casefold(), folded, n=1, cutoff=0.65)
+    return folded[close[0]] if close else None
+
+
+def unknown(kind: str, word: str, names: Iterable[str]) -> str:
+    """The message for a name that is not among `names`."""
+    known = list(islice(names, _MAX_CANDIDATES))
+    if close := near_miss(word, known):
+        return f"unknown {kind} {shown(word)}; did you mean {shown(close)}?"
+    return f"unknown {kind} {shown(word)}; " + (
+        f"choose from {listed(known)}" if known else "none is defined"
+    )
+
+
+def warn(message: str, source: str = "") -> None:
+    warnings.warn(f"{source}: {message}" if source else message, InputWarning, stacklevel=2)
+
+
+@contextlib.contextmanager
+def collector_paused() -> Iterator[None]:
+    """A reader makes millions of objects and no garbage; scanning them would double its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

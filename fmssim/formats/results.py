@@ -1,0 +1,155 @@
+"""result.json in and out."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, fields, replace
+from typing import Annotated, Any, NotRequired
+
+from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, with_config
+from typing_extensions import TypedDict
+
+from fmssim.formats.activities import KINDS, activity_row
+from fmssim.formats.documents import Document
+from fmssim.formats.faults import collector_paused, dotted
+from fmssim.formats.files import FilePath, decode, read_bytes, write_atomically
+from fmssim.formats.limits import MAX_HORIZON, MAX_RESULT_BYTES
+from fmssim.formats.references import reference_faults
+from fmssim.formats.validation import Origin, validate
+from fmssim.model.build import build_shop
+from fmssim.model.errors import Fault, InputError
+from fmssim.model.objective import flow_time, tardiness
+from fmssim.model.records import ResultRecord, RunRecord
+from fmssim.model.scenario import Scenario
+from fmssim.model.ticks import to_ticks
+from fmssim.model.trace import Activity, Trace
+
+FORMAT = 1
+_MAX_FAULTS_SHOWN = 10
+_Time = Annotated[float, Field(ge=0, le=MAX_HORIZON)]
+_Row = TypedDict(
+    "_Row",
+    {
+        "kind": str,
+        "resource": str,
+        "start": _Time,
+        "end": _Time,
+        "job": NotRequired[str | None],
+        "part": NotRequired[int | None],
+        "operation": NotRequired[int | None],
+        "tools": NotRequired[list[str] | None],
+        "tool": NotRequired[str | None],
+        "from": NotRequired[str | None],
+        "to": NotRequired[str | None],
+    },
+)
+
+
+@with_config(ConfigDict(allow_inf_nan=False))
+class _Stored(TypedDict):
+    scenario: dict[str, Any]
+    runs: Annotated[list[dict[str, Any]], Field(min_length=1)]
+    lower_bound: float
+    objective_bound: NotRequired[float]
+    version: NotRequired[str]
+    command: NotRequired[str]
+    interrupted: NotRequired[bool]
+
+
+def write_result(
+    record: ResultRecord, path: FilePath, figures: Sequence[Mapping[str, Any]] = ()
+) -> None:
+    """`figures` holds further data for each run. It is stored for other programs, and not read back."""
+    with collector_paused():
+        runs = [_run_data(run) for run in record.runs]
+        if figures:
+            runs = [{**run, "figures": extra} for run, extra in zip(runs, figures, strict=True)]
+        data = {"format": FORMAT, **{field.name: getattr(record, field.name) for field in fields(record)}}
+        del data["runs"]
+        data |= {"scenario": record.scenario.to_data(), "runs": runs}
+        write_atomically(path, json.dumps(data, separators=(",", ":"), default=_plain) + "\n")
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if hasattr(value, "item") else asdict(value)  # a NumPy number, or a record
+
+
+def _run_data(run: RunRecord) -> dict[str, Any]:
+    data = {field.name: getattr(run, field.name) for field in fields(run) if field.name != "activities"}
+    if run.is_rule:
+        del data["planned_makespan"]
+    return {**data, "activities": [activity_row(activity) for activity in run.activities]}
+
+
+def read_result(path: FilePath) -> ResultRecord:
+    source = str(path)
+    with collector_paused():
+        stored = _checked(TypeAdapter(_Stored), _load(source), (), source)
+        document = Document(stored["scenario"], lambda path: "scenario")
+        scenario = validate(document, Origin(source, quiet=True))
+        runs = tuple(_read_run(run, at, scenario, source) for at, run in enumerate(stored["runs"]))
+    bound = stored["lower_bound"] if scenario.objective == "makespan" else 0
+    return ResultRecord(
+        **{"objective_bound": bound, "version": "", **stored, "scenario": scenario, "runs": runs}
+    )
+
+
+def _load(source: str) -> dict[str, Any]:
+    text = decode(read_bytes(source, MAX_RESULT_BYTES), source, "utf-8")
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"not a result.json, or a damaged one ({error}); run the scenario again", source
+        ) from None
+    if isinstance(data, dict) and isinstance(version := data.get("format"), int) and version > FORMAT:
+        raise InputError(f"format {version} is newer than this program's {FORMAT}; upgrade fmssim", source)
+    if not isinstance(data, dict) or data.get("format") != FORMAT or "runs" not in data:
+        raise InputError("not a result.json as run, compare and simulate write it", source)
+    return data
+
+
+def _checked(adapter: TypeAdapter[Any], data: Any, path: tuple[str | int, ...], source: str) -> Any:
+    try:
+        return adapter.validate_python(data)
+    except ValidationError as error:
+        problems = error.errors(include_input=False)[:_MAX_FAULTS_SHOWN]
+        faults = [_damage((*path, *problem["loc"]), problem["msg"].lower()) for problem in problems]
+        raise InputError(faults, source) from None
+
+
+def _damage(path: tuple[str | int, ...], problem: str) -> Fault:
+    return Fault(dotted(path), f"{problem}; the result is damaged, so run the scenario again")
+
+
+def _read_run(data: dict[str, Any], at: int, scenario: Scenario, source: str) -> RunRecord:
+    """Figures that a file leaves out are worked out from the activities, or are 0 in a replication."""
+    rows = _checked(TypeAdapter(list[_Row]), data.get("activities"), ("runs", at, "activities"), source)
+    trace = [_activity(row) for row in rows if row["kind"] in KINDS]
+    for index, problem in reference_faults(scenario, trace):
+        raise InputError([_damage(("runs", at, "activities", index), problem)], source)
+    if not trace:
+        raise InputError([_damage(("runs", at, "activities"), "no activities")], source)
+    given = {"seed": 1, **data, "activities": []}
+    if "tardiness" not in data or "flow_time" not in data:
+        given = _objectives(scenario, trace) | given
+    if isinstance(replications := data.get("replications"), list):
+        blank = {"tardiness": 0, "flow_time": 0}
+        given["replications"] = [blank | row if isinstance(row, dict) else row for row in replications]
+    finite = TypeAdapter(list[RunRecord], config=ConfigDict(allow_inf_nan=False))
+    run: RunRecord = _checked(finite, [given], ("runs", at), source)[0]
+    # Validation turns whole numbers among the parameters into floats.
+    return replace(run, activities=trace, parameters=data.get("parameters", {}))
+
+
+def _activity(row: _Row) -> Activity:
+    get = row.get
+    times = to_ticks(row["start"]), to_ticks(row["end"])
+    subject = get("job"), get("part"), get("operation"), tuple(get("tools") or ()), get("tool")
+    return Activity._make((row["kind"], row["resource"], *times, *subject, get("from"), get("to")))
+
+
+def _objectives(scenario: Scenario, trace: Trace) -> dict[str, Any]:
+    shop = build_shop(scenario)
+    ends = {(activity.job, activity.part): activity.end for activity in sorted(trace, key=lambda a: a.end)}
+    completions = [ends.get((part.job, part.number), part.release) for part in shop.parts]
+    return {"tardiness": tardiness(shop, completions), "flow_time": flow_time(shop, completions)}

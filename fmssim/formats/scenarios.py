@@ -1,0 +1,113 @@
+"""Scenarios in and out, in every format."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from fmssim.formats.benchmarks import LAYOUTS, looks_like_benchmark, parse_benchmark
+from fmssim.formats.delimited import parse_delimited
+from fmssim.formats.documents import Document, declared_encoding, parse_json, parse_yaml
+from fmssim.formats.faults import BadValueError, collector_paused
+from fmssim.formats.files import FilePath, decode, read_bytes, write_atomically
+from fmssim.formats.grammar import scenario_schema
+from fmssim.formats.limits import MAX_OPERATIONS, past_limit
+from fmssim.formats.validation import Origin, reading_setting, validate
+from fmssim.formats.values import read_name
+from fmssim.formats.workbooks import is_workbook, read_sheets, write_sheets
+from fmssim.formats.yaml_text import to_yaml
+from fmssim.model.errors import InputError
+from fmssim.model.scenario import Scenario
+
+__all__ = ["LAYOUTS", "parse_scenario", "read_scenario", "scenario_schema", "write_scenario"]
+
+_TOP_KEY = re.compile(r"^(machines|jobs) *:", re.MULTILINE)
+_OPERATION_KEYS = ("times:", "options:", '"times":', '"options":')
+
+
+def read_scenario(
+    path: FilePath,
+    *,
+    layout: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    encoding: str | None = None,
+) -> Scenario:
+    """A sound scenario from YAML, JSON, a routing table, a workbook or a benchmark file.
+
+    The arguments decide what the file leaves open, and overrule its own settings.
+    """
+    origin = Origin(str(path), reading_setting("decimal", decimal), reading_setting("date_order", date_order))
+    with collector_paused():
+        document, origin = _parse(Path(path), origin, layout, encoding)
+        if isinstance(document.data, dict):
+            document.data.setdefault("name", _default_name(Path(path)))
+        return validate(document, origin)
+
+
+def parse_scenario(data: Mapping[str, Any], source: str = "") -> Scenario:
+    """A sound scenario from data in the shape of the file format."""
+    with collector_paused():
+        return validate(Document(data, lambda path: ""), Origin(source))
+
+
+def write_scenario(scenario: Scenario, path: FilePath) -> None:
+    """Write YAML, JSON or a workbook, by the ending of `path`."""
+    ending = Path(path).suffix.lower()
+    data = {"format": scenario.format, "name": scenario.name, **scenario.to_data()}
+    if ending in (".yaml", ".yml"):
+        write_atomically(path, to_yaml(data))
+    elif ending == ".json":
+        write_atomically(path, json.dumps(data, indent=2, ensure_ascii=False) + "\n")
+    elif ending == ".xlsx":
+        from fmssim.formats.templates import scenario_sheets
+
+        write_sheets(scenario_sheets(scenario), path)
+    else:
+        raise InputError(
+            "a scenario is written as .yaml, .json or .xlsx; choose one of these endings", str(path)
+        )
+
+
+def _default_name(path: Path) -> str:
+    try:
+        return read_name(path.stem)
+    except BadValueError:
+        return "scenario"
+
+
+def _parse(path: Path, origin: Origin, layout: str | None, encoding: str | None) -> tuple[Document, Origin]:
+    content, source = read_bytes(path), origin.source
+    if layout is None and is_workbook(content, source):
+        from fmssim.formats.sheets import workbook_document
+
+        return workbook_document(read_sheets(content, source), source), replace(origin, is_table=True)
+    text = decode(content, source, encoding or declared_encoding(content))
+    if not text or text.isspace():
+        raise InputError("the file is empty", source)
+    kind = "benchmark" if layout is not None else _kind(path.suffix.lower(), text)
+    if kind == "benchmark":
+        return parse_benchmark(text, source, layout), origin
+    if kind == "table":
+        from fmssim.formats.routing import ROUTING
+        from fmssim.formats.sheets import workbook_document
+
+        sheet, separator = parse_delimited(text, source, ROUTING)
+        return workbook_document([sheet], source), replace(origin, is_table=True, semicolons=separator == ";")
+    if sum(map(text.count, _OPERATION_KEYS)) > MAX_OPERATIONS:
+        raise InputError(past_limit("operations", MAX_OPERATIONS), source)
+    return (parse_json if kind == "json" else parse_yaml)(text, source), origin
+
+
+def _kind(ending: str, text: str) -> str:
+    """By the ending where it is telling, and otherwise by content."""
+    by_ending = {".json": "json", ".yaml": "yaml", ".yml": "yaml", ".csv": "table", ".tsv": "table"}
+    if ending in by_ending:
+        return by_ending[ending]
+    if ending in (".fjs", ".dat") or looks_like_benchmark(text):
+        return "benchmark"
+    if text.lstrip().startswith("{"):
+        return "json"
+    return "yaml" if _TOP_KEY.search(text) else "table"

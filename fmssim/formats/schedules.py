@@ -1,0 +1,212 @@
+"""Schedules as CSV and as workbooks, and back again after a spreadsheet has edited and saved them."""
+
+from collections.abc import Collection
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from fmssim.formats.activities import CLOCK_COLUMNS, COLUMNS, KINDS, activity_rows, schedule_columns
+from fmssim.formats.cells import from_text, join_names, split_names
+from fmssim.formats.delimited import parse_delimited, to_csv
+from fmssim.formats.faults import (
+    BadValueError,
+    FaultList,
+    collector_paused,
+    listed,
+    near_miss,
+    shown,
+    unknown,
+    warn,
+)
+from fmssim.formats.files import FilePath, decode, read_bytes, write_atomically
+from fmssim.formats.limits import MAX_HORIZON
+from fmssim.formats.references import missing_columns, names_in
+from fmssim.formats.tables import Columns, Sheet, Table, find_table, header_index
+from fmssim.formats.validation import reading_setting
+from fmssim.formats.values import Notation, read_name
+from fmssim.formats.workbooks import is_workbook, read_sheets, write_sheets
+from fmssim.model.errors import InputError
+from fmssim.model.scenario import Scenario
+from fmssim.model.ticks import to_ticks
+from fmssim.model.trace import Activity, Trace
+
+__all__ = ["Schedule", "activity_rows", "read_schedule", "schedule_csv", "write_schedule"]
+
+_SCHEDULE = Columns(dict.fromkeys(COLUMNS, ""), ("kind", "resource", "start", "end"), ("start", "end"))
+_IDLE_KINDS = ("down", "blocked", "starved", "idle", "off_shift", "failure", "repair", "waiting")
+_MACHINE_COLUMNS = ("kind", "job", "part", "operation", "name", "tools", "tool", "from", "to")
+_VEHICLE_COLUMNS = ("kind", "job", "part", "from", "to")
+
+
+class Schedule(NamedTuple):
+    trace: list[Activity]  # by start, and in the file's order between equals
+    places: list[str]  # where each activity stands in the file
+
+
+def write_schedule(scenario: Scenario, trace: Trace, path: FilePath) -> None:
+    """A .csv file, or an .xlsx workbook that adds a work list for each machine and vehicle."""
+    ending = Path(path).suffix.lower()
+    if ending == ".csv":
+        write_atomically(path, schedule_csv(scenario, trace))
+    elif ending == ".xlsx":
+        rows = _flat_rows(scenario, trace)
+        table = [schedule_columns(scenario), *(list(row.values()) for row in rows)]
+        write_sheets({"schedule": table, **_work_lists(scenario, rows)}, path)
+    else:
+        raise InputError("a schedule is written as .csv or .xlsx; choose one of these endings", str(path))
+
+
+def schedule_csv(scenario: Scenario, trace: Trace) -> bytes:
+    text = to_csv([schedule_columns(scenario), *(list(row.values()) for row in _flat_rows(scenario, trace))])
+    # Without the mark, Excel reads UTF-8 in the local code page.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def _flat_rows(scenario: Scenario, trace: Trace) -> list[dict[str, Any]]:
+    rows = activity_rows(scenario, trace)
+    for row in rows:
+        row["tools"] = join_names(row["tools"]) if row["tools"] else None
+    return rows
+
+
+def _work_lists(scenario: Scenario, rows: list[dict[str, Any]]) -> dict[str, list[list[Any]]]:
+    times = [*(CLOCK_COLUMNS.values() if scenario.start else ()), "start", "end"]
+    lists: dict[str, list[list[Any]]] = {
+        name: [[*times, *(_MACHINE_COLUMNS if name in scenario.machines else _VEHICLE_COLUMNS)]]
+        for name in names_in(scenario)["resource"]
+    }
+    for row in rows:
+        if row["kind"] == "process":
+            row["name"] = scenario.jobs[row["job"]].operations[row["operation"] - 1].name
+        work = lists[row["resource"]]
+        work.append([row.get(column) for column in work[0]])
+    return {f"{name} " if name == "schedule" else name: work for name, work in lists.items()}
+
+
+def read_schedule(
+    path: FilePath, scenario: Scenario, *, decimal: str | None = None, encoding: str | None = None
+) -> Schedule:
+    """The activities of a .csv or .xlsx schedule. Whether they obey the rules is for the audit to say."""
+    source = str(path)
+    notation = Notation(
+        reading_setting("decimal", decimal), time_unit=scenario.time_unit, start=scenario.start
+    )
+    with collector_paused():
+        sheet, separator = _schedule_sheet(source, encoding)
+        # Times have up to four decimals and no thousands marks, so 1,125 is a little more than 1.
+        notation.decimal = notation.decimal or (None if separator == "," else "comma")
+        faults = FaultList(source)
+        table = find_table(sheet, _SCHEDULE, faults)
+        found = _RowReader(table, scenario, notation).read() if table else []
+    faults.raise_any()
+    found.sort(key=lambda entry: entry[0].start)
+    return Schedule([activity for activity, _ in found], [sheet.place(row) for _, row in found])
+
+
+def _schedule_sheet(source: str, encoding: str | None) -> tuple[Sheet, str]:
+    content = read_bytes(source)
+    if is_workbook(content, source):
+        sheets = read_sheets(content, source) or [Sheet(None, [])]
+        return max(sheets, key=lambda sheet: header_index(sheet, _SCHEDULE)[1]), ""
+    return parse_delimited(decode(content, source, encoding), source, _SCHEDULE)
+
+
+def _as_excel_keeps(name: str) -> str | float:
+    """What is left of a name after a spreadsheet has retyped it: 007 is 7, and true is TRUE."""
+    with suppress(ValueError):
+        if any(map(str.isdigit, name)):
+            return float(name.replace(",", "."))
+    return name.casefold()
+
+
+class _Names:
+    """Finds the scenario's name that a cell stands for."""
+
+    def __init__(self, kind: str, names: Collection[str]) -> None:
+        self.kind, self.names = kind, names
+        self.retyped: dict[str | float, list[str]] = {}
+        for name in names:
+            self.retyped.setdefault(_as_excel_keeps(name), []).append(name)
+
+    def find(self, cell: Any) -> str:
+        text = read_name(str(cell) if isinstance(cell, bool | datetime) else cell)
+        for name in (from_text(text), text):
+            if name in self.names:
+                return name
+        matches = self.retyped.get(_as_excel_keeps(from_text(text)), [])
+        if len(matches) > 1:
+            raise BadValueError(
+                f"{shown(text)} can be {self.kind} {listed(matches)}; format the column as text"
+            )
+        if not matches:
+            raise BadValueError(unknown(self.kind, text, self.names))
+        return matches[0]
+
+
+class _RowReader:
+    def __init__(self, table: Table, scenario: Scenario, notation: Notation) -> None:
+        self.table, self.notation = table, notation
+        self.names = {kind: _Names(kind, names) for kind, names in names_in(scenario).items()}
+        self.strange_kinds: set[str] = set()
+
+    def read(self) -> list[tuple[Activity, int]]:
+        found = [
+            (activity, row) for row, cells in self.table.records() if (activity := self._activity(row, cells))
+        ]
+        if self.strange_kinds:
+            warn(
+                f"rows of these kinds are not used: {listed(sorted(self.strange_kinds))}",
+                self.table.faults.source,
+            )
+        return found
+
+    def _activity(self, row: int, cells: dict[str, Any]) -> Activity | None:
+        kind = str(cells.get("kind", "")).lower().replace(" ", "_").replace("set-up", "setup")
+        if kind not in KINDS:
+            self._pass_over(row, kind)
+            return None
+        values = dict.fromkeys(COLUMNS)
+        faults_before = len(self.table.faults.faults)
+        for column in COLUMNS[1:]:
+            try:
+                if column in cells:
+                    values[column] = self._value(kind, column, cells[column])
+                elif column in _SCHEDULE.required:
+                    raise BadValueError(f"{column} is missing")
+            except BadValueError as error:
+                self.table.fault(row, column, str(error))
+        _, resource, job, part, operation, tools, tool, origin, destination, start, end = values.values()
+        activity = Activity._make(
+            (kind, resource, start, end, job, part, operation, tools or (), tool, origin, destination)
+        )
+        if len(self.table.faults.faults) == faults_before:
+            for column in missing_columns(activity):
+                self.table.fault(row, column, f"{column} is missing, which a row of kind {kind} needs")
+        return activity
+
+    def _pass_over(self, row: int, kind: str) -> None:
+        if kind in _IDLE_KINDS:
+            return
+        if not kind or near_miss(kind, KINDS):
+            self.table.fault(row, "kind", unknown("kind", kind, KINDS))
+        else:
+            self.strange_kinds.add(kind)
+
+    def _value(self, kind: str, column: str, cell: Any) -> Any:
+        if column in ("start", "end"):
+            time, _ = self.notation.moment(cell)
+            if abs(time) > MAX_HORIZON:
+                raise BadValueError(f"{shown(cell)} is more than the limit of {MAX_HORIZON:,}")
+            return to_ticks(time)
+        if column in ("part", "operation"):
+            if not (number := self.notation.number(cell)).is_integer():
+                raise BadValueError(f"expected a whole number, found {shown(cell)}")
+            return int(number)
+        if column == "tools":
+            tools = self.names["tool"]
+            names = split_names(from_text(cell), tools.names) if isinstance(cell, str) else [cell]
+            return tuple(map(tools.find, names))
+        if column in ("from", "to"):
+            return self.names["family" if kind == "setup" else "place"].find(cell)
+        return self.names[column].find(cell)

@@ -1,0 +1,148 @@
+"""From a file's raw data to a sound scenario, or to all of its faults."""
+
+import contextlib
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import islice
+from typing import Any
+
+from fmssim.formats.documents import Document
+from fmssim.formats.faults import MAX_FAULTS, BadValueError, FaultList, Finding, KeyPath, dotted, shown, warn
+from fmssim.formats.grammar import READING_SETTINGS, scenario_shape, with_inline_calendars
+from fmssim.formats.limits import size_faults, time_faults
+from fmssim.formats.shapes import Reading, TooManyFaultsError
+from fmssim.formats.soundness import doubts, soundness_faults
+from fmssim.formats.values import Notation
+from fmssim.model.errors import Fault, InputError
+from fmssim.model.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What is known about the data beyond the data itself."""
+
+    source: str = ""
+    decimal: str | None = None  # these two overrule the file's own settings
+    date_order: str | None = None
+    is_table: bool = False  # its cells were formatted by one program, so one number tells about the others
+    semicolons: bool = False  # as spreadsheets write where the decimal mark is a comma
+    quiet: bool = False  # no warnings, for a scenario that was warned about when it was first read
+
+
+def reading_setting(name: str, value: str | None) -> str | None:
+    """A setting from the command line or a function's argument, in its standard spelling."""
+    try:
+        return (
+            None if value is None else str(READING_SETTINGS[name].shape.read(value, (), Reading(Notation())))
+        )
+    except BadValueError as error:
+        raise InputError(f"--{name.replace('_', '-')}: {error}") from None
+
+
+def validate(document: Document, origin: Origin) -> Scenario:
+    if not isinstance(document.data, Mapping):
+        message = f"expected a scenario with the keys machines and jobs, found {shown(document.data)}"
+        raise InputError([Fault(document.place(()), message)], origin.source)
+    scenario, reading = _read(with_inline_calendars(document.data), origin)
+    findings = reading.faults
+    if scenario is not None:
+        findings += list(size_faults(scenario)) or _clear_of_holes(soundness_faults(scenario), reading.holes)
+        if not findings and not document.faults:
+            findings += time_faults(scenario)
+    faults = FaultList(origin.source)
+    located = [*document.faults, *(_locate(finding, document, origin) for finding in findings)]
+    for fault in sorted(located, key=_file_order):
+        faults.add(*fault)
+    faults.raise_any()
+    assert scenario is not None
+    if not origin.quiet:
+        for finding in (*_adjustments(reading), *doubts(scenario)):
+            warn(str(_locate(finding, document, origin)), origin.source)
+    return scenario
+
+
+def _read(data: Mapping[str, Any], origin: Origin) -> tuple[Scenario | None, Reading]:
+    """The scenario, with stand-ins for faulty values. A second pass uses what the first learned of the notation."""
+    notation = Notation(origin.decimal, origin.date_order, points_may_group=origin.semicolons)
+    while True:
+        reading = Reading(notation)
+        try:
+            _read_settings(data, origin, reading)
+            clean = {} if reading.faults else scenario_shape().read(data, (), reading)
+        except TooManyFaultsError:
+            clean = {}
+        if not origin.is_table:
+            notation.seen["decimal"].clear()
+        if origin.is_table and not notation.points_may_group and notation.seen["decimal"] == {"comma"}:
+            notation.points_may_group = True
+        elif not notation.settle():
+            break
+    if not clean:
+        return None, reading
+    fields = {key: value for key, value in clean.items() if key in Scenario.model_fields}
+    return Scenario.model_validate(
+        {**fields, "start": notation.start if "start" in fields else None}
+    ), reading
+
+
+def _read_settings(data: Mapping[str, Any], origin: Origin, reading: Reading) -> None:
+    """Read ahead the keys on which the meaning of the others depends."""
+    notation, keys = reading.notation, scenario_shape().keys
+    if data.get("format") is not None:
+        keys["format"].shape.read_or_stand_in(data["format"], ("format",), reading)
+        if reading.faults and "newer" not in reading.faults[0].message:
+            reading.faults.clear()  # the other keys still mean what they do, so they can be checked too
+    for name in ("decimal", "date_order", "time_unit", "start"):
+        with contextlib.suppress(BadValueError):  # reported when the whole scenario is read
+            if name in data and getattr(origin, name, None) is None:
+                setattr(notation, name, keys[name].shape.read(data[name], (name,), reading))
+    if notation.start is not None:
+        notation.zone, notation.start = notation.start.tzinfo, notation.start.replace(tzinfo=None)
+    elif data.get("start"):
+        notation.start = datetime(2000, 1, 1)  # a stand-in, so that a faulty start is one fault
+    notation.points_may_group |= origin.is_table and notation.decimal == "comma"
+
+
+def _clear_of_holes(findings: Iterable[Finding], holes: list[KeyPath]) -> list[Finding]:
+    """Leave out what merely follows from a value that could not be read."""
+    exact = set(holes)
+    if ("machines",) in exact or ("jobs",) in exact:
+        return []
+    around = {hole[:length] for hole in holes for length in range(len(hole) + 1)}
+    if any(hole[-1] == "due" for hole in holes):
+        around.add(("objective",))
+
+    def is_clear(path: KeyPath) -> bool:
+        # A name stays readable when the time beside it is not.
+        names_machine = path[-3:-2] == ("times",)
+        return names_machine or not (
+            path in around or any(path[:length] in exact for length in range(len(path)))
+        )
+
+    return list(islice((finding for finding in findings if is_clear(finding.path)), MAX_FAULTS + 1))
+
+
+def _adjustments(reading: Reading) -> Iterator[Finding]:
+    for paths, change in (
+        (reading.rounded, "rounded to 0.0001 of the time unit"),
+        (reading.before_start, "before start, so counted as start"),
+    ):
+        if paths:
+            others = f", like {len(paths) - 1} more" if len(paths) > 1 else ""
+            yield Finding(paths[0], f"this time is {change}{others}")
+
+
+def _locate(finding: Finding, document: Document, origin: Origin) -> Fault:
+    path = finding.path
+    place = document.place(path)
+    if origin.is_table and place:
+        return Fault(place, finding.message)
+    keys = dotted(path[:-1] if path[-3:-2] == ("times",) else path)
+    return Fault(place, f"{keys}: {finding.message}") if place else Fault(keys, finding.message)
+
+
+def _file_order(fault: Fault) -> tuple[str, int]:
+    found = re.match(r"(sheet .*, (?=cell|row))?(?:line |row |cell [A-Z]+)(\d+)", fault.place)
+    return (found[1] or "", int(found[2])) if found else ("", 0)

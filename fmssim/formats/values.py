@@ -1,0 +1,252 @@
+"""Single values as people spell them: names, numbers, durations and dates."""
+
+import math
+import re
+import unicodedata
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta, tzinfo
+from numbers import Real
+
+from fmssim.formats.faults import BadValueError, shown
+from fmssim.formats.limits import MAX_NAME_LENGTH, past_limit
+
+SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
+UNITS = {
+    word: unit
+    for unit, words in {
+        "s": "s sec secs second seconds sek",
+        "min": "m min mins minute minutes minuten",
+        "h": "h hr hrs hour hours std stunden",
+        "d": "d day days",
+    }.items()
+    for word in words.split()
+}
+_MONTHS = "january february march april may june july august september october november december"
+_EXCEL_DAY_ZERO = datetime(1899, 12, 31)
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {
+    "comma": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}([ .']\d{3})+)(,\d+)?([eE][+-]?\d+)?"),
+    "point": re.compile(r"[+-]?[1-9]\d{0,2}([ ,'_]\d{3})+(\.\d+)?"),
+}
+_CLOCK_LENGTH = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
+_AMOUNT = re.compile(r"([+-]?[\d.,][\d., ']*?) ?([a-z]+)\.? ?")
+_DATE = re.compile(
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+    r"(\d{1,4}|[a-z]{3,9})([-/. ]) ?(\d{1,2}|[a-z]{3,9})[-/., ] ?(\d{1,4})"
+    r"(?:(?:t|,? +)(\d{1,2})[:.](\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d(?::?\d\d)?)?)?"
+)
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_INVISIBLE = re.compile(r"[\u200b\ufeff]")
+
+
+@dataclass(frozen=True, slots=True)
+class Measured:
+    """A cell under a heading that names a unit."""
+
+    value: object
+    unit: str
+
+    def __str__(self) -> str:
+        return str(self.value)
+
+
+def read_name(value: object) -> str:
+    """Text without outer spaces, in one Unicode form, and on one line."""
+    if isinstance(value, str):
+        name = str(value).strip()
+        if not (name.isascii() and name.isprintable()):
+            name = re.sub(r"\s", " ", unicodedata.normalize("NFC", _INVISIBLE.sub("", name))).strip()
+            if _CONTROL.search(name):
+                raise BadValueError(f"the name {shown(name)} holds a control character; remove it")
+    elif isinstance(value, Real) and not isinstance(value, bool):
+        name = str(value).removesuffix(".0")
+    else:
+        raise BadValueError(f"expected a name, found {shown(value)}; write it as text")
+    if not name:
+        raise BadValueError("a name cannot be empty")
+    if len(name) > MAX_NAME_LENGTH:
+        raise BadValueError(f"{shown(name)} has {past_limit('characters', MAX_NAME_LENGTH)}")
+    return name
+
+
+def _tidy(text: str) -> str:
+    """Lower case, with plain digits, spaces and signs."""
+    if len(text) > MAX_NAME_LENGTH:
+        raise BadValueError(f"expected a number or a date, found {shown(text)}")
+    if not text.isascii():
+        text = "".join(
+            letter if unicodedata.category(letter) == "No" else unicodedata.normalize("NFKC", letter)
+            for letter in text.replace("\u2212", "-").replace("\u2019", "'")
+        )
+    return text.strip().lower()
+
+
+@dataclass
+class Notation:
+    """How one file writes numbers and dates, and what its values so far have shown about that."""
+
+    decimal: str | None = None
+    date_order: str | None = None
+    points_may_group: bool = False  # 1.250 may mean 1250, as it never does in YAML or JSON
+    time_unit: str = "min"
+    start: datetime | None = None
+    zone: tzinfo | None = None  # of `start`
+    seen: defaultdict[str, set[str]] = field(default_factory=lambda: defaultdict(set))  # by setting
+    undecided: set[str] = field(default_factory=set)  # the settings that some value needed
+
+    def settle(self) -> bool:
+        """Decide the settings on which the file's clear values agree. True if any was decided."""
+        settled = [setting for setting in self.undecided if len(self.seen[setting]) == 1]
+        for setting in settled:
+            setattr(self, setting, next(iter(self.seen[setting])))
+        self.undecided.clear()
+        return bool(settled)
+
+    def number(self, value: object) -> float:
+        if isinstance(value, str):
+            is_digits = value.isascii() and value.isdigit()
+            number = float(value) if is_digits else self._spelled_number(_tidy(value), value)
+        elif isinstance(value, Real) and not isinstance(value, bool):
+            number = math.inf if abs(value) > 1e300 else float(value)
+        else:
+            raise BadValueError(f"expected a number, found {shown(value)}")
+        if not math.isfinite(number):
+            raise BadValueError("expected a finite number")
+        return number
+
+    def _spelled_number(self, text: str, value: str) -> float:
+        if _TWO_WAYS.fullmatch(text) and ("," in text or self.points_may_group):
+            return self._two_way_number(text)
+        if _PLAIN.fullmatch(text):
+            if "." in text and not _TWO_WAYS.fullmatch(text):
+                self.seen["decimal"].add("point")
+            return float(text)
+        for decimal, pattern in _GROUPED.items():
+            digits = re.sub(r"[ .']" if decimal == "comma" else r"[ ,'_]", "", text).replace(",", ".")
+            if pattern.fullmatch(text) and _PLAIN.fullmatch(digits):
+                if "," in text and self.decimal not in (None, decimal):
+                    raise BadValueError(f"{shown(value)} is not a number with a decimal {self.decimal}")
+                if "," in text or "." in text:
+                    self.seen["decimal"].add(decimal)
+                return float(digits)
+        finite = "finite " if text.lstrip("+-.") in ("nan", "inf", "infinity") else ""
+        raise BadValueError(f"expected a {finite}number, found {shown(value)}")
+
+    def _two_way_number(self, text: str) -> float:
+        small, large = float(text.replace(",", ".")), float(re.sub("[.,]", "", text))
+        if self.decimal is None:
+            self.undecided.add("decimal")
+            raise BadValueError(
+                f"{shown(text)} can be {small:g} or {large:g}; "
+                "decide with the setting decimal (--decimal point or comma)"
+            )
+        return small if (self.decimal == "comma") == ("," in text) else large
+
+    def length(self, value: object) -> float:
+        """A duration in the scenario's unit."""
+        unit = self.time_unit
+        if isinstance(value, Measured):
+            value, unit = value.value, value.unit
+        seconds = self._seconds(value)
+        if seconds is not None:
+            return seconds / SECONDS[self.time_unit]
+        number = self.number(value)
+        return number if unit == self.time_unit else number * SECONDS[unit] / SECONDS[self.time_unit]
+
+    def _seconds(self, value: object) -> float | None:
+        """The length of a value that brings its own unit."""
+        if isinstance(value, str):
+            return None if value.isdigit() else self._spelled_seconds(_tidy(value))
+        if isinstance(value, time):
+            value = datetime.combine(_EXCEL_DAY_ZERO, value.replace(tzinfo=None))
+        if isinstance(value, datetime) and value.year <= _EXCEL_DAY_ZERO.year + 1:
+            value = value.replace(tzinfo=None) - _EXCEL_DAY_ZERO
+        return value.total_seconds() if isinstance(value, timedelta) else None
+
+    def _spelled_seconds(self, text: str) -> float | None:
+        if clock := _CLOCK_LENGTH.fullmatch(text):
+            return int(clock[1]) * 3600 + int(clock[2]) * 60 + float((clock[3] or "0").replace(",", "."))
+        if not text.rstrip(".")[-1:].isalpha() or _AMOUNT.sub("", text):
+            return None
+        amounts = _AMOUNT.findall(text)
+        if any(word not in UNITS for _, word in amounts):
+            raise BadValueError(f"unknown unit in {shown(text)}; use s, min, h or d")
+        return sum(self.number(amount) * SECONDS[UNITS[word]] for amount, word in amounts)
+
+    def moment(self, value: object) -> tuple[float, bool]:
+        """The time since `start` in the scenario's unit, and whether it was written as a date."""
+        when = self.date(value.value if isinstance(value, Measured) else value)
+        if when is None:
+            return self.length(value), False
+        if self.start is None:
+            raise BadValueError(f"the date {shown(value)} needs the setting start, such as 2027-01-11 06:00")
+        if when.tzinfo and not self.zone:
+            raise BadValueError(f"{shown(value)} has a time zone and start has none; write both alike")
+        start = self.start.replace(tzinfo=self.zone if when.tzinfo else None)
+        return (when - start).total_seconds() / SECONDS[self.time_unit], True
+
+    def date(self, value: object) -> datetime | None:
+        """The date and time, or None if the value does not look like one."""
+        if isinstance(value, datetime):
+            return value if value.year > _EXCEL_DAY_ZERO.year + 1 else None
+        if isinstance(value, date):
+            return datetime.combine(value, time())
+        found = _DATE.fullmatch(_tidy(value)) if isinstance(value, str) else None
+        if not found:
+            return None
+        hour, minute, second = (int(part or 0) for part in found.group(5, 6, 7))
+        if found[8]:
+            hour = hour % 12 + (12 if found[8] == "pm" else 0)
+        try:
+            year, month, day = self._year_month_day(*found.group(1, 2, 3, 4))
+            zone = time.fromisoformat("00:00" + re.sub("z|utc", "Z", found[9] or "")).tzinfo
+            midnight = datetime(year, month, day, tzinfo=zone)
+            if (hour, minute, second) == (24, 0, 0):
+                return midnight + timedelta(days=1)
+            return midnight.replace(hour=hour, minute=minute, second=second)
+        except BadValueError:
+            raise
+        except (ValueError, OverflowError):
+            raise BadValueError(f"{shown(value)} is no date; write it like 2027-01-11 06:00") from None
+
+    def _year_month_day(self, first: str, mark: str, second: str, third: str) -> tuple[int, int, int]:
+        if first.isdigit() and len(first) == 4:
+            return int(first), _month(second), int(third)
+        if len(third) not in (2, 4):
+            raise ValueError(third)
+        year = int(third) + (2000 if len(third) == 2 else 0)
+        if first.isalpha() or second.isalpha():
+            order = "mdy" if first.isalpha() else "dmy"
+        else:
+            order = self.date_order or self._evident_order(int(first), mark, int(second), third)
+        return (year, _month(second), int(first)) if order == "dmy" else (year, _month(first), int(second))
+
+    def _evident_order(self, first: int, mark: str, second: int, year: str) -> str:
+        if max(first, second) > 12:
+            order = "dmy" if first > 12 else "mdy"
+            self.seen["date_order"].add(order)
+            return order
+        if first == second:
+            return "dmy"
+        self.undecided.add("date_order")
+        raise BadValueError(
+            f"in {first:02}{mark}{second:02}{mark}{year} either the day or the month can come first; "
+            "decide with the setting date_order (--date-order dmy or mdy)"
+        )
+
+
+def _month(word: str) -> int:
+    if word.isdigit():
+        return int(word)
+    return [month.startswith(word) for month in _MONTHS.split()].index(True) + 1
+
+
+def clock_time(start: datetime, time_unit: str, elapsed: float) -> datetime | None:
+    """The date and time of day, to the second; None past the year 9999."""
+    try:
+        return start + timedelta(seconds=round(elapsed * SECONDS[time_unit]))
+    except OverflowError:
+        return None
