@@ -38,7 +38,7 @@ def schedule_columns(scenario: Scenario) -> tuple[str, ...]:
 
 def activity_rows(scenario: Scenario, trace: Trace) -> list[dict[str, Any]]:
     """Rows with every column: None where one does not apply, and clock times where `start` is set."""
-    blank = dict.fromkeys(schedule_columns(scenario))
+    blank: dict[str, Any] = dict.fromkeys(schedule_columns(scenario))
     rows = [blank | activity_row(activity) for activity in trace]
     if scenario.start:
         for row in rows:

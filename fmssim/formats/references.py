@@ -25,7 +25,8 @@ def names_in(scenario: Scenario) -> dict[str, dict[str, None]]:
     operations = [operation for job in scenario.jobs.values() for operation in job.operations]
     tools = [tool for operation in operations for _, _, needed in choices(operation) for tool in needed]
     machines = scenario.machines.values()
-    families = (item.family for item in (*operations, *scenario.jobs.values(), *machines))
+    families = [operation.family for operation in operations] + [job.family for job in scenario.jobs.values()]
+    families += (machine.family for machine in machines)
     return {
         "resource": dict.fromkeys([*scenario.machines, *vehicles]),
         "job": dict.fromkeys(scenario.jobs),

@@ -55,9 +55,7 @@ class _Stored(TypedDict):
     interrupted: NotRequired[bool]
 
 
-def write_result(
-    record: ResultRecord, path: FilePath, figures: Sequence[Mapping[str, Any]] = ()
-) -> None:
+def write_result(record: ResultRecord, path: FilePath, figures: Sequence[Mapping[str, Any]] = ()) -> None:
     """`figures` holds further data for each run. It is stored for other programs, and not read back."""
     with collector_paused():
         runs = [_run_data(run) for run in record.runs]
@@ -142,10 +140,10 @@ def _read_run(data: dict[str, Any], at: int, scenario: Scenario, source: str) ->
 
 
 def _activity(row: _Row) -> Activity:
-    get = row.get
     times = to_ticks(row["start"]), to_ticks(row["end"])
-    subject = get("job"), get("part"), get("operation"), tuple(get("tools") or ()), get("tool")
-    return Activity._make((row["kind"], row["resource"], *times, *subject, get("from"), get("to")))
+    subject = row.get("job"), row.get("part"), row.get("operation")
+    rest = tuple(row.get("tools") or ()), row.get("tool"), row.get("from"), row.get("to")
+    return Activity._make((row["kind"], row["resource"], *times, *subject, *rest))
 
 
 def _objectives(scenario: Scenario, trace: Trace) -> dict[str, Any]:

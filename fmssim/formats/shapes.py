@@ -1,4 +1,4 @@
-"""The shapes that a scenario's values can have. Each reads its accepted spellings, and states them as a schema.
+"""The shapes that a scenario's values can have. Each reads its spellings, and states them as a schema.
 
 A shape that meets a fault notes it and puts a stand-in there, so that one pass finds every fault.
 """

@@ -11,6 +11,7 @@ from fmssim.formats.faults import FaultList, listed, near_miss, shown
 from fmssim.formats.values import UNITS, Measured
 
 HEADER_SEARCH_ROWS = 50
+BLANKS = ("-", "\u2013", "\u2014")  # what people type for "does not apply"
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _NUMBER_WORDS = ("no", "nr", "number", "id", "code", "name")
 _LENGTH_WORDS = ("ms", "wk", "week", "weeks")
@@ -79,7 +80,7 @@ class Columns:
             return None
         text = unicodedata.normalize("NFKC", cell[:200])
         words = words_of(_BRACKETS.sub(" ", text))
-        unit = next(filter(None, map(_unit_in, _BRACKETS.findall(text))), None)
+        unit = unit_of(text)
         if "".join(words) not in self._spellings and len(words) > 1 and words[-1] in UNITS:
             unit, words = UNITS[words[-1]], words[: -2 if words[-2] == "in" else -1]
         if found := self._spellings.get("".join(words)):
@@ -92,6 +93,11 @@ class Columns:
         """How much a row looks like this table's header: its required columns, and all of its columns."""
         found = {heading.column for cell in cells[:300] if (heading := self.heading(cell))}
         return len(found.intersection(self.required)), len(found)
+
+
+def unit_of(heading: object) -> str | None:
+    """The unit of time in a heading's brackets."""
+    return next(filter(None, map(_unit_in, _BRACKETS.findall(str(heading)))), None)
 
 
 def _unit_in(text: object) -> str | None:
@@ -128,7 +134,7 @@ class Table:
             if Unreadable in map(type, record.values()):
                 self._replace_unreadable(number, record)
             for name, unit in self.units.items():
-                if name in record:
+                if name in record and record[name] not in BLANKS:
                     record[name] = Measured(record[name], unit)
             if record:
                 yield number, record
@@ -160,8 +166,8 @@ def find_table(sheet: Sheet, columns: Columns, faults: FaultList) -> Table | Non
             faults.add(sheet.place(header.number), f"no column {shown(column)}; {hint}")
         return None
     _read_units_row(table, columns)
-    _check_unheaded_cells(table, header)
     table.unused = [_with_hint(heading, columns, table) for heading in table.unused]
+    _check_unheaded_cells(table, header)
     return table
 
 
@@ -199,7 +205,7 @@ def _read_units_row(table: Table, columns: Columns) -> None:
 def _check_unheaded_cells(table: Table, header: Row) -> None:
     width = max(at for at, cell in enumerate(header.cells) if cell is not None) + 1
     gaps = [at for at in range(width) if header.cells[at] is None]
-    unheaded = set()
+    unheaded: set[int] = set()
     for number, cells in table.body:
         beyond = [at for at in range(width, len(cells)) if cells[at] is not None]
         if beyond and table.sheet.name is None and len(cells) > len(header.cells):
@@ -209,7 +215,7 @@ def _check_unheaded_cells(table: Table, header: Row) -> None:
             )
         else:
             unheaded.update(beyond, (at for at in gaps if at < len(cells) and cells[at] is not None))
-    table.unused += (f"column {column_letters(at)} (no heading)" for at in sorted(unheaded))
+    table.unused += (f"{column_letters(at)} (no heading)" for at in sorted(unheaded))
 
 
 def _with_hint(heading: str, columns: Columns, table: Table) -> str:

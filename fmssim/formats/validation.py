@@ -64,7 +64,7 @@ def validate(document: Document, origin: Origin) -> Scenario:
 
 
 def _read(data: Mapping[str, Any], origin: Origin) -> tuple[Scenario | None, Reading]:
-    """The scenario, with stand-ins for faulty values. A second pass uses what the first learned of the notation."""
+    """The scenario, with stand-ins for faulty values. A pass that learns the notation is repeated with it."""
     notation = Notation(origin.decimal, origin.date_order, points_may_group=origin.semicolons)
     while True:
         reading = Reading(notation)

@@ -110,7 +110,7 @@ class Notation:
             is_digits = value.isascii() and value.isdigit()
             number = float(value) if is_digits else self._spelled_number(_tidy(value), value)
         elif isinstance(value, Real) and not isinstance(value, bool):
-            number = math.inf if abs(value) > 1e300 else float(value)
+            number = math.inf if isinstance(value, int) and value.bit_length() > 1000 else float(value)
         else:
             raise BadValueError(f"expected a number, found {shown(value)}")
         if not math.isfinite(number):
@@ -149,7 +149,7 @@ class Notation:
         """A duration in the scenario's unit."""
         unit = self.time_unit
         if isinstance(value, Measured):
-            value, unit = value.value, value.unit
+            unit, value = value.unit, value.value
         seconds = self._seconds(value)
         if seconds is not None:
             return seconds / SECONDS[self.time_unit]
