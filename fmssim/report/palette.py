@@ -25,14 +25,25 @@ STATE_LOOKS = {
     "processing": Look("Processing", "#3b76ad"),
     "tool_change": Look("Tool change", "#f0a71f"),
     "setup": Look("Set-up", "#6b2a63"),
-    "loaded_travel": Look("Loaded trip", "#00795c"),
-    "empty_travel": Look("Empty trip", "#a5dcc9"),
+    "loaded": Look("Loaded trip", "#00795c"),
+    "empty": Look("Empty trip", "#a5dcc9"),
     "blocked": Look("Blocked", "#d55e00", "/"),
     "down": Look("Down", "#2f3439", "x"),
     "off_shift": Look("Off shift", "#c9ced4", "\\"),
     "starved": Look("Starved", "#edf0f3"),
     "idle": Look("Idle", "#edf0f3"),
 }
+PATH_LOOKS = STATE_LOOKS | {
+    "travel": Look("Travel", STATE_LOOKS["loaded"].colour),
+    "waiting": Look("Waiting", STATE_LOOKS["off_shift"].colour),
+}
+
+# For jobs and tools, which also carry their names. Light, so that they stand apart from the states.
+_TINTS = ("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbcc33", "#b5a8e0", "#aaaa00")
+
+
+def tint(index: int) -> str:
+    return _TINTS[index % len(_TINTS)]
 
 
 def series_colour(index: int) -> str:

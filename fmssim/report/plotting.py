@@ -34,6 +34,18 @@ def axis(title: str = "", **settings: Any) -> dict[str, Any]:
     }
 
 
+def rows_axis(labels: list[str]) -> dict[str, Any]:
+    """Rows 0, 1, ... from the top. They are numbers, so that two labels that look alike stay two rows."""
+    return axis(
+        tickvals=list(range(len(labels))),
+        ticktext=labels,
+        range=[len(labels) - 0.5, -0.5],
+        ticklabelstandoff=6,
+        showgrid=False,
+        fixedrange=True,
+    )
+
+
 def figure(traces: list[dict[str, Any]], *, height: int = 320, **layout: Any) -> FigureData:
     """A figure in the reports' style."""
     style = {

@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+OBJECTIVE_NAMES = {"makespan": "makespan", "tardiness": "weighted tardiness", "flow_time": "mean flow time"}
+MODE_NAMES = {"live": "deciding live", "plan": "followed strictly", "priorities": "followed as priorities"}
+
 
 def number(value: float, decimals: int = 4) -> str:
     """With thousands marked, and without needless zeros."""

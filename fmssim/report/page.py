@@ -1,0 +1,92 @@
+"""The report of a result: one page that works offline."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+from fmssim.analysis.figures import gap
+from fmssim.analysis.risk import best_rule, risks
+from fmssim.formats.schedules import write_schedule
+from fmssim.model.build import build_shop
+from fmssim.model.records import ResultRecord
+from fmssim.model.ticks import to_time
+from fmssim.report.clock import Clock
+from fmssim.report.comparison_plots import (
+    convergence_plot,
+    difference_plot,
+    distribution_plot,
+    objective_title,
+)
+from fmssim.report.findings import Findings
+from fmssim.report.layout import render_page
+from fmssim.report.payload import packed, packed_run, shop_data
+from fmssim.report.run_view import RunView
+from fmssim.report.wording import MODE_NAMES, OBJECTIVE_NAMES
+
+SCRIPTS = (
+    *("data.js", "time.js", "paint.js", "view.js", "pointer.js", "lanes.js", "bars.js"),
+    *("due-dates.js", "part-path.js", "gantt.js", "causes.js", "queues.js", "magazines.js"),
+    *("floor-plan.js", "floor.js", "replay.js", "report.js"),
+)
+MOST_ROWS_TO_DOWNLOAD = 30_000  # of all runs together; past this, only the best run's schedule is offered
+
+
+class JobRow(NamedTuple):
+    name: str
+    quantity: int
+    due: int  # in ticks
+    done: int
+    lateness: float
+
+
+def render_report(record: ResultRecord) -> str:
+    """The whole of `report.html`."""
+    shop = build_shop(record.scenario)
+    clock = Clock(record)
+    views = [RunView(shop, run) for run in record.runs]
+    found = risks(record)
+    return render_page(
+        "report.html",
+        title=record.scenario.name,
+        styles=("report.css",),
+        scripts=SCRIPTS,
+        record=record,
+        shop=shop,
+        clock=clock,
+        views=views,
+        risks=found,
+        rule=best_rule(record),
+        gap=gap,
+        objective=OBJECTIVE_NAMES[shop.objective],
+        objective_title=objective_title(record),
+        modes=MODE_NAMES,
+        findings=Findings(record, views[0], found, clock).sentences(),
+        jobs=_jobs_with_due_dates(record, views[0]),
+        convergence=convergence_plot(record),
+        distributions=distribution_plot(record, found),
+        differences=difference_plot(record, found),
+        shop_data=shop_data(record.scenario, shop, clock),
+        runs=[packed_run(view, clock) for view in views],
+        schedules=_packed_schedules(record),
+    )
+
+
+def _jobs_with_due_dates(record: ResultRecord, view: RunView) -> list[JobRow]:
+    """The latest first."""
+    rows: dict[str, JobRow] = {}
+    for part, done in zip(view.shop.parts, view.figures.completions, strict=True):
+        if part.due is not None and (part.job not in rows or done > rows[part.job].done):
+            quantity = record.scenario.jobs[part.job].quantity
+            rows[part.job] = JobRow(part.job, quantity, part.due, done, to_time(done - part.due))
+    return sorted(rows.values(), key=lambda row: -row.lateness)
+
+
+def _packed_schedules(record: ResultRecord) -> list[str]:
+    is_small = sum(len(run.activities) for run in record.runs) <= MOST_ROWS_TO_DOWNLOAD
+    runs = record.runs if is_small else record.runs[:1]
+    schedules = []
+    with TemporaryDirectory() as folder:
+        for run in runs:
+            write_schedule(record.scenario, run.activities, Path(folder, "schedule.csv"))
+            schedules.append(packed(Path(folder, "schedule.csv").read_bytes()))
+    return schedules

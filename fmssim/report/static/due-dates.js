@@ -1,0 +1,66 @@
+// Due dates on the Gantt chart.
+"use strict";
+
+const DUE_LEGEND = [
+  { label: "Due, met", symbol: "due" },
+  { label: "Due, missed", symbol: "due missed" },
+];
+const dueJobs = shop.jobs.filter((job) => job.due !== null);
+
+/** The end of the axis: it takes in due dates shortly after the end, but no far ones that would squash the bars. */
+function horizonWithDueDates(makespan) {
+  return dueJobs.reduce((end, job) => (job.due <= 1.2 * makespan ? Math.max(end, job.due) : end), makespan);
+}
+
+/** A lane of its own, with one mark for all jobs that are due at the same time. */
+function dueLane(run) {
+  const lateJobs = new Set(run.lateJobs);
+  const marks = new Map();
+  for (const job of dueJobs) {
+    if (!marks.has(job.due)) marks.set(job.due, { start: job.due, end: job.due, names: [], missed: [] });
+    marks.get(job.due).names.push(job.name);
+    if (lateJobs.has(job.name)) marks.get(job.due).missed.push(job.name);
+  }
+  return { label: "Due", isMinor: true, bars: [...marks.values()].sort(inOrderOfTime) };
+}
+
+function describeDueMark({ start, names, missed }) {
+  const few = (all) => all.slice(0, 8).join(", ") + (all.length > 8 ? ` and ${all.length - 8} more` : "");
+  return [`Due ${formatTime(start)}`, few(names), missed.length ? `Missed: ${few(missed)}` : "Met"];
+}
+
+function drawDueMark(chart, time, y, isMissed) {
+  const { pen } = chart;
+  const x = chart.x(time);
+  pen.beginPath();
+  for (const [right, down] of [[0, -5], [5, 0], [0, 5], [-5, 0]]) pen.lineTo(x + right, y + down);
+  pen.closePath();
+  pen.fillStyle = isMissed ? ALERT : "white";
+  pen.strokeStyle = isMissed ? "white" : INK;
+  pen.lineWidth = 1;
+  pen.fill();
+  pen.stroke();
+}
+
+function drawDueLane(chart, marks) {
+  const { pen } = chart;
+  const y = chart.y(0);
+  pen.textAlign = "right";
+  marks.forEach(({ start, names, missed }, index) => {
+    drawDueMark(chart, start, y, missed.length > 0);
+    const right = chart.x(start) - 8;
+    const room = right - Math.max(chart.left, index ? chart.x(marks[index - 1].start) + 12 : 0);
+    const label = [names.join(", "), `${names.length} jobs`]
+      .slice(0, names.length)
+      .find((text) => pen.measureText(text).width <= room);
+    pen.fillStyle = missed.length ? ALERT : MUTED;
+    if (label && start <= chart.view.end) pen.fillText(label, right, y + 0.5);
+  });
+}
+
+function drawDueDatesOfParts(chart, run) {
+  chart.scene.lanes.forEach(({ part }, lane) => {
+    const { due } = parts[part].job;
+    if (due !== null) drawDueMark(chart, due, chart.y(lane), run.completions[part] > due);
+  });
+}

@@ -1,0 +1,52 @@
+// What each magazine holds over time, with a lane for each slot.
+"use strict";
+
+class Magazines {
+  view = new TimeView();
+  chart = new LaneChart(byId("magazine-chart"), this.view);
+
+  constructor() {
+    addViewButtons(byId("magazine-zoom"), this.view);
+    byId("magazine-machine").addEventListener("change", () => this.draw());
+    byId("magazine-page").addEventListener("change", () => this.draw());
+  }
+
+  show(run) {
+    this.run = run;
+    this.view.setHorizon(run.makespan);
+    this.draw();
+  }
+
+  draw() {
+    const chosen = Number(byId("magazine-machine").value);
+    const lanes = this.run.holdings.flatMap((holdings, machine) =>
+      chosen === NONE || chosen === machine ? slotLanes(holdings, machine) : [],
+    );
+    this.chart.show({
+      lanes: pageOfLanes(byId("magazine-page"), lanes),
+      lookOf: (holding) => shop.tools[holding.tool],
+      labelsOf: (holding) => [shop.tools[holding.tool].name],
+      describe: (holding) => [
+        shop.tools[holding.tool].name,
+        `In the magazine of ${shop.resources[holding.machine]}`,
+        ...describeStretch(holding),
+      ],
+    });
+  }
+}
+
+/** Slots have no identity in the shop, so a tool is drawn in the first one that is free. */
+function slotLanes(holdings, machine) {
+  const slots = [];
+  for (const holding of holdings) {
+    const free = slots.find((slot) => slot.at(-1).end <= holding.start);
+    if (free) free.push(holding);
+    else slots.push([holding]);
+  }
+  return slots.map((bars, slot) => ({
+    label: `${shop.resources[machine]} · ${slot + 1}`,
+    bars,
+    opensGroup: slot === 0,
+    isMinor: slot > 0,
+  }));
+}
