@@ -42,7 +42,7 @@ class Hours:
 
     def stretches(self, time: int, work: int) -> list[Interval]:
         """When work that may begin at `time` is done. Even work of no time waits for an opening."""
-        stretches = []
+        stretches: list[Interval] = []
         for _ in range(MAX_STOPS):
             opens, time = self.window(time)
             if opens + work <= time:

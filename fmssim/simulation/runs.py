@@ -3,11 +3,14 @@
 from fmssim.model.objective import Completions
 from fmssim.model.plan import Plan
 from fmssim.model.shop import Shop
+from fmssim.simulation.dispatcher import Dispatcher
 from fmssim.simulation.disturbances import Disturbances
 from fmssim.simulation.floor import Floor, FloorRun
 from fmssim.simulation.follower import follow
+from fmssim.simulation.policies import plan_policy, rule_policy
+from fmssim.simulation.rules import Rule
 
-__all__ = ["FloorRun", "follow_plan", "replay"]
+__all__ = ["FloorRun", "dispatch", "follow_plan", "follow_priorities", "replay"]
 
 
 def replay(shop: Shop, plan: Plan) -> Completions:
@@ -20,3 +23,25 @@ def follow_plan(
 ) -> FloorRun:
     """Take the plan's steps strictly in its order, each as early as it can start."""
     return follow(Floor(shop, disturbances, record=record), plan)
+
+
+def follow_priorities(
+    shop: Shop, plan: Plan, disturbances: Disturbances | None = None, *, record: bool = True
+) -> FloorRun:
+    """Keep the plan's machines, but read its order as priorities: a waiting machine takes other work."""
+    floor = Floor(shop, disturbances, record=record)
+    return Dispatcher(floor, plan_policy(floor, plan), seed=0).run()
+
+
+def dispatch(
+    shop: Shop,
+    rule: str | Rule,
+    disturbances: Disturbances | None = None,
+    *,
+    machine_choice: str = "earliest-finish",
+    seed: int = 1,
+    record: bool = True,
+) -> FloorRun:
+    """Decide everything live, by a rule. The seed is for `WaitingPart.random` alone."""
+    policy = rule_policy(rule, machine_choice)
+    return Dispatcher(Floor(shop, disturbances, record=record), policy, seed).run()

@@ -1,0 +1,262 @@
+"""Runs the floor live: routes parts, starts machines and sends vehicles, by a policy.
+
+Machines and vehicles only report what has happened. The dispatcher decides once the instant has
+settled, so that all the parts that arrive at one time compete.
+"""
+
+from random import Random
+
+from simpy import Event, Timeout
+from simpy.core import Infinity
+
+from fmssim.model.plan import ATTACH, DETACH, PROCESS, SETUP
+from fmssim.simulation.centre import HAS_PALLET, NEEDS_PALLET, WorkCentre
+from fmssim.simulation.floor import UNFINISHED, Floor, FloorRun, Story
+from fmssim.simulation.haulage import Haulage
+from fmssim.simulation.policies import Policy
+from fmssim.simulation.queues import Queue
+from fmssim.simulation.tooling import LOOK_AHEAD, Tooling
+from fmssim.simulation.traveller import Traveller
+
+# Up to these lengths, a queue whose priorities change is ranked anew for every choice.
+MACHINE_RANK_LIMIT = 100
+VEHICLE_RANK_LIMIT = 20
+
+
+class Dispatcher:
+    def __init__(self, floor: Floor, policy: Policy, seed: int) -> None:
+        shop = floor.shop
+        self.floor, self.env, self._policy = floor, floor.env, policy
+        self.centres = [
+            WorkCentre(machine, Queue(policy.rank, 0 if policy.is_steady else MACHINE_RANK_LIMIT))
+            for machine in floor.machines
+        ]
+        self.tooling = Tooling(floor, self.centres, policy.dispensability)
+        self.trip_times = _trip_times(floor)
+        self.unbooked_pallets = floor.free_pallets
+        self._haulage = Haulage(self, Queue(policy.rank, 0 if policy.is_steady else VEHICLE_RANK_LIMIT))
+        self._has_instant_work = any(
+            not option.time for operation in shop.operations for option in operation.options
+        )
+
+        # What has happened since the last decision.
+        self._ready: list[Traveller] = []
+        self._arrived: list[Traveller] = []
+        self._to_look_at: dict[WorkCentre, None] = {}  # an ordered set
+
+        generator = Random(f"{seed}/rule")
+        travellers = [Traveller(floor, index, self.centres, generator) for index in range(len(shop.parts))]
+        self.env.process(self._release(travellers))
+        for centre in self.centres:
+            self.env.process(self._work(centre))
+
+    def run(self) -> FloorRun:
+        peek, step = self.env.peek, self.env.step
+        while (now := peek()) != Infinity:
+            step()
+            while peek() == now:
+                step()
+            self._decide(int(now))
+        return self.floor.outcome()
+
+    def expect(self, traveller: Traveller) -> None:
+        """A vehicle is being sent to bring a part to its machine."""
+        self._book_pallet(traveller)
+        traveller.centre.coming.append(traveller)
+        self._to_look_at[traveller.centre] = None
+
+    def delivered(self, traveller: Traveller, place: int) -> None:
+        if self.floor.completions[traveller.index] != UNFINISHED:
+            self.unbooked_pallets += 1
+        elif place == self.floor.station:
+            self._ready.append(traveller)
+        elif traveller.delivery:
+            traveller.delivery.succeed()
+            traveller.delivery = None
+        else:
+            traveller.centre.coming.remove(traveller)
+            self._arrived.append(traveller)
+
+    def _release(self, travellers: list[Traveller]) -> Story:
+        parts = self.floor.shop.parts
+        for traveller in sorted(travellers, key=lambda traveller: parts[traveller.index].release):
+            if wait := parts[traveller.index].release - self.env.now:
+                yield Timeout(self.env, wait)
+            self._ready.append(traveller)
+
+    def _work(self, centre: WorkCentre) -> Story:
+        """A machine waits for orders, and carries them out."""
+        machine, orders = centre.machine, centre.orders
+        while True:
+            centre.wake, centre.free_at = Event(self.env), 0
+            self._to_look_at[centre] = None
+            yield centre.wake
+            while orders:
+                kind, subject, event = orders.popleft()
+                if event and kind != DETACH:
+                    yield event
+                if kind == PROCESS:
+                    yield from machine.process(subject.step, subject.option)
+                    self._processed(subject)
+                elif kind == ATTACH:
+                    yield from machine.attach(subject)
+                elif kind == DETACH:
+                    yield from machine.detach(subject)
+                    if event:
+                        event.succeed()
+                else:
+                    yield from machine.set_up(subject)
+
+    def _processed(self, traveller: Traveller) -> None:
+        traveller.centre.in_work = 0
+        if traveller.remaining_operations > 1:
+            traveller.face(traveller.step + 1)
+            self._ready.append(traveller)
+        else:
+            self._haulage.take_away(traveller)
+            self.unbooked_pallets += not self.floor.returns_parts
+
+    def _decide(self, now: int) -> None:
+        """Steps that take no time go first, and the instant settles again before any other starts."""
+        if self._arrived:
+            for traveller in self._arrived:
+                self._enqueue(traveller, now)
+            self._arrived.clear()
+        if self._ready:
+            self._route(now)
+        if self._has_instant_work and self._start_instant_work(now):
+            return
+        if self._haulage.send_vehicles(now):
+            return
+        if self._to_look_at:
+            for centre in self._idle_centres(now):
+                if centre.wake:
+                    self._occupy(centre, now)
+
+    def _route(self, now: int) -> None:
+        """Give each ready part a machine. The most urgent chooses first."""
+        ready, self._ready = self._ready, []
+        if len(ready) > 1:
+            for traveller in ready:
+                traveller.joined = now
+            ready.sort(key=lambda traveller: (self._policy.rank(traveller), traveller.index))
+        for traveller in ready:
+            options = traveller.options
+            option = self._policy.choose(self, traveller) if len(options) > 1 else options[0]
+            self.centres[option.machine].bind(traveller, option)
+            if self.floor.vehicles and self.floor.place_of[traveller.index] != option.machine:
+                self._haulage.call(traveller, now)
+            else:
+                self._enqueue(traveller, now)
+
+    def _enqueue(self, traveller: Traveller, now: int) -> None:
+        centre = traveller.centre
+        centre.queue.add(traveller, traveller.needs_pallet, now)
+        self._to_look_at[centre] = None
+        if centre.prepared_for is traveller:
+            centre.prepared_for = None
+
+    def _idle_centres(self, now: int) -> list[WorkCentre]:
+        """The machines that could start something. If they compete, the most urgent part goes first."""
+        idle, waiting = [], []
+        for centre in self._to_look_at:
+            if not (centre.wake and (centre.queue.size or centre.coming)):
+                continue
+            if centre.hours and (opens := centre.opens_at(now)) > now:
+                self._look_again(centre, opens - now)
+            elif self.unbooked_pallets or centre.coming or centre.front(1, pallet_is_free=False):
+                centre.queue.rank_anew()
+                idle.append(centre)
+            else:
+                waiting.append(centre)
+        self._to_look_at = dict.fromkeys(idle + waiting)
+        if len(idle) > 1 and (self.tooling.is_scarce or self.floor.shop.pallets):
+            idle.sort(key=lambda centre: (not centre.queue.size, centre.front(1)))
+        return idle
+
+    def _look_again(self, centre: WorkCentre, delay: int) -> None:
+        Timeout(self.env, delay).callbacks.append(lambda _: self._to_look_at.setdefault(centre))
+
+    def _start_instant_work(self, now: int) -> bool:
+        for centre in self._idle_centres(now):
+            traveller = self._next_part(centre, now)
+            if traveller and not traveller.option.time and not traveller.setup_time:
+                centre.queue.remove(traveller)
+                self._start(centre, traveller, now)
+                return True
+        return False
+
+    def _occupy(self, centre: WorkCentre, now: int) -> None:
+        if traveller := self._next_part(centre, now):
+            centre.queue.remove(traveller)
+            self._start(centre, traveller, now)
+        elif centre.coming and not centre.prepared_for and not centre.queue.size:
+            self._prepare(centre, now)
+
+    def _next_part(self, centre: WorkCentre, now: int) -> Traveller | None:
+        """The most urgent part whose tools are at hand, or else the most urgent, to wait for its tools."""
+        tooling = self.tooling
+        front = centre.front(LOOK_AHEAD if tooling.is_scarce else 1, pallet_is_free=self.unbooked_pallets > 0)
+        for *_, traveller in front:
+            if not tooling.is_scarce or tooling.are_at_hand(centre, traveller.option, now):
+                return traveller
+        for *_, traveller in front:
+            # While a copy sits in a closed machine, this one stays free for parts that may yet arrive.
+            if traveller.patience is None:
+                traveller.patience = tooling.holders_open_at(centre, traveller.option, now)
+                self._look_again(centre, traveller.patience - now)
+            if traveller.patience <= now:
+                return traveller
+        return None
+
+    def _prepare(self, centre: WorkCentre, now: int) -> None:
+        """Get ready for the part that will arrive first. A set-up binds the machine to it; tools do not."""
+        rank = self._policy.rank
+        first = min(traveller.expected for traveller in centre.coming)
+        together = [traveller for traveller in centre.coming if traveller.expected == first]
+        traveller = min(together, key=rank) if len(together) > 1 else together[0]
+        if self.tooling.is_scarce and not self.tooling.are_at_hand(centre, traveller.option, now):
+            return
+        if centre.machine.needs_setups and centre.spec.setup_time(centre.family, traveller.family):
+            centre.coming.remove(traveller)
+            traveller.delivery = Event(self.env)
+            self._start(centre, traveller, now)
+        else:
+            centre.prepared_for = traveller
+            self.tooling.equip(centre, traveller.option, now)
+            del self._to_look_at[centre]
+
+    def _start(self, centre: WorkCentre, traveller: Traveller, now: int) -> None:
+        """Order the set-up, the tool changes and the operation."""
+        option, family = traveller.option, traveller.family
+        self._book_pallet(traveller)
+        centre.unbind(traveller)
+        if centre.machine.needs_setups and (setup := centre.spec.setup_time(centre.family, family)):
+            centre.order((SETUP, family, None), setup, now)
+        centre.family, centre.in_work = family, 1
+        if option.tools:
+            self.tooling.equip(centre, option, now)
+            centre.magazine.wear(option)
+            for tool in option.tools:
+                centre.last_use[tool] = now
+        delivery = traveller.delivery
+        centre.order((PROCESS, traveller, delivery), option.time, traveller.expected if delivery else now)
+        del self._to_look_at[centre]
+
+    def _book_pallet(self, traveller: Traveller) -> None:
+        if traveller.needs_pallet:
+            self.unbooked_pallets -= 1
+            traveller.needs_pallet = False
+            traveller.centre.backlog[NEEDS_PALLET] -= traveller.load
+            traveller.centre.backlog[HAS_PALLET] += traveller.load
+
+
+def _trip_times(floor: Floor) -> list[list[int]]:
+    """The nominal time of a loaded trip, by place and place."""
+    transport, places = floor.shop.transport, range(floor.station + 1)
+    if transport is None:
+        return [[0] * len(places)] * len(places)
+    return [
+        [0 if origin == goal else transport.handling + transport.travel[origin][goal] for goal in places]
+        for origin in places
+    ]

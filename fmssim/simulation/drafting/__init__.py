@@ -1,0 +1,1 @@
+"""The stages by which `planning` turns a schedule's rows into a plan."""

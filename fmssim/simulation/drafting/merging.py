@@ -1,0 +1,154 @@
+"""Merges the machines', vehicles' and parts' orders into one list, and hands out the units of the pools."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from heapq import heappop, heappush
+from itertools import count, pairwise
+from typing import NamedTuple
+
+from fmssim.model.errors import Fault
+from fmssim.simulation.drafting.draft import Draft, Step
+from fmssim.simulation.drafting.pools import Hold, Pool
+
+TurnKey = Callable[[Step, Hold], tuple[int, ...]]  # puts a pool's takers in a fixed order
+
+
+class Chain(NamedTuple):
+    """Steps that must keep their order."""
+
+    name: str  # as in "comes after it on M1"
+    steps: list[Step]
+
+
+class _Stock:
+    """A pool while the list is built."""
+
+    def __init__(self, pool: Pool, turn_key: TurnKey | None) -> None:
+        self.pool = pool
+        self.out = {hold: unit for unit, hold in enumerate(hold for hold in pool.holds if not hold.taker)}
+        self.free = [
+            (0, unit) for unit in range(len(self.out), min(pool.size, len(pool.holds)))
+        ]  # since when
+        self.waiting: list[Step] = []
+        self.turns: list[Hold] = []  # the next one last
+        if turn_key:
+            keys = {hold: turn_key(hold.taker, hold) for hold in pool.holds if hold.taker}
+            self.turns = sorted(keys, key=keys.__getitem__, reverse=True)
+
+    def serves(self, hold: Hold) -> bool:
+        return bool(self.free) and (not self.turns or self.turns[-1] is hold)
+
+
+class Merge:
+    """Lists the earliest step whose predecessors are listed and whose units are free, again and again.
+
+    A step gets the unit that has been free the longest, so a schedule that obeys the rules loses no time.
+    """
+
+    def __init__(self, chains: list[Chain], pools: list[Pool], turn_key: TurnKey | None = None) -> None:
+        self.steps: list[Step] = []
+        self.units: dict[Hold, int] = {}
+        self._chains = chains
+        self._unlisted_before = {step: 0 for chain in chains for step in chain.steps}
+        self._successors: defaultdict[Step, list[Step]] = defaultdict(list)
+        for chain in chains:
+            for before, after in pairwise(chain.steps):
+                self._successors[before].append(after)
+                self._unlisted_before[after] += 1
+        self._takes: defaultdict[Step | None, list[tuple[_Stock, Hold]]] = defaultdict(list)
+        self._gives: defaultdict[Step | None, list[tuple[_Stock, Hold]]] = defaultdict(list)
+        for pool in pools:
+            stock = _Stock(pool, turn_key)
+            for hold in pool.holds:
+                self._takes[hold.taker].append((stock, hold))
+                self._gives[hold.giver].append((stock, hold))
+        self._ready: list[tuple[int, bool, int, int, Step]] = []
+        self._serial = count()
+
+    def run(self) -> bool:
+        """The answer is whether every step could be listed."""
+        self._offer(step for step, before in self._unlisted_before.items() if not before)
+        while self._ready:
+            _, was_put_off, _, _, step = heappop(self._ready)
+            if step in self._takes and not self._take_units(step, was_put_off=was_put_off):
+                continue
+            self.steps.append(step)
+            for stock, hold in self._gives.get(step, ()):
+                heappush(stock.free, (hold.until, stock.out.pop(hold)))
+                self._wake(stock)
+            for after in self._successors.get(step, ()):
+                self._unlisted_before[after] -= 1
+                if not self._unlisted_before[after]:
+                    heappush(self._ready, (after.start, False, after.row, next(self._serial), after))
+        return len(self.steps) == len(self._unlisted_before)
+
+    def _offer(self, steps: Iterable[Step], *, put_off: bool = False) -> None:
+        for step in steps:
+            heappush(self._ready, (step.start, put_off, step.row, next(self._serial), step))
+
+    def _wake(self, stock: _Stock) -> None:
+        self._offer(stock.waiting)
+        stock.waiting.clear()
+
+    def _take_units(self, step: Step, *, was_put_off: bool) -> bool:
+        takes = self._takes[step]
+        for stock, hold in takes:
+            if not stock.serves(hold):
+                stock.waiting.append(step)
+                return False
+        if not was_put_off and any(stock.free[0][0] > step.start for stock, _ in takes):
+            # Another step of the same instant may free a unit sooner.
+            self._offer([step], put_off=True)
+            return False
+        for stock, hold in takes:
+            self.units[hold] = stock.out[hold] = heappop(stock.free)[1]
+            if stock.turns:
+                stock.turns.pop()
+                self._wake(stock)
+        return True
+
+    def faults(self, draft: Draft) -> list[Fault]:
+        """Why a merge without fixed turns stopped: a circle of waits, or a copy that nobody gives up."""
+        listed = set(self.steps)
+        waits: dict[Step, tuple[Step, Chain | Pool]] = {
+            after: (before, chain)
+            for chain in self._chains
+            for before, after in pairwise(chain.steps)
+            if before not in listed
+        }
+        step = min((step for step in self._unlisted_before if step not in listed), key=Step.order)
+        path: dict[Step, None] = {}
+        while step not in path:
+            path[step] = None
+            if step not in waits:
+                stock = next(stock for stock, hold in self._takes[step] if not stock.serves(hold))
+                givers = [hold.giver for hold in stock.out if hold.giver]
+                if not givers:
+                    return [_never_freed(draft, step, stock)]
+                waits[step] = min(givers, key=Step.order), stock.pool
+            step = waits[step][0]
+        circle = list(path)[list(path).index(step) :]
+        return _circle_faults(draft, [(step, waits[step][1]) for step in circle])
+
+
+def _never_freed(draft: Draft, step: Step, stock: _Stock) -> Fault:
+    holders = " or ".join(draft.shop.machines[hold.holder].name for hold in stock.out)
+    message = (
+        f"{draft.describe(step)} waits for {stock.pool.name}, but none comes free; detach it on {holders}"
+    )
+    return Fault(draft.place(step.row), message)
+
+
+def _circle_faults(draft: Draft, circle: list[tuple[Step, Chain | Pool]]) -> list[Fault]:
+    """Each step waits for the next. Of several in a row on one chain, the first says it all."""
+    corners = [link for index, link in enumerate(circle) if link[1] is not circle[index - 1][1]] or circle
+    faults, mends = [], {"change the order of one of them": None}
+    for (step, cause), (awaited, _) in pairwise([*corners, corners[0]]):
+        other = f"{draft.describe(awaited)} ({draft.place(awaited.row)})"
+        if isinstance(cause, Pool):
+            reason = f"waits for {cause.name}, which is held until {other}"
+            mends[cause.mend] = None
+        else:
+            reason = f"comes after {other} {cause.name}"
+        faults.append(Fault(draft.place(step.row), f"{draft.describe(step)} {reason}"))
+    return [*faults, Fault("", f"these steps wait for each other in a circle; {', or '.join(mends)}")]

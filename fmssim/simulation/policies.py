@@ -1,0 +1,71 @@
+"""What the dispatcher goes by: a rule and a machine choice, or a plan read as priorities."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from math import inf, isnan
+from numbers import Real
+from typing import NamedTuple
+
+from fmssim.model.errors import InputError
+from fmssim.model.plan import PROCESS, Plan
+from fmssim.simulation.centre import WorkCentre
+from fmssim.simulation.floor import Floor
+from fmssim.simulation.routing import MachineChoice, find_machine_choice
+from fmssim.simulation.rules import STEADY_RULES, Priority, Rule, WaitingPart, find_rule
+from fmssim.simulation.tooling import Dispensability, time_unused
+from fmssim.simulation.traveller import Traveller
+from fmssim.simulation.wording import operation_name
+
+
+class Policy(NamedTuple):
+    rank: Callable[[Traveller], Priority]
+    is_steady: bool  # whether a part keeps its priority while it waits
+    choose: MachineChoice
+    dispensability: Dispensability = time_unused
+
+
+def rule_policy(rule: str | Rule, machine_choice: str) -> Policy:
+    choose = find_machine_choice(machine_choice)
+    if callable(rule):
+        return Policy(_checked(rule), False, choose)
+    return Policy(find_rule(rule), rule in STEADY_RULES, choose)
+
+
+def plan_policy(floor: Floor, plan: Plan) -> Policy:
+    """Each operation keeps its option, and is the more urgent the higher it stands in the plan."""
+    shop = floor.shop
+    planned = [(step[2], step[3]) for step in plan.steps.tolist() if step[0] == PROCESS]
+    ranks = {operation: rank for rank, (operation, _) in enumerate(planned)}
+    options = {operation: shop.operations[operation].options[index] for operation, index in planned}
+    if missing := [operation for operation in range(len(shop.operations)) if operation not in ranks]:
+        floor.stall(*(f"{operation_name(shop, operation)} waits for a machine" for operation in missing))
+    uses: defaultdict[tuple[int, int], list[int]] = defaultdict(list)  # by machine and tool, the last first
+    for operation, option in reversed(options.items()):
+        for tool in option.tools:
+            uses[option.machine, tool].append(operation)
+
+    def next_use(centre: WorkCentre, tool: int) -> float:
+        to_come = uses[centre.index, tool]
+        while to_come and floor.next_operation[shop.operations[to_come[-1]].part] > to_come[-1]:
+            to_come.pop()
+        return ranks[to_come[-1]] if to_come else inf
+
+    return Policy(lambda part: ranks[part.step], True, lambda _, part: options[part.step], next_use)
+
+
+def _checked(rule: Rule) -> Rule:
+    """A user's rule, held to answers that can be put in order."""
+    kinds: set[bool] = set()
+
+    def rank(part: WaitingPart) -> Priority:
+        priority = rule(part)
+        kinds.add(isinstance(priority, tuple))
+        numbers = priority if isinstance(priority, tuple) else (priority,)
+        if len(kinds) > 1 or not all(isinstance(number, Real) and not isnan(number) for number in numbers):
+            raise InputError(
+                f"The rule {getattr(rule, '__name__', rule)} gave {priority!r} for {part.job} part "
+                f"{part.part}. Return a number for every part, or a tuple of numbers for every part."
+            )
+        return priority
+
+    return rank
