@@ -58,7 +58,7 @@ transport:
 jobs:
   housing:
     quantity: 4
-    due: 330
+    due: 210
     weight: 3                           # assembly cannot start without it
     operations:
       - {name: mill faces, times: {HMC: 16, VMC: 21}, tools: [facemill_80, endmill_20]}
@@ -67,7 +67,7 @@ jobs:
       - {name: dowel holes, times: {HMC: 5, VMC: 6, MillTurn: 8}, tools: [drill_8.5, reamer_10]}
   cover:
     quantity: 4
-    due: 360
+    due: 270
     operations:
       - name: mill face
         options:                        # the smaller cutter takes two passes
@@ -78,7 +78,7 @@ jobs:
       - {name: drill, times: {HMC: 7, VMC: 7, MillTurn: 10}, tools: [drill_8.5, reamer_10, chamfer]}
   input_shaft:
     quantity: 5
-    due: 240
+    due: 180
     weight: 2
     operations:
       - {name: rough, times: {Lathe1: 11, Lathe2: 13, MillTurn: 11}, tools: [centre_drill, turn_rough]}
@@ -87,7 +87,7 @@ jobs:
       - {name: keyway, times: {VMC: 5, MillTurn: 6}, tools: [slotmill_8]}
   output_shaft:
     quantity: 5
-    due: 400
+    due: 300
     weight: 2
     operations:
       - {name: rough, times: {Lathe1: 15, Lathe2: 18, MillTurn: 14}, tools: [centre_drill, turn_rough]}
@@ -96,7 +96,7 @@ jobs:
       - {name: tap end, times: {MillTurn: 4, HMC: 5}, tools: [drill_8.5, tap_M10]}
   layshaft:
     quantity: 4
-    due: 300
+    due: 240
     operations:
       - {name: rough, times: {Lathe1: 9, Lathe2: 11, MillTurn: 9}, tools: [centre_drill, turn_rough]}
       - {name: finish, times: {Lathe1: 8, Lathe2: 10, MillTurn: 8}, tools: [turn_finish, groove]}
@@ -104,7 +104,7 @@ jobs:
       - {name: keyway, times: {VMC: 5, MillTurn: 6}, tools: [slotmill_8]}
   first_gear:
     quantity: 6
-    due: 200
+    due: 150
     operations:
       - {name: turn blank, times: {Lathe1: 9, Lathe2: 10}, tools: [turn_rough, boring_bar]}
       - {name: finish bore, times: {Lathe1: 6, Lathe2: 7, MillTurn: 6}, tools: [turn_finish, boring_bar]}
@@ -112,7 +112,7 @@ jobs:
   final_gear:
     quantity: 5
     release: 90                         # the forgings come with the morning's delivery
-    due: 420
+    due: 330
     operations:
       - {name: turn blank, times: {Lathe1: 13, Lathe2: 15}, tools: [turn_rough, boring_bar]}
       - {name: web holes, times: {VMC: 7, HMC: 7, MillTurn: 9}, tools: [drill_14, chamfer]}
@@ -120,14 +120,14 @@ jobs:
       - {name: hob teeth, times: {Hobber: 16}, tools: [hob_m3]}
   bearing_cap:
     quantity: 8
-    due: 280
+    due: 210
     operations:
       - {name: turn, times: {Lathe1: 6, Lathe2: 7, MillTurn: 6}, tools: [turn_rough, boring_bar, groove]}
       - {name: oil slot, times: {VMC: 4, MillTurn: 4}, tools: [endmill_12]}
       - {name: tap, times: {VMC: 6, HMC: 6, MillTurn: 7}, tools: [drill_5, tap_M6]}
   motor_flange:
     quantity: 4
-    due: 150
+    due: 90
     weight: 2                           # a spare part that a customer waits for
     operations:
       - {name: turn, times: {Lathe2: 14, MillTurn: 12}, tools: [turn_rough, turn_finish, boring_bar]}
@@ -141,7 +141,7 @@ jobs:
   foot_bracket:
     quantity: 6
     release: 120
-    due: 440
+    due: 300
     operations:
       - {name: mill base, times: {VMC: 10, HMC: 9}, tools: [facemill_50, endmill_12]}
       - {name: drill feet, times: {VMC: 5, HMC: 5, MillTurn: 7}, tools: [drill_14, chamfer]}

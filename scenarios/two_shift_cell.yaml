@@ -112,48 +112,48 @@ transport:
 jobs:
   # Times are for one piece. A batch takes them once for each of its pieces.
   pump_casing:
-    quantity: 10
+    quantity: 12
     batch: 2
     family: casing
-    due: 2160                           # Tuesday 18:00
+    due: 960                            # Monday 22:00
     weight: 3
     operations:
       - {name: mill faces, times: {HMC1: 32, HMC2: 32}, tools: [facemill, endmill_20]}
       - {name: bore volute, times: {HMC1: 24, HMC2: 24}, tools: [borehead, chamfer]}
       - {name: tap flanges, times: {HMC1: 18, HMC2: 18, VMC: 24}, tools: [drill_10.2, tap_M12, chamfer]}
   bearing_housing:
-    quantity: 12
+    quantity: 15
     batch: 3
     family: casing
     release: 480                        # the castings come on Monday at 14:00
-    due: 3240                           # Wednesday 12:00
+    due: 1920                           # Tuesday 14:00
     operations:
       - {name: mill feet, times: {HMC1: 14, HMC2: 14, VMC: 18}, tools: [facemill]}
       - {name: bore seats, times: {HMC1: 15, HMC2: 15}, tools: [borehead, chamfer]}
       - {name: tap, times: {HMC1: 9, HMC2: 9, VMC: 10}, tools: [drill_6.8, tap_M8]}
   valve_body:
-    quantity: 16
+    quantity: 20
     batch: 4
     family: valve
-    due: 1680                           # Tuesday 10:00
+    due: 720                            # Monday 18:00
     weight: 2
     operations:
       - {name: mill faces, times: {HMC1: 13, HMC2: 13}, tools: [facemill, endmill_20]}
       - {name: cut seat, times: {HMC1: 11, HMC2: 11, VMC: 15}, tools: [drill_22, seat_cutter]}
       - {name: tap flanges, times: {HMC1: 9, HMC2: 9, VMC: 12}, tools: [drill_10.2, tap_M12]}
   valve_bonnet:
-    quantity: 16
+    quantity: 20
     batch: 4
     family: disc
-    due: 1920                           # Tuesday 14:00
+    due: 720                            # Monday 18:00
     operations:
       - {name: turn, times: {Lathe1: 12, Lathe2: 14}, tools: [turn_rough, boring_bar, threading]}
       - {name: drill, family: valve, times: {VMC: 7, HMC1: 6, HMC2: 6}, tools: [drill_10.2, chamfer]}
   pump_shaft:
-    quantity: 12
+    quantity: 15
     batch: 3
     family: shaft
-    due: 1920                           # Tuesday 14:00
+    due: 1680                           # Tuesday 10:00
     weight: 2
     operations:
       - {name: rough, times: {Lathe1: 17, Lathe2: 21}, tools: [centre_drill, turn_rough]}
@@ -161,19 +161,19 @@ jobs:
       - {name: keyways, times: {VMC: 10}, tools: [endmill_10]}
       - {name: grind seats, times: {Grinder: 15}, tools: [wheel_outer]}
   valve_stem:
-    quantity: 18
+    quantity: 24
     batch: 6
     family: shaft
-    due: 480                            # Monday 14:00: left over from last week
+    due: 360                            # Monday 12:00: left over from last week
     operations:
       - {name: turn, times: {Lathe1: 6, Lathe2: 8}, tools: [centre_drill, turn_finish, threading]}
       - {name: mill square, times: {VMC: 3}, tools: [endmill_10]}
       - {name: grind, times: {Grinder: 5}, tools: [wheel_outer]}
   impeller:
-    quantity: 10
+    quantity: 12
     batch: 2
     family: disc
-    due: 2400                           # Tuesday 22:00
+    due: 1920                           # Tuesday 14:00
     weight: 2
     operations:
       - {name: rough, times: {Lathe1: 20, Lathe2: 24}, tools: [turn_rough, boring_bar]}
@@ -184,29 +184,29 @@ jobs:
           - {machine: HMC2, tools: [ballmill, endmill_20], time: 26}
       - {name: finish, times: {Lathe1: 13, Lathe2: 16}, tools: [turn_finish, boring_bar]}
   wear_ring:
-    quantity: 20
+    quantity: 25
     batch: 5
     family: ring
-    due: 3120                           # Wednesday 10:00
+    due: 1920                           # Tuesday 14:00
     operations:
       - {name: turn, times: {Lathe1: 8, Lathe2: 9}, tools: [turn_rough, boring_bar, groove]}
       - {name: grind bore, times: {Grinder: 6}, tools: [wheel_inner]}
   seal_cover:
-    quantity: 14
-    batch: 4                            # three batches of 4, and one of 2
+    quantity: 18
+    batch: 4                            # four batches of 4, and one of 2
     family: disc
     release: 240                        # Monday 10:00
-    due: 2400                           # Tuesday 22:00
+    due: 1680                           # Tuesday 10:00
     operations:
       - {name: rough, times: {Lathe1: 9, Lathe2: 11}, tools: [turn_rough, boring_bar]}
       - {name: finish, times: {Lathe1: 8, Lathe2: 10}, tools: [turn_finish, groove]}
       - {name: tap, times: {VMC: 8, HMC1: 7, HMC2: 7}, tools: [drill_6.8, tap_M8, chamfer]}
   coupling_hub:
-    quantity: 12
+    quantity: 15
     batch: 3
     family: ring
     release: 1440                       # the bar stock comes on Tuesday morning
-    due: 3360                           # Wednesday 14:00
+    due: 2160                           # Tuesday 18:00
     operations:
       - {name: turn, times: {Lathe1: 11, Lathe2: 13}, tools: [turn_rough, turn_finish, boring_bar]}
       - {name: mill claws, times: {VMC: 12, HMC1: 10, HMC2: 10}, tools: [endmill_10, chamfer]}
