@@ -33,6 +33,9 @@ class PaperParameters(_Parameters):
     rho: float = Field(0.5, ge=0, le=1, description="Share of the trail that stays after an iteration.")
     q: float = Field(100, gt=0, description="An ant lays Q / makespan on each arc of its tour.")
     c: float = Field(0.1, gt=0, description="Trail on every arc at the start.")
+    n_max: int | None = Field(
+        None, ge=1, description="N_max of the random escapes; by default the iterations that will be run."
+    )
     visibility: Literal["lpt", "lrpt", "spt", "work-per-time"] = Field(
         "work-per-time", description="A node's time, its part's remaining work, 1 / time, or work / time."
     )

@@ -1,0 +1,237 @@
+"""Tool changes in the decoder.
+
+A full magazine gives up the tools that its machine needs last, and a machine that waits for a part
+uses the time to load the tools of its next operations. Neither is always best when change times differ,
+so a node's style can vary both: `style % PRELOADS` says how far preloading goes, and a non-zero
+`style // PRELOADS` picks another tool to give up.
+"""
+
+from fmssim.model.plan import ATTACH, DETACH, NONE
+from fmssim.search.decoding.hours import occupy
+from fmssim.search.decoding.state import State, record
+from fmssim.search.kernels.bits import count_ones, locate, pop_member
+from fmssim.search.kernels.jit import NEVER, inlined
+from fmssim.search.problem import Hours, Problem, Tooling
+from fmssim.search.tour import Tour
+
+PRELOADS = 4  # 0: as far as the wait allows; 1 and 2: that many changes more; 3: not at all
+NO_PRELOAD = 3
+EVICTIONS = 4
+_EVICTION_LOOKAHEAD = 24  # operations; a limit keeps decoding linear
+_PRELOAD_LOOKAHEAD = 3
+
+
+@inlined
+def equip(problem: Problem, state: State, tour: Tour, node: int, machine: int) -> None:
+    """Give the machine the tools of a node's option, with enough life left for it."""
+    tooling, option = problem.tooling, tour.option[node]
+    toolset, time = problem.routes.toolset[option], problem.routes.time[option]
+    missing = 0
+    for word in range(len(state.kept)):
+        needed = state.kept[word] = tooling.sets[toolset, word]
+        state.victims[word] = _worn_out(tooling, state, machine, word, needed, time)
+        missing += count_ones(needed & ~state.magazine[machine, word])
+    excess = state.held[machine] + missing - tooling.slots[machine]
+    if excess > 0:
+        _choose_victims(problem, state, tour, node, machine, excess)
+    for word in range(len(state.kept)):
+        bits = state.victims[word]
+        while bits:
+            tool, bits = pop_member(bits, word)
+            _detach(tooling, problem.hours, state, machine, tool)
+    # Scarce tools come last, as they may have to be waited for.
+    for word in range(len(state.kept)):
+        bits = state.kept[word] & ~state.magazine[machine, word] & ~tooling.scarce[word]
+        while bits:
+            tool, bits = pop_member(bits, word)
+            _attach(tooling, problem.hours, state, machine, tool, NONE)
+    for word in range(len(state.kept)):
+        bits = state.kept[word] & ~state.magazine[machine, word]
+        while bits:
+            tool, bits = pop_member(bits, word)
+            _attach_scarce(tooling, problem.hours, state, machine, tool)
+        bits = state.kept[word] & tooling.wearing[word]
+        while bits:
+            tool, bits = pop_member(bits, word)
+            state.wear[machine, tool] += time
+
+
+@inlined
+def preload(problem: Problem, state: State, tour: Tour, node: int, machine: int, arrival: int) -> None:
+    """Until the node's part arrives, load tools for the machine's next operations. Follows `equip`."""
+    tooling = problem.tooling
+    overruns = tour.style[node] % PRELOADS
+    if overruns == NO_PRELOAD:
+        return
+    deadline = min(arrival, state.open_until[machine])
+    for _ in range(_PRELOAD_LOOKAHEAD):
+        node = state.next_on_machine[node]
+        if node == NONE or state.free[machine] >= deadline:
+            return
+        toolset = problem.routes.toolset[tour.option[node]]
+        spare = tooling.slots[machine]
+        for word in range(len(state.kept)):
+            state.kept[word] |= tooling.sets[toolset, word]
+        for word in range(len(state.kept)):
+            spare -= count_ones(state.kept[word] & state.magazine[machine, word])
+        for word in range(len(state.kept)):
+            bits = state.kept[word] & ~state.magazine[machine, word]
+            while bits and spare > 0:
+                tool, bits = pop_member(bits, word)
+                copy = _soonest_copy(tooling, state, tool)
+                if copy != NONE and (state.copy_holder[copy] != NONE or state.copy_free[copy] > deadline):
+                    continue
+                if state.held[machine] == tooling.slots[machine]:
+                    victim = _one_victim(problem, state, tour, node, machine)
+                    overruns -= state.free[machine] + tooling.detach[machine, victim] > deadline
+                    if overruns < 0:
+                        return
+                    _detach(tooling, problem.hours, state, machine, victim)
+                start = max(state.free[machine], 0 if copy == NONE else state.copy_free[copy])
+                overruns -= start + tooling.attach[machine, tool] > deadline
+                if overruns < 0:
+                    return
+                _attach(tooling, problem.hours, state, machine, tool, copy)
+                spare -= 1
+
+
+@inlined
+def change_time(tooling: Tooling, state: State, machine: int, toolset: int) -> int:
+    """About how long the machine would take to load a toolset."""
+    time, room = 0, tooling.slots[machine] - state.held[machine]
+    for word in range(len(state.kept)):
+        bits = tooling.sets[toolset, word] & ~state.magazine[machine, word]
+        while bits:
+            tool, bits = pop_member(bits, word)
+            room -= 1
+            time += tooling.attach[machine, tool] + (tooling.detach[machine, tool] if room < 0 else 0)
+    return time
+
+
+@inlined
+def _worn_out(tooling: Tooling, state: State, machine: int, word: int, needed: int, time: int) -> int:
+    worn = 0
+    bits = needed & tooling.wearing[word] & state.magazine[machine, word]
+    while bits:
+        tool, bits = pop_member(bits, word)
+        if state.wear[machine, tool] + time > tooling.life[tool]:
+            worn |= locate(tool)[1]
+    return worn
+
+
+@inlined
+def _choose_victims(problem: Problem, state: State, tour: Tour, node: int, machine: int, count: int) -> None:
+    """Add to `victims` the `count` tools outside `kept` that are needed last after the node."""
+    sets, candidates, words = problem.tooling.sets, state.candidates, len(state.kept)
+    for word in range(words):
+        candidates[word] = state.magazine[machine, word] & ~state.kept[word]
+    pick = tour.style[node] // PRELOADS
+    if pick > 0:
+        _take_victim(state, _nth_candidate(state, pick))
+        count -= 1
+    for _ in range(_EVICTION_LOOKAHEAD):
+        node = state.next_on_machine[node]
+        if node == NONE or count == 0:
+            break
+        toolset = problem.routes.toolset[tour.option[node]]
+        unneeded = 0
+        for word in range(words):
+            unneeded += count_ones(candidates[word] & ~sets[toolset, word])
+        all_go = -1 if unneeded <= count else 0  # as a mask, which spares an unpredictable branch
+        for word in range(words):
+            state.victims[word] |= candidates[word] & ~sets[toolset, word] & all_go
+            candidates[word] &= ~sets[toolset, word] ^ all_go
+        count -= unneeded & all_go
+    for _ in range(count):
+        _take_victim(state, _quickest_candidate(problem.tooling, state, machine))
+
+
+@inlined
+def _one_victim(problem: Problem, state: State, tour: Tour, node: int, machine: int) -> int:
+    for word in range(len(state.kept)):
+        state.victims[word] = 0
+    _choose_victims(problem, state, tour, node, machine, 1)
+    word = 0
+    while state.victims[word] == 0:
+        word += 1
+    return pop_member(state.victims[word], word)[0]
+
+
+@inlined
+def _take_victim(state: State, tool: int) -> None:
+    word, bit = locate(tool)
+    state.victims[word] |= bit
+    state.candidates[word] ^= bit
+
+
+@inlined
+def _nth_candidate(state: State, count: int) -> int:
+    """Counts round and round; there is at least one candidate."""
+    while True:
+        for word in range(len(state.candidates)):
+            bits = state.candidates[word]
+            while bits:
+                tool, bits = pop_member(bits, word)
+                count -= 1
+                if count == 0:
+                    return tool
+
+
+@inlined
+def _quickest_candidate(tooling: Tooling, state: State, machine: int) -> int:
+    best, best_time = NONE, NEVER
+    for word in range(len(state.candidates)):
+        bits = state.candidates[word]
+        while bits:
+            tool, bits = pop_member(bits, word)
+            if tooling.detach[machine, tool] < best_time:
+                best, best_time = tool, tooling.detach[machine, tool]
+    return best
+
+
+@inlined
+def _soonest_copy(tooling: Tooling, state: State, tool: int) -> int:
+    """The copy that can be had first, if need be from another magazine. NONE without a limit."""
+    best, best_time = NONE, NEVER
+    for copy in range(tooling.first_copy[tool], tooling.first_copy[tool + 1]):
+        holder = state.copy_holder[copy]
+        time = state.copy_free[copy] if holder == NONE else state.free[holder] + tooling.detach[holder, tool]
+        if time < best_time:
+            best, best_time = copy, time
+    return best
+
+
+@inlined
+def _attach_scarce(tooling: Tooling, hours: Hours, state: State, machine: int, tool: int) -> None:
+    copy = _soonest_copy(tooling, state, tool)
+    if state.copy_holder[copy] != NONE:
+        _detach(tooling, hours, state, state.copy_holder[copy], tool)
+    _attach(tooling, hours, state, machine, tool, copy)
+
+
+@inlined
+def _attach(tooling: Tooling, hours: Hours, state: State, machine: int, tool: int, copy: int) -> None:
+    earliest, unit = 0, NONE
+    if copy != NONE:
+        state.copy_holder[copy] = machine
+        earliest, unit = state.copy_free[copy], copy - tooling.first_copy[tool]
+    occupy(hours, state, machine, earliest, tooling.attach[machine, tool])
+    word, bit = locate(tool)
+    state.magazine[machine, word] |= bit
+    state.held[machine] += 1
+    if tooling.wearing[word] & bit:
+        state.wear[machine, tool] = 0
+    record(state, ATTACH, machine, tool, NONE, unit)
+
+
+@inlined
+def _detach(tooling: Tooling, hours: Hours, state: State, machine: int, tool: int) -> None:
+    occupy(hours, state, machine, 0, tooling.detach[machine, tool])
+    word, bit = locate(tool)
+    state.magazine[machine, word] ^= bit
+    state.held[machine] -= 1
+    for copy in range(tooling.first_copy[tool], tooling.first_copy[tool + 1]):
+        if state.copy_holder[copy] == machine:
+            state.copy_holder[copy] = NONE
+            state.copy_free[copy] = state.free[machine]
+    record(state, DETACH, machine, tool, NONE, NONE)

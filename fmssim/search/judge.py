@@ -1,0 +1,109 @@
+"""The simulation judges candidates, and a ledger keeps the best of them and the search's figures."""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from fmssim.model.objective import Score, score
+from fmssim.model.records import ProgressPoint
+from fmssim.search.decoding.decoder import Decoded
+from fmssim.search.task import Candidate, SearchOutcome, SearchTask
+
+_KEPT_PLANS = 8
+_KEPT_POINTS = 500
+
+
+class Verdict(NamedTuple):
+    candidate: Candidate
+    simulated: bool
+    seconds: float
+
+
+def judge(task: SearchTask, decoded: Decoded, to_beat: Score | None) -> Verdict:
+    """Replay a candidate; with `validate="best"` only if its own timing beats the best so far."""
+    planned = score(task.shop, decoded.completions)
+    if task.validate == "best" and to_beat is not None and planned >= to_beat:
+        return Verdict(Candidate(decoded.plan, planned, planned.makespan), False, 0.0)
+    started = time.thread_time()
+    simulated = score(task.shop, task.evaluate(decoded.plan))
+    return Verdict(Candidate(decoded.plan, simulated, planned.makespan), True, time.thread_time() - started)
+
+
+class Ledger:
+    def __init__(self, task: SearchTask) -> None:
+        self._task = task
+        self._started = time.perf_counter()
+        self._best: list[Candidate] = []
+        self._points: list[ProgressPoint] = []
+        self._candidates = self._simulated = 0
+        self._simulation_seconds = 0.0
+        self.iterations = 0
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def seconds_left(self) -> float | None:
+        limit = self._task.time_limit
+        return None if limit is None else max(limit - self.seconds, 0)
+
+    @property
+    def best_score(self) -> Score | None:
+        return self._best[0].score if self._best else None
+
+    @property
+    def finished(self) -> bool:
+        """Whether the iterations or the time are used up, or the bound is reached."""
+        if not self._best:
+            return False
+        at_bound = self._best[0].score.value <= self._task.bound
+        return at_bound or self.iterations == self._task.iterations or self.seconds_left == 0
+
+    def enter(self, verdict: Verdict) -> None:
+        self._candidates += 1
+        self._simulated += verdict.simulated
+        self._simulation_seconds += verdict.seconds
+        new = verdict.candidate
+        if not verdict.simulated or (len(self._best) == _KEPT_PLANS and new.score >= self._best[-1].score):
+            return
+        if not any(np.array_equal(new.plan.steps, old.plan.steps) for old in self._best):
+            self._best = sorted([*self._best, new], key=lambda candidate: candidate.score)[:_KEPT_PLANS]
+
+    def close_iteration(
+        self, verdicts: list[Verdict], share_on_best: float | None = None, branching: float | None = None
+    ) -> None:
+        for verdict in verdicts:
+            self.enter(verdict)
+        self.iterations += 1
+        mean = sum(verdict.candidate.score.value for verdict in verdicts) / len(verdicts)
+        point = ProgressPoint(
+            self.seconds, self.iterations, self._best[0].score.value, mean, share_on_best, branching
+        )
+        self._points.append(point)
+        self._task.listener.progress(point)
+
+    def outcome(self, parameters: dict[str, float | str | bool], interrupted: bool) -> SearchOutcome:
+        if not self._best:
+            raise KeyboardInterrupt
+        return SearchOutcome(
+            best=tuple(self._best),
+            seconds=self.seconds,
+            simulation_seconds=self._simulation_seconds,
+            iterations=self.iterations,
+            candidates=self._candidates,
+            candidates_simulated=self._simulated,
+            convergence=self._thinned_points(),
+            parameters=parameters,
+            interrupted=interrupted,
+        )
+
+    def _thinned_points(self) -> tuple[ProgressPoint, ...]:
+        """Every improvement, the last point, and evenly spaced ones between."""
+        points, stride = self._points, len(self._points) // _KEPT_POINTS + 1
+        return tuple(
+            point
+            for index, point in enumerate(points)
+            if index % stride == 0 or point is points[-1] or point.best < points[index - 1].best
+        )

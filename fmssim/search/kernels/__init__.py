@@ -1,0 +1,1 @@
+"""What all compiled code stands on: decorators, random numbers and bit sets."""

@@ -1,0 +1,80 @@
+"""The parts' routes as arrays of nodes, the things that a tour puts in order.
+
+Each part owns a run of consecutive nodes. A WORK node is an operation, and brings its part to the
+machine unless a FETCH node has done so. A RETURN node is the trip back to the station.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from fmssim.model.plan import NONE
+from fmssim.model.shop import Shop
+from fmssim.search.kernels.jit import NEVER, Floats, Indices, Ints
+
+WORK, FETCH, RETURN = range(3)
+
+
+class Routes(NamedTuple):
+    # by node
+    kind: Indices
+    part: Indices
+    operation: Ints  # of a WORK node
+    family: Ints
+    first_option: Ints  # and one more entry at the end
+    # by option
+    machine: Indices
+    time: Ints
+    toolset: Indices
+    # by part
+    first_node: Ints  # and one more entry at the end
+    release: Ints
+    due: Ints
+    weight: Floats  # in the objective's sum; the mean is 1
+    lot: Ints  # parts of one lot are interchangeable
+
+
+def build_routes(shop: Shop, toolsets: Mapping[tuple[int, ...], int], separate_trips: bool) -> Routes:
+    nodes: list[tuple[int, int, int]] = []
+    first_node = [0]
+    for index, part in enumerate(shop.parts):
+        for operation in part.operations:
+            if separate_trips:
+                nodes.append((FETCH, index, NONE))
+            nodes.append((WORK, index, operation))
+        if shop.transport and shop.transport.return_to_station:
+            nodes.append((RETURN, index, NONE))
+        first_node.append(len(nodes))
+    kinds, parts, operations = np.array(nodes, np.int64).T.copy()
+    families = np.array([operation.family for operation in shop.operations], np.int64)
+    option_counts = np.array([len(operation.options) for operation in shop.operations], np.int64)
+    options = [option for operation in shop.operations for option in operation.options]
+    lots: dict[tuple[str, int], int] = {}
+    return Routes(
+        kind=kinds.astype(np.uint32),
+        part=parts.astype(np.uint32),
+        operation=operations,
+        family=families[operations],
+        first_option=np.append(0, np.cumsum(option_counts[operations] * (kinds == WORK))),
+        machine=np.array([option.machine for option in options], np.uint32),
+        time=np.array([option.time for option in options], np.int64),
+        toolset=np.array([toolsets[option.tools] for option in options], np.uint32),
+        first_node=np.array(first_node, np.int64),
+        release=np.array([part.release for part in shop.parts], np.int64),
+        due=np.array([NEVER if part.due is None else part.due for part in shop.parts], np.int64),
+        weight=_weights(shop),
+        lot=np.array([lots.setdefault((part.job, part.pieces), len(lots)) for part in shop.parts], np.int64),
+    )
+
+
+def _weights(shop: Shop) -> Floats:
+    weighted = shop.objective == "tardiness"
+    weights = np.array([part.pieces * (part.weight if weighted else 1) for part in shop.parts], np.float64)
+    return weights / (weights.mean() or 1)
+
+
+def typical_time(routes: Routes) -> float:
+    """The mean of the operations' shortest times, as a yardstick for differences in time."""
+    shortest = np.minimum.reduceat(routes.time, routes.first_option[:-1][routes.kind == WORK])
+    return max(float(shortest.mean()), 1.0)

@@ -1,0 +1,101 @@
+"""A tour: an ant's choices, from which the decoder works out a plan."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fmssim.model.plan import NONE, PROCESS, TRIP, Plan
+from fmssim.search.kernels.jit import Indices, Ints, copy_into, inlined, kernel, routine
+from fmssim.search.routes import FETCH, RETURN, WORK, Routes
+
+
+class Tour(NamedTuple):
+    order: Indices  # every node once, each part's in their own order
+    option: Ints  # by WORK node: an index into the routes' options
+    vehicle: Ints  # by node; NONE leaves the choice to the decoder
+    style: Ints  # by WORK node: how its tools are changed; see `decoding.magazine`
+
+    def copy(self) -> "Tour":
+        return Tour(self.order.copy(), self.option.copy(), self.vehicle.copy(), self.style.copy())
+
+
+def blank_tour(routes: Routes) -> Tour:
+    """Part after part, by the first options."""
+    nodes = len(routes.kind)
+    return Tour(
+        order=np.arange(nodes, dtype=np.uint32),
+        option=np.where(routes.kind == WORK, routes.first_option[:-1], 0),
+        vehicle=np.full(nodes, NONE, np.int64),
+        style=np.zeros(nodes, np.int64),
+    )
+
+
+def tour_of_plan(routes: Routes, plan: Plan) -> Tour:
+    """The tour that takes a plan's options, and keeps its order of operations and trips."""
+    tour = blank_tour(routes)
+    node_of_operation = np.flatnonzero(routes.kind == WORK)
+    place = np.zeros(len(tour.order))
+    last_trip: dict[int, tuple[int, int]] = {}
+    for row, (kind, resource, subject, target, _) in enumerate(plan.steps.tolist()):
+        if kind == TRIP:
+            last_trip[subject] = row, resource
+        elif kind == PROCESS:
+            node = node_of_operation[subject]
+            place[node] = row
+            tour.option[node] += target
+            if node > 0 and routes.kind[node - 1] == FETCH:
+                place[node - 1], tour.vehicle[node - 1] = last_trip.pop(int(routes.part[node]), (row, NONE))
+    for node in np.flatnonzero(routes.kind == RETURN):
+        place[node] = last_trip[int(routes.part[node])][0]
+    tour.order[:] = np.argsort(place, kind="stable")
+    return tour
+
+
+@routine
+def copy_tour(target: Tour, source: Tour) -> None:
+    copy_into(target.order, source.order)
+    copy_into(target.option, source.option)
+    copy_into(target.vehicle, source.vehicle)
+    copy_into(target.style, source.style)
+
+
+@inlined
+def is_first(routes: Routes, node: int) -> bool:
+    return bool(node == routes.first_node[routes.part[node]])
+
+
+@inlined
+def is_last(routes: Routes, node: int) -> bool:
+    return bool(node + 1 == routes.first_node[routes.part[node] + 1])
+
+
+def within_pallets(routes: Routes, order: Indices, pallets: int) -> Indices:
+    """The order with each part held back, first come first served, until a pallet is free for it."""
+    if pallets == 0:
+        return order
+    arrivals = routes.part[order[np.isin(order, routes.first_node)]].astype(np.int64)
+    admitted = np.empty_like(order)
+    _admit(routes, order, pallets, arrivals, np.zeros((2, len(arrivals)), np.int64), admitted)
+    return admitted
+
+
+@kernel
+def _admit(routes: Routes, order: Indices, pallets: int, arrivals: Ints, scratch: Ints, out: Indices) -> None:
+    held, has_pallet = scratch[0], scratch[1]
+    written = entered = 0
+    for node in order:
+        part = routes.part[node]
+        if has_pallet[part]:
+            out[written] = node
+            written += 1
+            pallets += is_last(routes, node)
+        else:
+            held[part] += 1
+        while pallets > 0 and entered < len(arrivals) and held[arrivals[entered]] > 0:
+            part = arrivals[entered]
+            entered += 1
+            has_pallet[part] = 1
+            for offset in range(held[part]):
+                out[written] = routes.first_node[part] + offset
+                written += 1
+            pallets -= not is_last(routes, out[written - 1])
