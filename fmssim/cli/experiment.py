@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from fmssim.cli.failures import BROKEN_SCHEDULE, fail
+from fmssim.cli.failures import BROKEN_SCHEDULE, fail, settings_named_as_flags
 from fmssim.cli.options import Out, Workers
 from fmssim.cli.terminal import say
 
@@ -21,9 +21,11 @@ def experiment(
         str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler. Default: this machine's cores.")
     ] = None,
 ) -> None:
-    """Run every combination in a study, or those that are still missing."""
+    """Run every combination in a study file.
+
+    Runs are stored as they end, so the same command does only those that are missing.
+    """
     from fmssim.cli.experiment_progress import study_progress
-    from fmssim.cli.scheduling import settings_named_as_flags
     from fmssim.experiment.run import RESULTS_FILE, conduct_study
     from fmssim.study.folders import REPORT_FILE
 

@@ -1,0 +1,109 @@
+"""One run as a worker sees it. A task holds all that the run needs, so workers share no files."""
+
+import time
+from dataclasses import dataclass, replace
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel, ConfigDict
+
+from fmssim import __version__
+from fmssim.model.errors import FmssimError
+from fmssim.model.objective import OBJECTIVES
+from fmssim.model.records import ResultRecord, RunRecord
+from fmssim.model.scenario import Scenario
+from fmssim.search.parameters import PARAMETERS
+from fmssim.study.api import solve
+
+_REHEARSAL = {"iterations": 1, "time_limit": 0.05, "replications": 0, "parameters": {"ants": 1}}
+_rehearsed: set[str] = set()  # the code that this process has loaded
+
+
+@dataclass(frozen=True)
+class Task:
+    scenario: str  # JSON
+    method: str
+    settings: dict[str, Any]  # keywords of `solve`
+    code: str  # tasks with the same text here need the same code compiled and loaded
+    version: str = __version__
+
+
+class Iteration(NamedTuple):
+    """The ants of one iteration of `aco-2003`."""
+
+    number: int
+    mean: float | None
+    share_on_best: float
+    branching: float
+
+
+class Outcome(BaseModel):
+    """A run's figures by their column in `results.csv`, or the reason why it failed."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    figures: dict[str, int | float] = {}
+    curve: tuple[Iteration, ...] = ()
+    error: str = ""
+
+
+def rehearsal(task: Task) -> Task:
+    """The least run that compiles or loads the code which the task needs."""
+    return replace(task, settings=_REHEARSAL if task.method in PARAMETERS else {"replications": 0})
+
+
+def perform(task: Task) -> Outcome:
+    """Whatever goes wrong becomes the run's outcome, so that the other runs go on."""
+    try:
+        return _perform(task)
+    except FmssimError as error:
+        return Outcome(error=str(error))
+    except Exception as error:
+        return Outcome(error=f"{type(error).__name__}: {error}")
+
+
+def _perform(task: Task) -> Outcome:
+    if task.version != __version__:
+        raise FmssimError(f"the worker has fmssim {__version__}, and the study needs {task.version}")
+    scenario = Scenario.model_validate_json(task.scenario)
+    if task.code not in _rehearsed:  # loading must not count as the first run's time
+        solve(scenario, task.method, workers=1, **rehearsal(task).settings)
+        _rehearsed.add(task.code)
+    cpu, wall = time.process_time(), time.perf_counter()
+    record = solve(scenario, task.method, workers=1, **task.settings).record
+    # A run has one core. Any more is the work of other threads in a Dask worker.
+    cpu_seconds = min(time.process_time() - cpu, time.perf_counter() - wall)
+    run = record.runs[0]
+    if record.interrupted:
+        raise FmssimError("the worker was interrupted")
+    if run.violations:
+        raise FmssimError(f"the schedule breaks the rules: {run.violations[0]}")
+    return Outcome(figures={**_figures(record), "cpu_seconds": round(cpu_seconds, 6)}, curve=_curve(run))
+
+
+def _figures(record: ResultRecord) -> dict[str, float]:
+    run = record.runs[0]
+    figures: dict[str, float] = {name: getattr(run, name) for name in OBJECTIVES}
+    figures |= {"lower_bound": record.lower_bound, "replications_run": len(run.replications)}
+    if run.replications:
+        figures |= {
+            f"mean_{name}": fmean(getattr(one, name) for one in run.replications) for name in OBJECTIVES
+        }
+    if not run.is_rule:
+        figures |= {
+            "iterations_run": run.iterations,
+            "candidates": run.candidates,
+            "search_seconds": round(run.search_seconds, 6),
+        }
+    return figures
+
+
+def _curve(run: RunRecord) -> tuple[Iteration, ...]:
+    """Iterations 1 to 100, 110, 120 and so on: few points, and the same ones in runs of any length."""
+    return tuple(
+        Iteration(point.iteration, point.mean, point.share_on_best, point.branching)
+        for point in run.convergence
+        if point.share_on_best is not None
+        and point.branching is not None
+        and len(str(point.iteration).rstrip("0")) <= 2
+    )

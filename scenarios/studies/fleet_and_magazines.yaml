@@ -1,0 +1,11 @@
+# How many vehicles does the gearbox cell need, and are larger magazines worth it?
+format: 1
+name: Fleet and magazines
+scenarios: [../gearbox_cell.yaml]
+methods: [aco, lrpt, least-setup]
+seeds: [1, 2, 3]
+iterations: 8
+vary:
+  transport.vehicles: [1, 2, 3, 4, 5]
+  machines.*.magazine: [3, 4, 6, 9]
+  machines.Hobber.magazine: [1]         # the narrower path wins: the hobber keeps its one arbor
