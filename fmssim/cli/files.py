@@ -11,7 +11,7 @@ from fmssim.cli.options import READING, ScenarioFile, given, with_flags
 from fmssim.cli.terminal import say
 from fmssim.model.errors import InputError
 from fmssim.report.wording import counted, listed, number
-from fmssim.study.folders import REPORT_FILE, is_among, prepare_folder
+from fmssim.study.folders import REPORT_FILE, WORKBOOK_FILE, is_among, prepare_folder
 
 if TYPE_CHECKING:
     from fmssim.model.shop import Shop
@@ -75,17 +75,22 @@ def report(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Folder for report.html. Default: the result's.")
     ] = None,
+    workbook: Annotated[bool, typer.Option("--workbook", help="Write schedule.xlsx too.")] = False,
 ) -> None:
     """Draw the report again from a saved result."""
     from fmssim.formats.files import write_atomically
     from fmssim.formats.results import read_result
+    from fmssim.formats.schedules import write_schedule
     from fmssim.report.page import render_report
 
     record = read_result(result)
     folder = out or result.parent
-    prepare_folder(folder, [result], [REPORT_FILE])
+    prepare_folder(folder, [result], [REPORT_FILE, WORKBOOK_FILE])
     write_atomically(folder / REPORT_FILE, render_report(record))
     say(f"Report: {folder / REPORT_FILE}")
+    if workbook:
+        write_schedule(record.scenario, record.runs[0].activities, folder / WORKBOOK_FILE)
+        say(f"Workbook: {folder / WORKBOOK_FILE}")
 
 
 @with_flags(READING)

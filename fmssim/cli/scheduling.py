@@ -15,7 +15,14 @@ from fmssim.cli.failures import (
 )
 from fmssim.cli.options import COLONIES, READING, RUNNING, SEARCHING, Out, ScenarioFile, given, with_flags
 from fmssim.cli.terminal import say, tell
-from fmssim.study.folders import OUTPUT_FILES, REPORT_FILE, default_folder, is_among, prepare_folder
+from fmssim.study.folders import (
+    OUTPUT_FILES,
+    REPORT_FILE,
+    WORKBOOK_FILE,
+    default_folder,
+    is_among,
+    prepare_folder,
+)
 
 if TYPE_CHECKING:
     from fmssim.study.studies import MethodStudy, PlanStudy
@@ -106,6 +113,8 @@ def _carry_out(study: "MethodStudy | PlanStudy", folder: Path) -> None:
             result.save(folder)
     show_ranking(result.record)
     say(f"\nReport: {folder / REPORT_FILE}")
+    if not (folder / WORKBOOK_FILE).exists():
+        say(f"A schedule this long is slow to write as {WORKBOOK_FILE}; `fmssim report --workbook` does it.")
     if violations := [f"{run.method}: {one}" for run in result.record.runs for one in run.violations]:
         fail("\n".join(violations), BROKEN_SCHEDULE)
     if result.record.interrupted or pressed.is_set():

@@ -1,7 +1,10 @@
 """Runs methods on one scenario, audits each run, and ranks them."""
 
+from collections.abc import Container
 from dataclasses import replace
 from functools import partial
+from math import floor
+from time import perf_counter
 
 from fmssim import __version__
 from fmssim.analysis.audit import audit
@@ -20,6 +23,8 @@ from fmssim.study.settings import DEFAULT_REPLICATIONS, Settings, usable_cores
 from fmssim.study.source import Source
 from fmssim.study.watcher import Watcher
 
+_LEAST_SHARE = 0.25  # of the time limit is left to the ants, however long the rules take
+
 
 class Contest:
     """Enter methods or a plan, then `finish`. Ctrl-C ends the work and keeps what there is."""
@@ -33,6 +38,8 @@ class Contest:
         default_replications = DEFAULT_REPLICATIONS if self._shop.has_randomness else 0
         self._replications = default_replications if settings.replications is None else settings.replications
         self._rule_runs: dict[str, FloorRun] = {}
+        self._rule_scores: dict[str, Score] = {}
+        self._rule_seconds = 0.0
         self._entries: dict[str, Entry] = {}
         self._interrupted = False
 
@@ -40,7 +47,7 @@ class Contest:
         # `aco` starts from the best of all rules, whether or not they are reported.
         rules = {name: name for name in rules_for(self._shop) if COLONY in lineup.colonies} | lineup.rules
         try:
-            self._run_rules(rules)
+            self._run_rules(rules, reported=lineup.rules)
             for colony, parameters in lineup.colonies.items():
                 if not self._interrupted:
                     self._run_colony(colony, parameters)
@@ -48,7 +55,7 @@ class Contest:
         except KeyboardInterrupt:
             self._interrupted = True
             self._enter_rules(lineup.rules)
-            if not self._entries and self._rule_runs:
+            if not self._entries and self._rule_scores:
                 best = self._best_rule()
                 self._enter_rules({best: rules[best]})
             if not self._entries:
@@ -89,26 +96,28 @@ class Contest:
             violations=tuple(str(violation) for violation in audit(self._scenario, run.trace)),
         )
 
-    def _run_rules(self, rules: dict[str, Method]) -> None:
+    def _run_rules(self, rules: dict[str, Method], reported: Container[str]) -> None:
         self._watcher.stage("Rules")
+        started, settings = perf_counter(), self._settings
         for name, rule in rules.items():
-            self._rule_runs[name] = dispatch(
-                self._shop, rule, machine_choice=self._settings.machine_choice, seed=self._settings.seed
-            )
-            self._watcher.progress(
-                len(self._rule_runs) / len(rules), self._rule_score(self._best_rule()).value
-            )
+            run = dispatch(self._shop, rule, machine_choice=settings.machine_choice, seed=settings.seed)
+            self._rule_runs[name] = run
+            self._rule_scores[name] = score(self._shop, run.completions)
+            best = self._best_rule()
+            # The traces of a large shop take much memory.
+            self._rule_runs = {
+                key: kept for key, kept in self._rule_runs.items() if key == best or key in reported
+            }
+            self._watcher.progress(len(self._rule_scores) / len(rules), self._rule_scores[best].value)
+        self._rule_seconds = perf_counter() - started
 
     def _enter_rules(self, rules: dict[str, Method]) -> None:
         for name, rule in rules.items():
             if name in self._rule_runs and name not in self._entries:
                 self._entries[name] = Entry(self._record(name, self._rule_runs[name]), rule)
 
-    def _rule_score(self, name: str) -> Score:
-        return score(self._shop, self._rule_runs[name].completions)
-
     def _best_rule(self) -> str:
-        return min(self._rule_runs, key=self._rule_score)
+        return min(self._rule_scores, key=self._rule_scores.__getitem__)
 
     def _run_colony(self, colony: str, parameters: ColonyParameters | PaperParameters) -> None:
         self._watcher.stage(colony)
@@ -122,22 +131,30 @@ class Contest:
 
     def _task(self, colony: str) -> SearchTask:
         settings = self._settings
+        time_limit = self._time_limit(colony)
         starts = [self._rule_runs[self._best_rule()]] if colony == COLONY else []
         return SearchTask(
             shop=self._shop,
             evaluate=partial(replay, self._shop),
             seed=settings.seed,
-            time_limit=settings.seconds,
+            time_limit=time_limit,
             iterations=settings.iterations,
             workers=settings.workers or usable_cores(),
             validate=settings.validation,
             bound=self._bounds.objective,
             rule_plans=tuple(plan_from_trace(self._shop, run.trace) for run in starts),
-            listener=Listener(self._watcher.compiling, self._show_search),
+            listener=Listener(self._watcher.compiling, partial(self._show_search, time_limit)),
         )
 
-    def _show_search(self, point: ProgressPoint) -> None:
-        budgets = ((point.seconds, self._settings.seconds), (point.iteration, self._settings.iterations))
+    def _time_limit(self, colony: str) -> float | None:
+        """The rules give `aco` its start, so their time, in whole tenths of a second, is part of its own."""
+        limit = self._settings.seconds
+        if limit is None or colony != COLONY:
+            return limit
+        return max(limit - floor(10 * self._rule_seconds) / 10, limit * _LEAST_SHARE)
+
+    def _show_search(self, time_limit: float | None, point: ProgressPoint) -> None:
+        budgets = ((point.seconds, time_limit), (point.iteration, self._settings.iterations))
         share = max((used / budget for used, budget in budgets if budget), default=1.0)
         self._watcher.progress(min(share, 1.0), point.best)
 
@@ -145,7 +162,7 @@ class Contest:
         """The best plan on paper need not be the best on a floor where things go wrong."""
         candidates = list(outcome.best)
         if colony == COLONY:
-            to_match = self._rule_score(self._best_rule())
+            to_match = self._rule_scores[self._best_rule()]
             candidates = [candidate for candidate in candidates if candidate.score <= to_match]
         if self._interrupted or len(candidates) < 2 or not (self._replications and self._shop.has_randomness):
             return outcome.best[0]

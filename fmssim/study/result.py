@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
     from plotly.graph_objects import Figure
 
+WORKBOOK_ACTIVITIES = 5_000
+
 
 class Result:
     """The runs of a study, the best first. Where a method can be named, the default is the best."""
@@ -133,18 +135,25 @@ class Result:
 
         return convergence_figure(self.record)
 
-    def save(self, folder: FilePath | None = None) -> Path:
-        """Write the result, the best run's schedule and the report. Returns the folder: `reports/<name>`."""
+    def save(self, folder: FilePath | None = None, *, workbook: bool | None = None) -> Path:
+        """Write the result, the best run's schedule and the report. Returns the folder.
+
+        The default folder is `reports/<name>`. The schedule's workbook is slow to write, so by default it is
+        left out above 5,000 activities.
+        """
         from fmssim.report.page import render_report
 
-        scenario = self.record.scenario
+        scenario, activities = self.record.scenario, self.best.activities
         target = default_folder(scenario.name) if folder is None else Path(folder)
         prepare_folder(target, self._inputs)
         # The result goes first: all else can be made from it again.
         write_result(self.record, target / RESULT_FILE, self._figures_with_risks())
-        write_schedule(scenario, self.best.activities, target / SCHEDULE_FILE)
+        write_schedule(scenario, activities, target / SCHEDULE_FILE)
+        if len(activities) <= WORKBOOK_ACTIVITIES if workbook is None else workbook:
+            write_schedule(scenario, activities, target / WORKBOOK_FILE)
+        else:
+            (target / WORKBOOK_FILE).unlink(missing_ok=True)  # an earlier run's would pass for this one's
         write_atomically(target / REPORT_FILE, render_report(self.record))
-        write_schedule(scenario, self.best.activities, target / WORKBOOK_FILE)
         return target
 
     @cached_property

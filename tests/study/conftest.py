@@ -1,0 +1,16 @@
+import pytest
+
+from tests.study.cells import fifo_outcome
+
+
+@pytest.fixture
+def searches(monkeypatch):
+    """Replaces both colonies by one that returns the plan of `fifo`. Lists what each search was given."""
+    calls = []
+
+    def search(task, parameters):
+        calls.append((task, parameters))
+        return fifo_outcome(task)
+
+    monkeypatch.setattr("fmssim.study.contest._search", search)
+    return calls
