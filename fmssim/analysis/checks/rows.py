@@ -24,6 +24,8 @@ def _is_within(number: object, least: int, most: int) -> bool:
 
 def _time_fault(activity: Activity) -> Violation | None:
     start, end = activity.start, activity.end
+    if type(start) is type(end) is int and 0 <= start <= end <= LAST_TICK:
+        return None
     if not (_is_within(start, -LAST_TICK, LAST_TICK) and _is_within(end, -LAST_TICK, LAST_TICK)):
         return Violation(8, "a row needs a start and an end that are exact times")
     if start < 0:
