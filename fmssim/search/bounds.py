@@ -8,9 +8,10 @@ from fmssim.model.objective import OBJECTIVES
 from fmssim.model.shop import Shop
 from fmssim.model.ticks import TICKS_PER_UNIT, to_time
 from fmssim.search.bounds_lateness import lateness_bound
-from fmssim.search.bounds_load import load_bound
-from fmssim.search.bounds_pools import divide_up, pool_bound, pools, round_trip_bound, weighted_pool
+from fmssim.search.bounds_load import first_unrefuted, load_bound
+from fmssim.search.bounds_pools import pool_bound, pools, round_trip_bound, round_up, weighted_pool
 from fmssim.search.bounds_routes import Floor, routes
+from fmssim.search.bounds_sequence import MOST_OPERATIONS, Sequencer
 from fmssim.search.bounds_work import workloads
 
 
@@ -30,11 +31,17 @@ def lower_bounds(shop: Shop) -> Bounds:
         *(pool_bound(pool) for pool in shared),
         round_trip_bound(floor, all_routes),
     )
-    for workload in workloads(floor, all_routes):
-        bound, weights = load_bound(workload, divide_up(bound, grid) * grid, grid)
-        shared.append(weighted_pool(all_routes, weights))
-        bound = max(bound, pool_bound(shared[-1]))
-    bound = divide_up(bound, grid) * grid
+    processing, *with_changeovers = workloads(floor, all_routes)
+    bound, weights = load_bound(processing, round_up(bound, grid), grid)
+    shared.append(weighted_pool(all_routes, weights))
+    bound = max(bound, round_up(pool_bound(shared[-1]), grid))
+    for workload in with_changeovers:
+        bound = load_bound(workload, bound, grid).makespan
+    if len(shop.operations) <= MOST_OPERATIONS:
+        sequencer = Sequencer(floor, all_routes, weights)
+        bound = first_unrefuted(
+            lambda time: sequencer.may_finish(time, processing.capacities(time)), bound, grid
+        )
     if shop.objective == "makespan":
         return Bounds(to_time(bound), to_time(bound))
     earliest = {part: route.completion for route in all_routes for part in route.parts}

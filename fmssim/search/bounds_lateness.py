@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from fmssim.model.shop import Shop
 from fmssim.model.ticks import TICKS_PER_UNIT
-from fmssim.search.bounds_pools import Pool, divide_up
+from fmssim.search.bounds_pools import Pool, divide_up, round_up
 from fmssim.search.bounds_routes import Route
 
 _WEIGHT_LEVELS = 8
@@ -37,7 +37,7 @@ def lateness_bound(
         if len(layer) == len(routes):
             ends[-1] = max(ends[-1], makespan)
         dues = sorted(targets[index].due for index in layer for _ in routes[index].parts)
-        queued = sum(max(0, divide_up(end, grid) * grid - due) for end, due in zip(ends, dues, strict=True))
+        queued = sum(max(0, round_up(end, grid) - due) for end, due in zip(ends, dues, strict=True))
         alone = sum(own[index] * len(routes[index].parts) for index in layer)
         total += (level - below) * max(0, queued - alone)
     if shop.objective == "flow_time":

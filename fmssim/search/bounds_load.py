@@ -49,10 +49,12 @@ def load_bound(workload: Workload, known: int, grid: int) -> LoadBound:
         if len(gains) == 1:
             break
     packer = _Packer(workload.chores, weights)
-    return LoadBound(_first(lambda time: packer.may_fit(workload.capacities(time)), bound, grid), weights)
+    return LoadBound(
+        first_unrefuted(lambda time: packer.may_fit(workload.capacities(time)), bound, grid), weights
+    )
 
 
-def _first(may_do: Callable[[int], bool], start: int, grid: int) -> int:
+def first_unrefuted(may_do: Callable[[int], bool], start: int, grid: int) -> int:
     """The least time on the grid, from `start` on, that lies above every time refuted by `may_do`."""
     low, step = start, grid
     while not may_do(low + step - grid):
@@ -75,7 +77,7 @@ def _sole_machine_bound(workload: Workload) -> int:
 
 def _covering_makespan(workload: Workload, weights: Sequence[int], known: int, grid: int) -> int:
     cost = sum(count * _least_cost(chore, weights) for chore, count in workload.chores.items())
-    return _first(lambda time: _worth(workload.capacities(time), weights) >= cost, known, grid)
+    return first_unrefuted(lambda time: _worth(workload.capacities(time), weights) >= cost, known, grid)
 
 
 def _least_cost(chore: Chore, weights: Sequence[int]) -> int:

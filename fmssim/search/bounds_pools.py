@@ -81,6 +81,10 @@ def divide_up(amount: int, divisor: int) -> int:
     return -(-amount // divisor)
 
 
+def round_up(ticks: int, grid: int) -> int:
+    return divide_up(ticks, grid) * grid
+
+
 def _preemptive_bound(pool: Pool) -> int:
     """Jackson's schedule on one unit of the pool's whole speed: the longest tail always goes first."""
     arrivals = sorted(pool.demands, reverse=True)

@@ -68,6 +68,20 @@ class Floor:
             work += self.setups_into[option.machine][family]
         return self.clocks[option.machine].finish(0, work)
 
+    def changeover(self, before: Option, family: int, after: Option, next_family: int) -> int:
+        """The least work between two operations on one machine, whatever else runs between them."""
+        machine = self.shop.machines[after.machine]
+        work = 0 if family == next_family else self.setups_into[after.machine][next_family]
+        swaps = 0 if machine.magazine is None else len({*before.tools, *after.tools}) - machine.magazine
+        if swaps > 0:
+            work += sum(
+                sorted(machine.detach[tool] for tool in before.tools if tool not in after.tools)[:swaps]
+            )
+            work += sum(
+                sorted(machine.attach[tool] for tool in after.tools if tool not in before.tools)[:swaps]
+            )
+        return work
+
 
 def identical_parts(shop: Shop) -> list[list[int]]:
     """The parts, in groups whose members can trade places in any schedule without changing its value."""
