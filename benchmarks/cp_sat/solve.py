@@ -1,0 +1,118 @@
+"""Build the model, solve it, and turn the solution into a trace that the audit can read."""
+
+from collections.abc import Iterator
+from heapq import merge
+from time import perf_counter
+from typing import Literal, NamedTuple
+
+from ortools.sat.python import cp_model
+
+from benchmarks.cp_sat.changeovers import Changeovers, needs_changeovers
+from benchmarks.cp_sat.fleet import Fleet
+from benchmarks.cp_sat.jobs import JobModel
+from fmssim.model.shop import Shop
+from fmssim.model.trace import Activity
+from fmssim.search.bounds_routes import Floor, routes
+
+MOST_SEQUENCE_VARIABLES = 1_000_000  # building more takes minutes and gigabytes
+
+
+class BeyondModelError(Exception):
+    """The shop has a limit that the model lacks, or is too large for it."""
+
+
+class Solution(NamedTuple):
+    status: Literal["optimal", "feasible", "no schedule in time"]
+    trace: list[Activity]  # empty without a schedule
+    seconds: float  # the solver's; building the model is left out, like the colony's compiling
+
+
+def solve_with_cp_sat(shop: Shop, *, time_limit: float | None, workers: int, seed: int = 1) -> Solution:
+    if reasons := list(_beyond_model(shop)):
+        raise BeyondModelError(f"the CP-SAT model does not cover {', '.join(reasons)}")
+    model = _ShopModel(shop)
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = workers
+    solver.parameters.random_seed = seed
+    # By default the solver takes Ctrl-C for itself, and a run that was cut short would pass for a whole one.
+    solver.parameters.catch_sigint_signal = False
+    if time_limit is not None:
+        solver.parameters.max_time_in_seconds = time_limit
+    started = perf_counter()
+    status = solver.solve(model.jobs.cp)
+    seconds = perf_counter() - started
+    if status == cp_model.UNKNOWN:
+        return Solution("no schedule in time", [], seconds)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        raise RuntimeError(f"CP-SAT says {solver.status_name(status)}, yet every sound shop has a schedule")
+    return Solution("optimal" if status == cp_model.OPTIMAL else "feasible", model.trace(solver), seconds)
+
+
+def _beyond_model(shop: Shop) -> Iterator[str]:
+    limits = {
+        "buffers": any(machine.places is not None for machine in shop.machines),
+        "calendars": any(machine.calendar for machine in shop.machines),
+        "downtime": any(machine.downtime for machine in shop.machines),
+        "tool copies": any(tool.copies is not None for tool in shop.tools),
+        "tool life": any(tool.life is not None for tool in shop.tools),
+        # A cumulative constraint overlooks an interval of length 0.
+        "pallets for parts that take no time": shop.pallets is not None
+        and any(route.duration == 0 for route in routes(Floor(shop))),
+    }
+    yield from (name for name, present in limits.items() if present)
+    bookings = [0] * len(shop.machines)
+    for operation in shop.operations:
+        for option in operation.options:
+            bookings[option.machine] += 1
+    trips = len(shop.operations) + len(shop.parts) if shop.transport else 0
+    variables = trips**2 + sum(bookings[machine] ** 2 for machine in needs_changeovers(shop))
+    if variables > MOST_SEQUENCE_VARIABLES:
+        yield f"shops this large ({variables:,} variables for the order of trips and changeovers)"
+
+
+class _ShopModel:
+    def __init__(self, shop: Shop) -> None:
+        self.jobs = jobs = JobModel(shop)
+        self._changeovers = {machine: Changeovers(jobs, machine) for machine in needs_changeovers(shop)}
+        self._fleet = Fleet(jobs, shop.transport) if shop.transport else None
+        if self._fleet:
+            jobs.finish(self._fleet.entries, self._fleet.completions)
+        else:
+            jobs.finish(
+                [jobs.tasks[part.operations[0]].start for part in shop.parts],
+                [jobs.tasks[part.operations[-1]].end for part in shop.parts],
+            )
+
+    def trace(self, solver: cp_model.CpSolver) -> list[Activity]:
+        shop = self.jobs.shop
+        processes = [self._process(solver, index) for index in range(len(shop.operations))]
+        sequences = list(self._fleet.tours(solver)) if self._fleet else []
+        for index, machine in enumerate(shop.machines):
+            if index in self._changeovers:
+                sequences.append(list(self._changeovers[index].activities(solver, processes)))
+            else:
+                sequences.append(
+                    sorted((row for row in processes if row.resource == machine.name), key=_times)
+                )
+        return list(merge(*sequences, key=_times))
+
+    def _process(self, solver: cp_model.CpSolver, index: int) -> Activity:
+        shop, task = self.jobs.shop, self.jobs.tasks[index]
+        operation = shop.operations[index]
+        part = shop.parts[operation.part]
+        option = operation.options[[solver.value(chosen) for chosen in task.chosen].index(1)]
+        start = solver.value(task.start) * self.jobs.grid
+        return Activity(
+            "process",
+            shop.machines[option.machine].name,
+            start,
+            start + option.time,
+            part.job,
+            part.number,
+            operation.position + 1,
+            tuple(shop.tools[tool].name for tool in option.tools),
+        )
+
+
+def _times(activity: Activity) -> tuple[int, int]:
+    return activity.start, activity.end

@@ -1,0 +1,5 @@
+import sys
+
+from benchmarks.solvers.command import main
+
+sys.exit(main())

@@ -1,0 +1,90 @@
+"""The CP-SAT model and the lower bounds check each other, and the audit checks the model."""
+
+from pathlib import Path
+
+import pytest
+
+from benchmarks.cp_sat.solve import BeyondModelError, solve_with_cp_sat
+from benchmarks.shops import large_shop
+from fmssim.analysis.audit import audit
+from fmssim.analysis.figures import completions
+from fmssim.formats.scenarios import read_scenario
+from fmssim.model.build import build_shop
+from fmssim.model.objective import score
+from fmssim.search.bounds import lower_bounds
+from fmssim.search.bounds_routes import Floor, routes
+from fmssim.simulation.rules import rules_for
+from fmssim.simulation.runs import dispatch
+from tests.shops import random_scenario, scenario_of
+
+SCENARIOS = Path(__file__).parents[2] / "scenarios"
+
+
+def optimum(scenario):
+    shop = build_shop(scenario)
+    solution = solve_with_cp_sat(shop, time_limit=None, workers=1)
+    assert solution.status == "optimal"
+    assert audit(scenario, solution.trace) == []
+    return score(shop, completions(shop, solution.trace)).value
+
+
+def within_model(scenario, objective):
+    plain = {"buffer": None, "calendar": None, "downtime": []}
+    machines = {name: machine.model_copy(update=plain) for name, machine in scenario.machines.items()}
+    instant = any(route.duration == 0 for route in routes(Floor(build_shop(scenario))))
+    pallets = None if instant else scenario.pallets
+    changes = {"machines": machines, "tools": {}, "pallets": pallets, "objective": objective}
+    return scenario.model_copy(update=changes)
+
+
+@pytest.mark.parametrize(
+    ("example", "lots", "known"), [(1, {"quantity": 1}, 35), (1, {"batch": 10}, 350), (2, {}, 16)]
+)
+def test_the_papers_examples(example, lots, known):
+    scenario = read_scenario(SCENARIOS / f"paper_example_{example}.yaml")
+    jobs = {name: job.model_copy(update=lots) for name, job in scenario.jobs.items()}
+    assert optimum(scenario.model_copy(update={"jobs": jobs})) == known
+
+
+@pytest.mark.parametrize(("vehicles", "known"), [(1, 5 + 3 + 5 + 1), (2, 5 + 1 + 1)])
+def test_a_vehicle_drives_back_empty(vehicles, known):
+    travel = {"LU": {"A": 5}, "A": {"LU": 3}}
+    transport = {"vehicles": vehicles, "travel": travel, "return_to_station": False}
+    jobs = {"J": {"quantity": 2, "operations": [{"times": {"A": 1}}]}}
+    assert optimum(scenario_of(machines=["A"], transport=transport, jobs=jobs)) == known
+
+
+def test_the_magazine_keeps_the_tool_that_is_needed_again():
+    operations = [{"times": {"A": 1}, "tools": [tool]} for tool in "TUVT"]
+    machines = {"A": {"magazine": 2, "attach": 5, "detach": 3}}
+    assert optimum(scenario_of(machines=machines, jobs={"J": {"operations": operations}})) == 4 + 15 + 3
+
+
+def test_identical_parts_may_overtake_each_other():
+    jobs = {"J": {"quantity": 3, "operations": [{"times": {"slow": 4, "fast": 1}}, {"times": {"last": 1}}]}}
+    assert optimum(scenario_of(machines=["slow", "fast", "last"], jobs=jobs)) == 4
+
+
+@pytest.mark.parametrize("objective", ["makespan", "tardiness", "flow_time"])
+@pytest.mark.parametrize("seed", range(12))
+def test_the_optimum_lies_between_the_bound_and_the_rules(seed, objective):
+    scenario = within_model(random_scenario(f"{objective} {seed}", size="tiny"), objective)
+    shop = build_shop(scenario)
+    rules = [score(shop, dispatch(shop, rule, record=False).completions).value for rule in rules_for(shop)]
+    assert lower_bounds(shop).objective <= optimum(scenario) <= min(rules)
+
+
+def test_no_schedule_in_time_is_an_outcome():
+    solution = solve_with_cp_sat(build_shop(large_shop(20)), time_limit=0, workers=1)
+    assert (solution.status, solution.trace) == ("no schedule in time", [])
+
+
+def test_limits_beyond_the_model_are_named():
+    shop = build_shop(read_scenario(SCENARIOS / "two_shift_cell.yaml"))
+    with pytest.raises(BeyondModelError, match=r"buffers, calendars.*tool life"):
+        solve_with_cp_sat(shop, time_limit=1, workers=1)
+
+
+def test_a_shop_too_large_is_refused():
+    with pytest.raises(BeyondModelError, match="this large"):
+        solve_with_cp_sat(build_shop(large_shop(2000)), time_limit=1, workers=1)
