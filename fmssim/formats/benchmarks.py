@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from fmssim.formats.documents import Document
-from fmssim.formats.faults import FaultList, KeyPath, shown, unknown
+from fmssim.formats.faults import FaultList, KeyPath, shown, unknown, warn
 from fmssim.formats.limits import MAX_MACHINES, MAX_OPERATIONS, MAX_VALUES, past_limit
 from fmssim.model.errors import Fault, InputError
 
@@ -25,6 +25,7 @@ class _Token(NamedTuple):
 
 
 _Route = list[list[tuple[_Token, _Token]]]  # for each operation, its pairs of machine and time
+_Body = tuple[list[_Route], list[_Token]]  # the routes, and the travel matrix
 
 
 class _MisfitError(Exception):
@@ -67,22 +68,27 @@ def parse_benchmark(text: str, source: str, layout: str | None = None) -> Docume
     tokens = _tokens(text, source)
     header = [token for token in tokens[:4] if token.line == tokens[0].line]
     try:
-        jobs, machines = _sizes(header)
-        routes, matrix = _body(tokens[len(header) :], tokens[-1].line, jobs, machines, layout)
+        body = tokens[len(header) :], tokens[-1].line, (sizes := _sizes(header))
+        routes, matrix = _body(*body, layout) if layout else _recognise(*body, source)
     except _MisfitError as misfit:
         raise InputError([misfit.fault], source) from None
-    return _document(routes, matrix, machines, source)
+    return _document(routes, matrix, sizes[1], source)
 
 
 def _tokens(text: str, source: str) -> list[_Token]:
     text = _COMMENT.sub("", text)
-    if len(text.split(maxsplit=MAX_VALUES)) > MAX_VALUES:
+    if len(text) > MAX_VALUES and _count_words(text) > MAX_VALUES:
         raise InputError(past_limit("values", MAX_VALUES), source)
     rows = enumerate(text.split("\n"), start=1)
     tokens = [_Token(word, number) for number, line in rows for word in line.split()]
     if not tokens:
         raise InputError("the file is empty", source)
     return tokens
+
+
+def _count_words(text: str) -> int:
+    """Piece by piece, so that the words of an oversized file never exist all at once."""
+    return sum(len(text[at : at + 10**6].split()) for at in range(0, len(text), 10**6))
 
 
 def _whole(token: _Token) -> int | None:
@@ -104,27 +110,30 @@ def _sizes(header: list[_Token]) -> tuple[int, int]:
     return _count(header[0], "the number of jobs"), _count(header[1], "the number of machines", MAX_MACHINES)
 
 
-def _body(
-    tokens: list[_Token], last_line: int, jobs: int, machines: int, layout: str | None
-) -> tuple[list[_Route], list[_Token]]:
-    """The routes and the travel matrix, in the layout that the numbers fit."""
-    flexible, job_shop = _Numbers(tokens, last_line), _Numbers(tokens, last_line)
-    if layout == "job-shop":
-        return _job_shop(job_shop, jobs, machines), []
-    if layout is not None:
-        return _flexible(flexible, jobs, machines, layout)
-    # Visiting every machine exactly once is the mark of a job shop, and no accident.
-    if len(tokens) == 2 * jobs * machines and _visit_each_machine(tokens, machines):
-        return _job_shop(job_shop, jobs, machines), []
+def _body(tokens: list[_Token], last_line: int, sizes: tuple[int, int], layout: str) -> _Body:
+    numbers = _Numbers(tokens, last_line)
+    return (_job_shop(numbers, *sizes), []) if layout == "job-shop" else _flexible(numbers, *sizes, layout)
+
+
+def _recognise(tokens: list[_Token], last_line: int, sizes: tuple[int, int], source: str) -> _Body:
+    """Read the numbers in the layout that they fit. Only tiny files fit two."""
+    jobs, machines = sizes
+    visits_all = len(tokens) == 2 * jobs * machines and _visit_each_machine(tokens, machines)
+    from_zero = any(_whole(token) == 0 for token in tokens[: 2 * machines : 2])
     try:
-        return _flexible(flexible, jobs, machines, None)
+        flexible = _body(tokens, last_line, sizes, "either")
     except _MisfitError:
         first_row = [token for token in tokens[: 2 * machines + 1] if token.line == tokens[0].line]
-        if len(first_row) == 2 * machines and _visit_each_machine(first_row, machines):
-            return _job_shop(job_shop, jobs, machines), []
-        if _is_pairs_from_zero(tokens, jobs, machines):
-            return _job_shop(job_shop, jobs, machines), []
-        raise
+        begins_well = len(first_row) == 2 * machines and _visit_each_machine(first_row, machines)
+        if not (visits_all or (begins_well and from_zero) or _is_pairs_from_zero(tokens, jobs, machines)):
+            raise
+        if visits_all and not from_zero:
+            warn("read as a job shop with machines from 1; --layout decides", source)
+        return _body(tokens, last_line, sizes, "job-shop")
+    if visits_all and from_zero:
+        warn("fits two layouts, and is read as a job shop; --layout decides", source)
+        return _body(tokens, last_line, sizes, "job-shop")
+    return flexible
 
 
 def _visit_each_machine(tokens: list[_Token], machines: int) -> bool:
@@ -167,9 +176,7 @@ def _job_shop(numbers: _Numbers, jobs: int, machines: int) -> list[_Route]:
     return routes
 
 
-def _flexible(
-    numbers: _Numbers, jobs: int, machines: int, layout: str | None
-) -> tuple[list[_Route], list[_Token]]:
+def _flexible(numbers: _Numbers, jobs: int, machines: int, layout: str) -> _Body:
     routes = [list(_flexible_route(numbers, f"job {job} of {jobs}")) for job in range(1, jobs + 1)]
     rest, side = numbers.rest(), machines + 1
     if layout == "flexible" and len(rest) == side**2:

@@ -44,7 +44,5 @@ def _is_code(word: str) -> bool:
 def _quoted(name: str, alone: bool) -> str:
     could_split = alone and len(words := _SPACING.split(name)) > 1 and all(map(_is_code, words))
     return (
-        '"' + name.replace('"', '""') + '"'
-        if could_split or name == "-" or '"' in name or _SEPARATOR.search(name)
-        else name
+        '"' + name.replace('"', '""') + '"' if could_split or '"' in name or _SEPARATOR.search(name) else name
     )

@@ -185,6 +185,8 @@ def _follow_events(parser: Any, tree: _Tree) -> None:
 def _yaml_error(error: yaml.MarkedYAMLError, text: str, tree: _Tree) -> InputError:
     lines = text.rstrip("\n").split("\n")
     line = min(error.problem_mark.line + 1 if error.problem_mark else 1, len(lines))
+    if "nesting depth" in str(error.problem):
+        return tree.refuse(line, past_limit("levels of nesting", MAX_DEPTH))
     message = f"not valid YAML: {error.problem}"
     if error.context_mark and error.context_mark.line + 1 < line:
         message += f" ({error.context} from line {error.context_mark.line + 1})"

@@ -47,7 +47,10 @@ class Draft:
     def tools(self, cell: Any) -> list[Any]:
         if cell is None or cell in BLANKS:
             return []
-        return split_names(cell, self.known_tools) if isinstance(cell, str) else [cell]
+        names = split_names(cell, self.known_tools) if isinstance(cell, str) else [cell]
+        with suppress(BadValueError):  # reported when the whole scenario is read
+            names = [read_name(name) for name in names]
+        return names
 
     def place(self, path: KeyPath) -> str:
         nearest = (path[:length] for length in range(len(path), 0, -1))

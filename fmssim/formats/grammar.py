@@ -1,6 +1,7 @@
 """The shape of a whole scenario file: the model's fields, and the spellings that only files have."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
@@ -11,7 +12,8 @@ from pydantic import BaseModel
 
 from fmssim.formats import shapes
 from fmssim.formats.faults import BadValueError, KeyPath, shown
-from fmssim.formats.shapes import Key, Reading, Schema, Section, Shape
+from fmssim.formats.nested_shapes import ByName, Items, Key, Pair, Section
+from fmssim.formats.shapes import Reading, Schema, Shape
 from fmssim.formats.shifts import WEEK, looks_like_shifts, open_seconds
 from fmssim.formats.values import Measured, read_name
 from fmssim.model.scenario import CalendarSpec, MachineSpec, Scenario, TimeKind, TimeUnit
@@ -43,13 +45,13 @@ class Version(Shape):
         return FORMAT
 
 
-class Machines(shapes.ByName):
+class Machines(ByName):
     """By name, or a list of plain machines."""
 
     def read(self, value: Any, path: KeyPath, reading: Reading) -> dict[str, Any]:
         if not isinstance(value, list | tuple):
             return super().read(value, path, reading)
-        names = shapes.Items(shapes.Name(), may_be_empty=False).read(value, path, reading)
+        names = Items(shapes.Name(), may_be_empty=False).read(value, path, reading)
         machines: dict[str, Any] = {}
         for at, name in enumerate(names):
             if name and name in machines:
@@ -58,7 +60,7 @@ class Machines(shapes.ByName):
         return machines
 
     def schema(self) -> Schema:
-        return {"anyOf": [super().schema(), shapes.Items(shapes.Name(), may_be_empty=False).schema()]}
+        return {"anyOf": [super().schema(), Items(shapes.Name(), may_be_empty=False).schema()]}
 
 
 @dataclass
@@ -88,21 +90,17 @@ class Calendar(Shape):
         return self.numbers.stand_in()
 
 
-def with_inline_calendars(data: Mapping[str, Any]) -> Mapping[str, Any]:
-    """Shifts written where a machine names its calendar become a calendar of that name."""
+def inline_calendars(data: Mapping[str, Any]) -> dict[str, str]:
+    """The shifts that stand where a machine names its calendar, each with that machine."""
     machines, calendars = data.get("machines"), data.get("calendars") or {}
     if not (isinstance(machines, Mapping) and isinstance(calendars, Mapping)):
-        return data
-    named = [machine.get("calendar") for machine in machines.values() if isinstance(machine, Mapping)]
-    inline = {}
-    for words in filter(looks_like_shifts, named):
-        try:
-            name = read_name(words)
-        except BadValueError:
-            continue  # reported where the machine is read
-        if name not in calendars:
-            inline[name] = name
-    return {**data, "calendars": {**calendars, **inline}} if inline else data
+        return {}
+    inline: dict[str, str] = {}
+    for name, machine in machines.items():
+        if isinstance(machine, Mapping) and looks_like_shifts(words := machine.get("calendar")):
+            with suppress(BadValueError):  # reported where the machine is read
+                inline.setdefault(read_name(words), name)
+    return {shifts: name for shifts, name in inline.items() if shifts not in calendars}
 
 
 @cache
@@ -144,11 +142,11 @@ def _shape(kind: Any, notes: list[Any]) -> Shape:
         )
     may_be_empty = not any(hasattr(note, "min_length") for note in notes)
     if origin is list:
-        return shapes.Items(_shape(arguments[0], []), may_be_empty)
+        return Items(_shape(arguments[0], []), may_be_empty)
     if origin is tuple:
-        return shapes.Pair(_shape(arguments[0], []))
+        return Pair(_shape(arguments[0], []))
     if origin is dict:
-        by_name = Machines if arguments[1] is MachineSpec else shapes.ByName
+        by_name = Machines if arguments[1] is MachineSpec else ByName
         return by_name(_shape(arguments[1], []), may_be_empty)
     if kind in (int, float):
         least = next(note.ge for note in notes if hasattr(note, "ge"))

@@ -47,6 +47,8 @@ def reference_faults(scenario: Scenario, trace: Trace) -> Iterator[tuple[int, st
         if missing := missing_columns(activity):
             yield index, f"{missing[0]} is missing"
             continue
+        if activity.end < activity.start:
+            yield index, "ends before it starts"
         named = [("resource", activity.resource), ("job", activity.job), ("tool", activity.tool)]
         named += (("tool", tool) for tool in activity.tools)
         if activity.kind.endswith("trip"):

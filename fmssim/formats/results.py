@@ -133,8 +133,8 @@ def _read_run(data: dict[str, Any], at: int, scenario: Scenario, source: str) ->
     if isinstance(replications := data.get("replications"), list):
         blank = {"tardiness": 0, "flow_time": 0}
         given["replications"] = [blank | row if isinstance(row, dict) else row for row in replications]
-    finite = TypeAdapter(list[RunRecord], config=ConfigDict(allow_inf_nan=False))
-    run: RunRecord = _checked(finite, [given], ("runs", at), source)[0]
+    finite = TypeAdapter(dict[int, RunRecord], config=ConfigDict(allow_inf_nan=False))
+    run: RunRecord = _checked(finite, {at: given}, ("runs",), source)[at]
     # Validation turns whole numbers among the parameters into floats.
     return replace(run, activities=trace, parameters=data.get("parameters", {}))
 

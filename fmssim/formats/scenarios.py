@@ -64,7 +64,7 @@ def write_scenario(scenario: Scenario, path: FilePath) -> None:
     elif ending == ".xlsx":
         from fmssim.formats.templates import scenario_sheets
 
-        write_sheets(scenario_sheets(scenario), path)
+        write_sheets(list(scenario_sheets(scenario).items()), path)
     else:
         raise InputError(
             "a scenario is written as .yaml, .json or .xlsx; choose one of these endings", str(path)

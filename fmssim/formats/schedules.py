@@ -52,7 +52,7 @@ def write_schedule(scenario: Scenario, trace: Trace, path: FilePath) -> None:
     elif ending == ".xlsx":
         rows = _flat_rows(scenario, trace)
         table = [schedule_columns(scenario), *(list(row.values()) for row in rows)]
-        write_sheets({"schedule": table, **_work_lists(scenario, rows)}, path)
+        write_sheets([("schedule", table), *_work_lists(scenario, rows).items()], path)
     else:
         raise InputError("a schedule is written as .csv or .xlsx; choose one of these endings", str(path))
 
@@ -81,7 +81,7 @@ def _work_lists(scenario: Scenario, rows: list[dict[str, Any]]) -> dict[str, lis
             row["name"] = scenario.jobs[row["job"]].operations[row["operation"] - 1].name
         work = lists[row["resource"]]
         work.append([row.get(column) for column in work[0]])
-    return {f"{name} " if name == "schedule" else name: work for name, work in lists.items()}
+    return lists
 
 
 def read_schedule(
@@ -99,6 +99,9 @@ def read_schedule(
         faults = FaultList(source)
         table = find_table(sheet, _SCHEDULE, faults)
         found = _RowReader(table, scenario, notation).read() if table else []
+        if table and notation.settle():
+            faults.faults.clear()
+            found = _RowReader(table, scenario, notation).read()
     faults.raise_any()
     found.sort(key=lambda entry: entry[0].start)
     return Schedule([activity for activity, _ in found], [sheet.place(row) for _, row in found])

@@ -4,12 +4,12 @@ A shape that meets a fault notes it and puts a stand-in there, so that one pass 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from fmssim.formats.documents import NullWord
-from fmssim.formats.faults import MAX_FAULTS, BadValueError, Finding, KeyPath, near_miss, shown, unknown
+from fmssim.formats.faults import MAX_FAULTS, BadValueError, Finding, KeyPath, shown, unknown
 from fmssim.formats.values import UNITS, Notation, read_name
 from fmssim.model.scenario import TimeKind
 from fmssim.model.ticks import to_ticks, to_time
@@ -53,6 +53,14 @@ def is_nothing(value: object) -> bool:
     return value is None or type(value) is NullWord
 
 
+def _in_any_case(words: Iterable[str]) -> Schema:
+    """The patterns of JSON Schema have no flag for this."""
+    patterns = (
+        "".join(f"[{letter}{' ' if letter == '_' else letter.upper()}]" for letter in word) for word in words
+    )
+    return {"type": "string", "pattern": f"^({'|'.join(patterns)})$"}
+
+
 class Shape(ABC):
     @abstractmethod
     def read(self, value: Any, path: KeyPath, reading: Reading) -> Any:
@@ -92,7 +100,7 @@ class Flag(Shape):
         return _FLAGS[word]
 
     def schema(self) -> Schema:
-        return {"anyOf": [{"type": "boolean"}, {"enum": [*_FLAGS, 0, 1]}]}
+        return {"anyOf": [{"type": "boolean"}, {"enum": [0, 1]}, _in_any_case(_FLAGS)]}
 
     def stand_in(self) -> bool:
         return True
@@ -111,9 +119,8 @@ class Word(Shape):
         return word
 
     def schema(self) -> Schema:
-        return {
-            "enum": [*dict.fromkeys([*self.words, *(s for s, w in self.synonyms.items() if w in self.words)])]
-        }
+        synonyms = (synonym for synonym, word in self.synonyms.items() if word in self.words)
+        return {"anyOf": [{"enum": list(self.words)}, _in_any_case(dict.fromkeys([*self.words, *synonyms]))]}
 
     def stand_in(self) -> str:
         return self.words[0]
@@ -173,133 +180,6 @@ class Amount(Shape):
 
     def stand_in(self) -> float:
         return max(self.least, 0)
-
-
-@dataclass
-class Pair(Shape):
-    item: Shape
-
-    def read(self, value: Any, path: KeyPath, reading: Reading) -> list[Any]:
-        if not isinstance(value, list | tuple) or len(value) != 2:
-            raise BadValueError(f"expected two values, such as [600, 660], found {shown(value)}")
-        return [self.item.read_or_stand_in(item, (*path, at), reading) for at, item in enumerate(value)]
-
-    def schema(self) -> Schema:
-        return {"type": "array", "items": self.item.schema(), "minItems": 2, "maxItems": 2}
-
-    def stand_in(self) -> list[Any]:
-        return [self.item.stand_in()] * 2
-
-
-@dataclass
-class Items(Shape):
-    item: Shape
-    may_be_empty: bool = True
-
-    def read(self, value: Any, path: KeyPath, reading: Reading) -> list[Any]:
-        if not isinstance(value, list | tuple):
-            mend = "put it in [brackets], or begin each entry with a dash"
-            raise BadValueError(f"expected a list, found {shown(value)}; {mend}")
-        if not value and not self.may_be_empty:
-            raise BadValueError("needs at least one entry")
-        return [self.item.read_or_stand_in(item, (*path, at), reading) for at, item in enumerate(value)]
-
-    def schema(self) -> Schema:
-        return {
-            "type": "array",
-            "items": self.item.schema(),
-            **({} if self.may_be_empty else {"minItems": 1}),
-        }
-
-    def stand_in(self) -> list[Any]:
-        return [] if self.may_be_empty else [self.item.stand_in()]
-
-
-@dataclass
-class ByName(Shape):
-    item: Shape
-    may_be_empty: bool = True
-
-    def read(self, value: Any, path: KeyPath, reading: Reading) -> dict[str, Any]:
-        if not isinstance(value, Mapping):
-            raise BadValueError(f"expected entries like `name: value`, found {shown(value)}")
-        entries: dict[str, Any] = {}
-        for key, item in value.items():
-            try:
-                name = read_name(key)
-                if name in entries:
-                    raise BadValueError(f"{shown(key)} differs from {shown(name)} only by spaces; keep one")
-            except BadValueError as error:
-                reading.fault((*path, str(key)), str(error))
-            else:
-                entries[name] = self.item.read_or_stand_in(item, (*path, str(key)), reading)
-        if not value and not self.may_be_empty:
-            raise BadValueError("needs at least one entry")
-        return entries or self.stand_in()
-
-    def schema(self) -> Schema:
-        least = {} if self.may_be_empty else {"minProperties": 1}
-        return {"type": "object", "additionalProperties": self.item.schema(), **least}
-
-    def stand_in(self) -> dict[str, Any]:
-        return {} if self.may_be_empty else {"": self.item.stand_in()}
-
-
-@dataclass
-class Key:
-    shape: Shape
-    description: str
-    required: bool = False
-    may_be_nothing: bool = True  # a number with a default is not left blank on purpose
-
-
-@dataclass
-class Section(Shape):
-    keys: dict[str, Key]
-
-    def __post_init__(self) -> None:
-        self.required = [name for name, key in self.keys.items() if key.required]
-
-    def read(self, value: Any, path: KeyPath, reading: Reading) -> dict[str, Any]:
-        value = {} if is_nothing(value) else value
-        if not isinstance(value, Mapping):
-            raise BadValueError(f"expected keys such as `{next(iter(self.keys))}: ...`, found {shown(value)}")
-        section = {}
-        for name, item in value.items():
-            if (key := self.keys.get(name)) is None:
-                reading.fault((*path, str(name)), unknown("key", str(name), self.keys))
-            elif key.required or not (key.may_be_nothing and is_nothing(item)):
-                try:
-                    section[name] = key.shape.read(item, (*path, name), reading)
-                except BadValueError as error:
-                    reading.fault((*path, name), str(error))
-        for name in self.required:
-            if name not in section:
-                self._note_missing(name, value, path, reading)
-                section[name] = self.keys[name].shape.stand_in()
-        return section
-
-    def _note_missing(self, name: str, value: Mapping[Any, Any], path: KeyPath, reading: Reading) -> None:
-        strangers = (str(key) for key in value if key not in self.keys)
-        if name in value or any(near_miss(key, self.keys) == name for key in strangers):
-            reading.holes.append((*path, name))
-        else:
-            reading.fault((*path, name), f"{name} is missing. {self.keys[name].description}")
-
-    def schema(self) -> Schema:
-        properties = {}
-        for name, key in self.keys.items():
-            schema = key.shape.schema()
-            if key.may_be_nothing and not key.required:
-                schema = {"anyOf": [*schema.get("anyOf", [schema]), {"type": "null"}]}
-            properties[name] = {"description": key.description, **schema}
-        kind = (
-            {"type": "object", "required": self.required} if self.required else {"type": ["object", "null"]}
-        )
-        return {**kind, "properties": properties, "additionalProperties": False}
-
-    def stand_in(self) -> dict[str, Any]:
-        return {name: self.keys[name].shape.stand_in() for name in self.required}
 
 
 TIME_UNIT = Word(("s", "min", "h"), UNITS)

@@ -1,5 +1,6 @@
 """Whether the parts of a scenario fit together, so that every job can be made."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import combinations, islice
@@ -14,16 +15,8 @@ _MAX_DOUBTS = 20
 
 
 def soundness_faults(scenario: Scenario) -> Iterator[Finding]:
-    tools = _tool_mentions(scenario)
-    for kind, names in (
-        ("machine", scenario.machines),
-        ("job", scenario.jobs),
-        ("calendar", scenario.calendars),
-    ):
-        yield from _lookalikes(kind, {name: (f"{kind}s", name) for name in names})
-    yield from _lookalikes(
-        "tool", {**tools, **{name: tools.get(name, ("tools", name)) for name in scenario.tools}}
-    )
+    for kind, mentions in _mentions(scenario, _tool_mentions(scenario)).items():
+        yield from _lookalikes(kind, mentions)
     yield from _calendar_faults(scenario)
     for name, machine in scenario.machines.items():
         yield from _machine_faults(("machines", name), machine, scenario)
@@ -38,7 +31,7 @@ def soundness_faults(scenario: Scenario) -> Iterator[Finding]:
 
 
 def doubts(scenario: Scenario) -> Iterator[Finding]:
-    """Names that are given limits or times, but that nothing uses: harmless, unless they are typing slips."""
+    """Names that nothing uses, or that are nearly alike: harmless, unless they are typing slips."""
     tools, families = _tool_mentions(scenario), _family_mentions(scenario)
     named: list[tuple[str, str, KeyPath]] = [("tool", tool, ("tools", tool)) for tool in scenario.tools]
     for name, machine in scenario.machines.items():
@@ -53,7 +46,21 @@ def doubts(scenario: Scenario) -> Iterator[Finding]:
         hint = f"; did you mean {shown(close)}?" if close else ""
         yield Finding(path, f"no operation uses the {kind} {shown(name)}{hint}")
     if any(machine.setup or machine.setups for machine in scenario.machines.values()):
-        yield from islice(_lookalikes("family", families), _MAX_DOUBTS)
+        yield from islice(_lookalikes("family", families, loosely=True), _MAX_DOUBTS)
+    for kind, mentions in _mentions(scenario, tools).items():
+        yield from islice(_lookalikes(kind, mentions, loosely=True), _MAX_DOUBTS)
+
+
+def _mentions(scenario: Scenario, tools: Mentions) -> dict[str, Mentions]:
+    sections: dict[str, Iterable[str]] = {
+        "machine": scenario.machines,
+        "job": scenario.jobs,
+        "calendar": scenario.calendars,
+    }
+    return {
+        **{kind: {name: (f"{kind}s", name) for name in names} for kind, names in sections.items()},
+        "tool": tools | {name: ("tools", name) for name in scenario.tools if name not in tools},
+    }
 
 
 def _tool_mentions(scenario: Scenario) -> Mentions:
@@ -82,12 +89,14 @@ def _family_mentions(scenario: Scenario) -> Mentions:
     return mentions
 
 
-def _lookalikes(kind: str, mentions: Mentions) -> Iterator[Finding]:
+def _lookalikes(kind: str, mentions: Mentions, loosely: bool = False) -> Iterator[Finding]:
     first: dict[str, str] = {}
     for name, path in mentions.items():
-        if (other := first.setdefault(name.casefold(), name)) != name:
+        key = unicodedata.normalize("NFKC", name).casefold()
+        if (other := first.setdefault(key.replace(" ", "").rstrip(".,;:") if loosely else key, name)) != name:
+            way = "case" if name.casefold() == other.casefold() else "spacing or punctuation"
             yield Finding(
-                path, f"{kind} {shown(name)} differs from {shown(other)} only by case; spell them alike"
+                path, f"{kind} {shown(name)} differs from {shown(other)} only by {way}; spell them alike"
             )
 
 

@@ -49,7 +49,9 @@ def column_letters(column: int) -> str:
 def words_of(heading: object) -> list[str]:
     """A heading's words, whatever its case, accents and punctuation."""
     text = unicodedata.normalize("NFKD", str(heading)[:200])
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", "".join(c for c in text if not unicodedata.combining(c)))
+    if not text.isascii():
+        text = "".join(letter for letter in text if not unicodedata.combining(letter))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
     return re.findall(r"[^\W_]+", text.lower())
 
 
@@ -76,7 +78,7 @@ class Columns:
         }
 
     def heading(self, cell: object) -> Heading | None:
-        if not isinstance(cell, str):
+        if not isinstance(cell, str) or cell[:1].isdigit():
             return None
         text = unicodedata.normalize("NFKC", cell[:200])
         words = words_of(_BRACKETS.sub(" ", text))
@@ -192,12 +194,13 @@ def _read_units_row(table: Table, columns: Columns) -> None:
     """Some exports give the units in a row of their own, under the header."""
     cells = dict(enumerate(table.body[0].cells)) if table.body else {}
     keys = [table.columns[column] for column in columns.required if column not in columns.times]
-    if any(cells.get(at) is not None for at in keys):
+    if any(cells.get(at) not in (None, *BLANKS) for at in keys):
         return
     words = {
         name: "".join(words_of(cells.get(at))) for name, at in table.columns.items() if name in columns.times
     }
-    if units := {name: UNITS[word] for name, word in words.items() if word in UNITS}:
+    units = {name: UNITS[word] for name, word in words.items() if word in UNITS}
+    if units or (cells and all(cell in (None, *BLANKS) for cell in cells.values())):
         table.units |= units
         del table.body[0]
 

@@ -7,8 +7,8 @@ from fmssim.formats import sheet_layouts as layouts
 from fmssim.formats.cells import join_names
 from fmssim.formats.grammar import scenario_shape
 from fmssim.formats.limits import choices
+from fmssim.formats.nested_shapes import Section
 from fmssim.formats.routing import LONG_FORM, fits_short_form
-from fmssim.formats.shapes import Section
 from fmssim.formats.tables import Columns
 from fmssim.model.scenario import Scenario
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from fmssim.formats.documents import Document
 from fmssim.formats.faults import MAX_FAULTS, BadValueError, FaultList, Finding, KeyPath, dotted, shown, warn
-from fmssim.formats.grammar import READING_SETTINGS, scenario_shape, with_inline_calendars
+from fmssim.formats.grammar import READING_SETTINGS, inline_calendars, scenario_shape
 from fmssim.formats.limits import size_faults, time_faults
 from fmssim.formats.shapes import Reading, TooManyFaultsError
 from fmssim.formats.soundness import doubts, soundness_faults
@@ -45,7 +45,8 @@ def validate(document: Document, origin: Origin) -> Scenario:
     if not isinstance(document.data, Mapping):
         message = f"expected a scenario with the keys machines and jobs, found {shown(document.data)}"
         raise InputError([Fault(document.place(()), message)], origin.source)
-    scenario, reading = _read(with_inline_calendars(document.data), origin)
+    document = _with_inline_calendars(document)
+    scenario, reading = _read(document.data, origin)
     findings = reading.faults
     if scenario is not None:
         findings += list(size_faults(scenario)) or _clear_of_holes(soundness_faults(scenario), reading.holes)
@@ -61,6 +62,19 @@ def validate(document: Document, origin: Origin) -> Scenario:
         for finding in (*_adjustments(reading), *doubts(scenario)):
             warn(str(_locate(finding, document, origin)), origin.source)
     return scenario
+
+
+def _with_inline_calendars(document: Document) -> Document:
+    """Shifts written at a machine become a calendar, with the shifts as its name."""
+    if not (inline := inline_calendars(document.data)):
+        return document
+
+    def place(path: KeyPath) -> str:
+        machine = inline.get(str(path[1])) if len(path) > 1 and path[0] == "calendars" else None
+        return document.place(path if machine is None else ("machines", machine, "calendar"))
+
+    calendars = {**(document.data.get("calendars") or {}), **{shifts: shifts for shifts in inline}}
+    return Document({**document.data, "calendars": calendars}, place, document.faults)
 
 
 def _read(data: Mapping[str, Any], origin: Origin) -> tuple[Scenario | None, Reading]:

@@ -172,6 +172,8 @@ class Notation:
         if not text.rstrip(".")[-1:].isalpha() or _AMOUNT.sub("", text):
             return None
         amounts = _AMOUNT.findall(text)
+        if not any(map(str.isdigit, text)):
+            return None
         if any(word not in UNITS for _, word in amounts):
             raise BadValueError(f"unknown unit in {shown(text)}; use s, min, h or d")
         return sum(self.number(amount) * SECONDS[UNITS[word]] for amount, word in amounts)
@@ -229,7 +231,7 @@ class Notation:
             order = "dmy" if first > 12 else "mdy"
             self.seen["date_order"].add(order)
             return order
-        if first == second:
+        if first == second or mark == ".":  # dates with points put the day first everywhere
             return "dmy"
         self.undecided.add("date_order")
         raise BadValueError(

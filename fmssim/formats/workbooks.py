@@ -4,15 +4,15 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
-from itertools import chain, islice
+from itertools import chain
 from typing import Any
 
 from fmssim.formats.faults import shown
 from fmssim.formats.files import FilePath, write_atomically
 from fmssim.formats.limits import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, past_limit
-from fmssim.formats.tables import Row, Sheet, Unreadable
+from fmssim.formats.tables import BLANKS, Row, Sheet, Unreadable
 from fmssim.model.errors import InputError
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -69,7 +69,9 @@ def _read_sheet(sheet: Any, archive: zipfile.ZipFile, source: str) -> Sheet:
     sheet.reset_dimensions()  # some programs state a wrong extent
     grid: dict[int, list[Any]] = {}
     cells = 0
-    for number, values in enumerate(islice(sheet.iter_rows(values_only=True), _EXCEL_ROWS), start=1):
+    for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
+        if number > _EXCEL_ROWS:
+            raise InputError(past_limit("rows", _EXCEL_ROWS), source)
         if (cells := cells + len(values)) > MAX_CELLS:
             raise InputError(past_limit("cells", MAX_CELLS), source)
         if values:
@@ -115,17 +117,17 @@ def _fill_merged(grid: dict[int, list[Any]], ranges: Iterable[bytes], source: st
                 _put(grid[number], merged.min_col, value)
 
 
-def write_sheets(sheets: Mapping[str, Sequence[Sequence[Any]]], path: FilePath) -> None:
+def write_sheets(sheets: Sequence[tuple[str, Sequence[Sequence[Any]]]], path: FilePath) -> None:
     """Each sheet's first row is its header. Text is stored as text, never as a formula."""
     from openpyxl import Workbook
     from openpyxl.utils import get_column_letter
 
-    if any(len(rows) > _EXCEL_ROWS for rows in sheets.values()):
+    if any(len(rows) > _EXCEL_ROWS for _, rows in sheets):
         raise InputError(
             f"a sheet would have {past_limit('rows', _EXCEL_ROWS)}; choose another format", str(path)
         )
     book = Workbook(write_only=True)
-    for title, rows in zip(_sheet_titles(sheets), sheets.values(), strict=True):
+    for title, (_, rows) in zip(_sheet_titles(name for name, _ in sheets), sheets, strict=True):
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
         for column, width in enumerate(_widths(rows), start=1):
@@ -163,7 +165,8 @@ def _cell(sheet: Any, value: Any, is_heading: bool) -> Any:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
 
-    cell = WriteOnlyCell(sheet, value)
+    # A zero-width space, which reading drops again, keeps these names from passing for a blank or an error.
+    cell = WriteOnlyCell(sheet, f"\u200b{value}" if value in BLANKS or value in _ERRORS else value)
     if isinstance(value, str):
         cell.data_type, cell.number_format = "s", "@"  # so that it stays text when edited, too
     else:
