@@ -1,6 +1,7 @@
 """What a result means, in plain sentences. The first one is the advice."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from fmssim.analysis.figures import gap
 from fmssim.analysis.risk import Risk, best_rule
@@ -11,6 +12,13 @@ from fmssim.report.run_view import RunView
 from fmssim.report.wording import MODE_NAMES, OBJECTIVE_NAMES, counted, listed, percent, rounded
 
 SAFE_CHANCE = 0.9  # a job that is on time less often than this is named
+
+
+def advised_first(record: ResultRecord, risks: Sequence[Risk]) -> ResultRecord:
+    """Runs are ranked as followed strictly, but a plan that wins as priorities is the one to advise."""
+    if not risks:
+        return record
+    return replace(record, runs=tuple(sorted(record.runs, key=lambda run: run.method != risks[0].method)))
 
 
 class Findings:
@@ -24,7 +32,12 @@ class Findings:
 
     def sentences(self) -> list[str]:
         if self._risks:
-            head = [self._advice_under_risk(), *self._plan_against_rule(), self._undisturbed()]
+            head = [
+                self._advice_under_risk(),
+                self._spread(),
+                *self._plan_against_rule(),
+                self._undisturbed(),
+            ]
         else:
             head = [self._advice(), self._lead()]
         rest = [self._bound(), self._late_jobs(), self._jobs_at_risk(), self._bottleneck()]
@@ -67,23 +80,25 @@ class Findings:
             return f"Its {self._objective} is the same as that of {name}."
         share = f" ({percent(abs(other - value) / other, 1)})" if other else ""
         side = "below" if value < other else "above"
-        return f"Its {self._objective} is {self._amount(abs(other - value))}{share} {side} that of {name}."
+        return f"Its {self._objective} is {self._exact(abs(other - value))}{share} {side} that of {name}."
 
     def _advice_under_risk(self) -> str:
         if self._best.run.violations:
             return self._advice()
         top = self._risks[0]
         name = f"the rule {top.method}" if top.mode == "live" else _way(top)
-        outcome = (
+        if top.difference and not top.difference.significant:
+            return f"No clear winner. Best is {name}, but its lead over {top.baseline} is not significant."
+        if len(self._risks) == 1:
+            return f"With {name}, expect a {self._objective} of {self._amount(top.estimate.mean)}."
+        return f"Use {name}."
+
+    def _spread(self) -> str:
+        top = self._risks[0]
+        return (
             f"Over {counted(top.estimate.size, 'replication')}, its {self._objective} averages "
             f"{self._amount(top.estimate.mean)}, and 9 runs in 10 stay within {self._amount(top.p90)}."
         )
-        if top.difference and not top.difference.significant:
-            lead = f"does best, but not significantly better than the rule {top.baseline}"
-            return f"No clear winner: {name} {lead}. {outcome}"
-        if len(self._risks) == 1:
-            return f"Only {name} was run. {outcome}"
-        return f"Use {name}. {outcome}"
 
     def _plan_against_rule(self) -> list[str]:
         """A sentence for each way of running the best plan."""
@@ -120,8 +135,8 @@ class Findings:
         if distance is None:
             return f"The lower bound on {self._objective} is 0, so it does not tell what could be gained."
         return (
-            f"It is {percent(distance, 1)} above the lower bound of {self._amount(bound)}, "
-            "which no schedule can beat, and which may itself be out of reach."
+            f"It is {percent(distance, 1)} above the lower bound of {self._exact(bound)}, "
+            "which no schedule can beat."
         )
 
     def _late_jobs(self) -> str:
@@ -157,6 +172,10 @@ class Findings:
     def _value(self, run: RunRecord) -> float:
         return float(getattr(run, self._record.scenario.objective))
 
+    def _exact(self, value: float) -> str:
+        """A makespan is a time on the schedule, and is not rounded as a mean is."""
+        return self._clock.duration(value) if self._best.shop.objective == "makespan" else self._amount(value)
+
     def _amount(self, value: float) -> str:
         return f"{rounded(value)} {self._clock.unit}"
 
@@ -170,7 +189,7 @@ def _plan_name(method: str) -> str:
 
 
 def _way(risk: Risk) -> str:
-    return f"{_plan_name(risk.method)} {MODE_NAMES[risk.mode]}"
+    return f"{_plan_name(risk.method)}, {MODE_NAMES[risk.mode]}"
 
 
 def _capital(text: str) -> str:

@@ -1,12 +1,11 @@
 """The report of a result: one page that works offline."""
 
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from fmssim.analysis.figures import gap
 from fmssim.analysis.risk import best_rule, risks
-from fmssim.formats.schedules import write_schedule
+from fmssim.formats.faults import collector_paused
+from fmssim.formats.schedules import schedule_csv
 from fmssim.model.build import build_shop
 from fmssim.model.records import ResultRecord
 from fmssim.model.ticks import to_time
@@ -17,7 +16,7 @@ from fmssim.report.comparison_plots import (
     distribution_plot,
     objective_title,
 )
-from fmssim.report.findings import Findings
+from fmssim.report.findings import Findings, advised_first
 from fmssim.report.layout import render_page
 from fmssim.report.payload import packed, packed_run, shop_data
 from fmssim.report.run_view import RunView
@@ -39,12 +38,15 @@ class JobRow(NamedTuple):
     lateness: float
 
 
+@collector_paused()
 def render_report(record: ResultRecord) -> str:
     """The whole of `report.html`."""
+    found = risks(record)
+    schedules = _packed_schedules(record)
+    record = advised_first(record, found)
     shop = build_shop(record.scenario)
     clock = Clock(record)
     views = [RunView(shop, run) for run in record.runs]
-    found = risks(record)
     return render_page(
         "report.html",
         title=record.scenario.name,
@@ -67,7 +69,7 @@ def render_report(record: ResultRecord) -> str:
         differences=difference_plot(record, found),
         shop_data=shop_data(record.scenario, shop, clock),
         runs=[packed_run(view, clock) for view in views],
-        schedules=_packed_schedules(record),
+        schedules=schedules,
     )
 
 
@@ -81,12 +83,8 @@ def _jobs_with_due_dates(record: ResultRecord, view: RunView) -> list[JobRow]:
     return sorted(rows.values(), key=lambda row: -row.lateness)
 
 
-def _packed_schedules(record: ResultRecord) -> list[str]:
+def _packed_schedules(record: ResultRecord) -> dict[str, str]:
+    """By method. The first is the one in `schedule.csv`."""
     is_small = sum(len(run.activities) for run in record.runs) <= MOST_ROWS_TO_DOWNLOAD
     runs = record.runs if is_small else record.runs[:1]
-    schedules = []
-    with TemporaryDirectory() as folder:
-        for run in runs:
-            write_schedule(record.scenario, run.activities, Path(folder, "schedule.csv"))
-            schedules.append(packed(Path(folder, "schedule.csv").read_bytes()))
-    return schedules
+    return {run.method: packed(schedule_csv(record.scenario, run.activities)) for run in runs}

@@ -7,7 +7,7 @@ MUTED = "#5a6875"
 GRID = "#e4e8ec"
 ACCENT = "#2b6299"
 NEUTRAL = "#8a97a3"
-FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif'
+FONT = '-apple-system, BlinkMacSystemFont, "Segoe UI", Roboto, Arial, sans-serif'
 
 SERIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#332288", "#999933", "#882255")
 SEQUENTIAL = ("#f2f7fb", "#9cc3e0", "#2b6299", "#142f4b")  # low to high, for heat maps
@@ -39,7 +39,7 @@ PATH_LOOKS = STATE_LOOKS | {
 }
 
 # For jobs and tools, which also carry their names. Light, so that they stand apart from the states.
-_TINTS = ("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbcc33", "#b5a8e0", "#aaaa00")
+_TINTS = ("#8fb8e3", "#f2a78e", "#eee0a0", "#f9c6d2", "#bde5f8", "#7fcbb4", "#d3dd85", "#c3b9e6", "#c9b99b")
 
 
 def tint(index: int) -> str:

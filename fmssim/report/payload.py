@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
-from fmssim.analysis.timelines import holdings_in, queues
+from fmssim.analysis.timelines import holdings_in, queues_in
 from fmssim.model.scenario import Scenario
 from fmssim.model.shop import Shop
 from fmssim.model.ticks import TICKS_PER_UNIT, to_ticks, to_time
@@ -18,7 +18,7 @@ from fmssim.report.palette import PATH_LOOKS, STATE_LOOKS, tint
 from fmssim.report.positions import floor_positions
 from fmssim.report.run_plots import states_in_use, utilization_plot, work_in_progress_plot
 from fmssim.report.run_view import RunView
-from fmssim.report.wording import OBJECTIVE_NAMES, counted, number, percent, rounded
+from fmssim.report.wording import OBJECTIVE_NAMES, counted, number, percent, rounded, short_codes
 
 Data = dict[str, Any]
 
@@ -30,6 +30,7 @@ def packed(content: bytes) -> str:
 
 def shop_data(scenario: Scenario, shop: Shop, clock: Clock) -> Data:
     jobs = {name: index for index, name in enumerate(scenario.jobs)}
+    codes = short_codes(list(jobs))
     lots = Counter(part.job for part in shop.parts)
     transport = scenario.transport
     return {
@@ -47,6 +48,7 @@ def shop_data(scenario: Scenario, shop: Shop, clock: Clock) -> Data:
         "jobs": [
             {
                 "name": name,
+                "code": codes[jobs[name]],
                 "colour": tint(jobs[name]),
                 "parts": lots[name],
                 "release": to_ticks(job.release),
@@ -115,7 +117,7 @@ def _critical(view: RunView) -> list[tuple[int, int, int, int]]:
 
 
 def _queues(view: RunView) -> Iterable[tuple[int, int, int, int]]:
-    for place, levels in enumerate(queues(view.shop, view.run.activities).values()):
+    for place, levels in enumerate(queues_in(view.history).values()):
         yield from ((now.time, then.time, place, now.value) for now, then in pairwise(levels) if now.value)
 
 

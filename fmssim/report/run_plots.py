@@ -106,17 +106,17 @@ def _bar_trace(look: Look) -> dict[str, Any]:
         "textposition": "inside",
         "insidetextanchor": "middle",
         "textangle": 0,
-        "textfont": {"size": 11},
+        "textfont": {"size": 10},
         "hoverinfo": "text",
     }
 
 
 def _by_resource(traces: list[dict[str, Any]], names: list[str], **layout: Any) -> FigureData:
     rows = rows_axis([short_label(name, 18) for name in names])
-    height = 90 + len(names) * max(16, min(28, 560 // len(names)))
-    labels = {"mode": "hide", "minsize": 10}
+    height = 70 + len(names) * max(17, min(28, 560 // len(names)))
+    labels = {"mode": "hide", "minsize": 8}
     return figure(
-        traces, height=height, yaxis=rows, bargap=0.2, uniformtext=labels, showlegend=True, **layout
+        traces, height=height, yaxis=rows, bargap=0.15, uniformtext=labels, showlegend=True, **layout
     )
 
 

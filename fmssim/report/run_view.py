@@ -2,8 +2,8 @@
 
 from functools import cached_property
 
-from fmssim.analysis.critical_path import CriticalPath, critical_path
-from fmssim.analysis.figures import Figures, figures
+from fmssim.analysis.critical_path import CriticalPath, critical_path_in
+from fmssim.analysis.figures import Figures, figures_in
 from fmssim.analysis.history import History
 from fmssim.model.records import RunRecord
 from fmssim.model.shop import Shop
@@ -19,11 +19,11 @@ class RunView:
 
     @cached_property
     def figures(self) -> Figures:
-        return figures(self.shop, self.run.activities)
+        return figures_in(self.history)
 
     @cached_property
     def critical_path(self) -> CriticalPath:
-        return critical_path(self.shop, self.run.activities)
+        return critical_path_in(self.history)
 
     @property
     def value(self) -> float:

@@ -1,5 +1,7 @@
 """Numbers and lists as a reader wants them."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 
 OBJECTIVE_NAMES = {"makespan": "makespan", "tardiness": "weighted tardiness", "flow_time": "mean flow time"}
@@ -19,11 +21,36 @@ def rounded(value: float) -> str:
 
 
 def percent(share: float, decimals: int = 0) -> str:
+    """With more decimals where rounding would turn "nearly none" into none, or "nearly all" into all."""
+    while share not in (0, 1) and round(100 * share, decimals) in (0, 100) and decimals < 4:
+        decimals += 1
     return f"{100 * share:.{decimals}f}%"
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def short_codes(names: Sequence[str]) -> list[str]:
+    """A code for each name, for bars too short for the name: GS for "gear_shaft", or 12 for "P0012"."""
+    codes: dict[str, None] = {}
+    whole = set(names)
+    repeats: Counter[str] = Counter()
+    for name in names:
+        words = re.findall(r"[^\W\d_]+|\d+", name)
+        if len(name) <= 3 or not words:
+            code = name[:3]
+        elif words[-1].isdigit():
+            code = words[-1].lstrip("0") or "0"
+        else:
+            code = (words[0][:2] if len(words) == 1 else words[0][0] + words[-1][0]).upper()
+        # A code that is taken, or that is another's whole name, is told apart by a count.
+        stem = code
+        while code in codes or (code != name and code in whole):
+            repeats[stem] += 1
+            code = f"{stem}'{repeats[stem] + 1}" if stem[-1:].isdigit() else f"{stem}{repeats[stem] + 1}"
+        codes[code] = None
+    return list(codes)
 
 
 def listed(names: Sequence[str], limit: int = 4) -> str:

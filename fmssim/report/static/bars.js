@@ -32,7 +32,7 @@ function describeBar(bar) {
 function labelsInResourceLane(bar) {
   if (bar.part === NONE) return isTrip(bar) ? [routeOf(bar)] : [bar.note, bar.note.replace(/^\S+tach /, "")];
   const { name, job } = parts[bar.part];
-  return [isTrip(bar) ? `${name}: ${routeOf(bar)}` : `${name} · op ${bar.operation}`, name, job.name];
+  return [isTrip(bar) ? `${name}: ${routeOf(bar)}` : `${name} · op ${bar.operation}`, name, job.name, job.code];
 }
 
 function labelsInPartLane(bar) {

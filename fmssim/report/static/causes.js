@@ -6,8 +6,8 @@ class Causes {
   chart = new LaneChart(byId("critical-chart"), this.view);
 
   constructor() {
-    addViewButtons(byId("causes-zoom"), this.view);
-    byId("causes-page").addEventListener("change", () => this.drawPath());
+    addViewButtons(byId("critical-zoom"), this.view);
+    byId("critical-page").addEventListener("change", () => this.drawPath());
   }
 
   show(run) {
@@ -34,7 +34,7 @@ class Causes {
     const { critical } = this.run;
     const onPath = new Set(critical.map((stretch) => stretch.resource));
     const used = resourceLanes(this.run).filter((lane) => onPath.has(lane.resource));
-    const lanes = pageOfLanes(byId("causes-page"), used);
+    const lanes = pageOfLanes(byId("critical-page"), used);
     const isCritical = criticalTest(this.run);
     const route = placedInLanes(critical, lanes, "resource");
     this.chart.show({

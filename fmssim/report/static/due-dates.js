@@ -29,32 +29,35 @@ function describeDueMark({ start, names, missed }) {
   return [`Due ${formatTime(start)}`, few(names), missed.length ? `Missed: ${few(missed)}` : "Met"];
 }
 
-function drawDueMark(chart, time, y, isMissed) {
+function drawDueMark(chart, time, y, isMissed, half = 5) {
   const { pen } = chart;
   const x = chart.x(time);
   pen.beginPath();
-  for (const [right, down] of [[0, -5], [5, 0], [0, 5], [-5, 0]]) pen.lineTo(x + right, y + down);
+  for (const [right, down] of [[0, -5], [half, 0], [0, 5], [-half, 0]]) pen.lineTo(x + right, y + down);
   pen.closePath();
   pen.fillStyle = isMissed ? ALERT : "white";
   pen.strokeStyle = isMissed ? "white" : INK;
   pen.lineWidth = 1;
+  if (half < 1) pen.fillStyle = isMissed ? ALERT : MUTED;
   pen.fill();
-  pen.stroke();
+  if (half >= 1) pen.stroke();
 }
 
 function drawDueLane(chart, marks) {
   const { pen } = chart;
   const y = chart.y(0);
+  const shown = marks.filter(({ start }) => chart.view.start <= start && start <= chart.view.end);
+  const half = shown.length > (chart.right - chart.left) / 20 ? 0.9 : 5; // a crowd of marks is drawn thin
   pen.textAlign = "right";
-  marks.forEach(({ start, names, missed }, index) => {
-    drawDueMark(chart, start, y, missed.length > 0);
+  shown.forEach(({ start, names, missed }, index) => {
+    drawDueMark(chart, start, y, missed.length > 0, half);
     const right = chart.x(start) - 8;
-    const room = right - Math.max(chart.left, index ? chart.x(marks[index - 1].start) + 12 : 0);
+    const room = right - Math.max(chart.left, index ? chart.x(shown[index - 1].start) + 12 : 0);
     const label = [names.join(", "), `${names.length} jobs`]
       .slice(0, names.length)
       .find((text) => pen.measureText(text).width <= room);
     pen.fillStyle = missed.length ? ALERT : MUTED;
-    if (label && start <= chart.view.end) pen.fillText(label, right, y + 0.5);
+    if (label) pen.fillText(label, right, y + 0.5);
   });
 }
 

@@ -2,6 +2,8 @@
 "use strict";
 
 const VEHICLE_SIZE = 22;
+const LOAD_WIDTH = 150; // the room that a part's name needs beside its vehicle
+const PIECES = parts.reduce((sum, part) => sum + part.pieces, 0);
 const MOST_QUEUE_MARKS = 5;
 
 /** Frames mostly repeat the one before, and setting a text is dearer than comparing it. */
@@ -39,17 +41,14 @@ class Floor {
   addVehicle(name, index) {
     const [badge, load] = [html("b", {}, `${index + 1}`), html("span")];
     const node = this.node.appendChild(html("div", { class: "vehicle", title: name }, badge, load));
-    return { node, badge, load, route: this.routes.appendChild(svg("line")) };
+    return { node, badge, load, route: this.routes.appendChild(svg("polyline")) };
   }
 
   arrange() {
-    this.width = this.node.clientWidth;
-    const { card, corners, height } = planFloor(this.width);
-    this.node.style.height = `${height}px`;
-    this.cardWidth = card.width;
-    this.docks = corners.map(([x, y]) => [x + card.width / 2, y + card.height + DOCK_HEIGHT / 2]);
-    corners.forEach(([x, y], place) => {
-      const box = { left: `${x}px`, top: `${y}px`, width: `${card.width}px`, height: `${card.height}px` };
+    const plan = (this.plan = new FloorPlan(this.node.clientWidth));
+    this.node.style.height = `${plan.height}px`;
+    plan.corners.forEach(([x, y], place) => {
+      const box = { left: `${x}px`, top: `${y}px`, width: `${plan.cardWidth}px`, height: `${CARD_HEIGHT}px` };
       Object.assign(this.cards[place].node.style, box);
     });
   }
@@ -59,12 +58,9 @@ class Floor {
     for (let machine = 0; machine < shop.machineCount; machine++) this.showMachine(machine);
     if (this.vehicles.length) this.showStation();
     this.cards.forEach((_, place) => this.showQueue(place));
-    const whereabouts = this.vehicles.map((_, index) => this.whereaboutsOf(index));
-    this.vehicles.forEach((vehicle, index) => {
-      const { place } = whereabouts[index];
-      const beside = whereabouts.filter((other) => place !== undefined && other.place === place);
-      this.showVehicle(vehicle, whereabouts[index], beside);
-    });
+    const fleet = this.vehicles.map((_, index) => this.whereaboutsOf(index));
+    for (const one of fleet) one.ahead = this.wayAhead(one, fleet);
+    this.vehicles.forEach((vehicle, index) => this.showVehicle(vehicle, fleet[index], fleet));
   }
 
   showMachine(machine) {
@@ -85,9 +81,10 @@ class Floor {
 
   showStation() {
     const { state, work } = this.cards[shop.machineCount];
-    const done = this.run.completions.filter((completion) => completion <= this.time).length;
+    const { completions } = this.run;
+    const done = parts.reduce((sum, { pieces }, part) => sum + (completions[part] <= this.time ? pieces : 0), 0);
     setText(state, "Station");
-    setText(work, `${done} of ${parts.length} done`);
+    setText(work, `${done} of ${PIECES} done`);
   }
 
   /** The `place` where a vehicle stands, or else the `share` of its trip that it has driven. */
@@ -103,19 +100,27 @@ class Floor {
     return driven >= travel ? { trip, place: trip.destination } : { trip, share: driven / travel };
   }
 
-  showVehicle({ node, badge, load, route }, whereabouts, beside) {
-    const { trip, place, share } = whereabouts;
-    let [x, y] = this.docks[place ?? trip.origin];
-    const [toX, toY] = this.docks[trip?.destination ?? place];
-    if (place === undefined) [x, y] = [x + share * (toX - x), y + share * (toY - y)];
-    else {
-      const spacing = Math.min(VEHICLE_SIZE + 3, (this.cardWidth + CARD_GAP - VEHICLE_SIZE) / (beside.length - 1));
-      x += spacing * (beside.indexOf(whereabouts) - (beside.length - 1) / 2);
-    }
+  /** The points from where a vehicle is to where it is going. Those at one place stand side by side. */
+  wayAhead(one, fleet) {
+    const { plan } = this;
+    const { trip, place, share } = one;
+    if (place === undefined) return restOfRoute(plan.route(trip.origin, trip.destination), share);
+    const beside = fleet.filter((other) => other.place === place);
+    const spacing = Math.min(VEHICLE_SIZE + 3, (plan.cardWidth - VEHICLE_SIZE) / (beside.length - 1));
+    const [x, y] = plan.dock(place);
+    return [[x + spacing * (beside.indexOf(one) - (beside.length - 1) / 2), y]];
+  }
+
+  showVehicle({ node, badge, load, route }, { trip, ahead }, fleet) {
+    const [[x, y], next] = ahead;
+    const side = x > this.plan.width / 2 ? -1 : 1;
+    const isInTheWay = ([toX, toY]) => Math.abs(toY - y) < VEHICLE_SIZE && side * (toX - x) > 0 && side * (toX - x) < LOAD_WIDTH;
+    const isBetweenCards = next !== undefined && next[1] !== y;
+    const hasRoom = !isBetweenCards && !fleet.some((other) => isInTheWay(other.ahead[0]));
     paintState(badge, trip?.look ?? LOOKS.idle);
-    setText(load, trip?.part >= 0 && beside.length < 2 ? parts[trip.part].name : "");
-    node.classList.toggle("leftward", x > this.width / 2);
+    setText(load, trip?.part >= 0 && hasRoom ? parts[trip.part].name : "");
+    node.classList.toggle("leftward", side < 0);
     Object.assign(node.style, { left: `${x}px`, top: `${y}px` });
-    fill(route, { x1: x, y1: y, x2: toX, y2: toY, visibility: place === undefined ? "visible" : "hidden" }, []);
+    route.setAttribute("points", ahead.join(" "));
   }
 }

@@ -11,10 +11,10 @@ class Gantt {
   constructor() {
     addViewButtons(byId("gantt-zoom"), this.view);
     for (const part of parts) byId("gantt-part").append(html("option", {}, part.name));
-    for (const id of ["gantt-rows", "gantt-colours", "gantt-critical", "gantt-page"]) {
+    for (const id of ["gantt-colours", "gantt-critical", "gantt-page"]) {
       byId(id).addEventListener("change", () => this.draw());
     }
-    byId("gantt-part").addEventListener("change", () => this.pick(this.part));
+    for (const id of ["gantt-rows", "gantt-part"]) byId(id).addEventListener("change", () => this.pick(this.part));
     byId("schedule").addEventListener("keydown", (event) => event.key === "Escape" && this.pick(NONE));
   }
 
@@ -34,7 +34,10 @@ class Gantt {
 
   pick(part) {
     byId("gantt-part").selectedIndex = part + 1;
-    if (this.isByJob && part !== NONE) byId("gantt-page").selectedIndex = Math.floor(part / LANES_PER_PAGE);
+    if (this.isByJob && part !== NONE) {
+      pageOfLanes(byId("gantt-page"), partLanes(this.runs[0]));
+      byId("gantt-page").selectedIndex = Math.floor(part / LANES_PER_PAGE);
+    }
     this.draw();
   }
 
@@ -79,9 +82,11 @@ class Gantt {
     for (const { scene } of this.charts.slice(0, this.runs.length)) {
       for (const lane of scene.lanes) for (const bar of lane.bars) looks.add(scene.lookOf(bar));
     }
-    const jobs = shop.jobs.filter((job) => looks.has(job));
+    const isColoured = shop.jobs.some((job) => looks.has(job));
+    const hasCodes = !this.isByJob && shop.jobs.some((job) => job.code !== job.name);
+    const hasKey = (isColoured || hasCodes) && shop.jobs.length <= MOST_JOBS_IN_LEGEND;
+    byId("job-key").replaceChildren(...(hasKey ? shop.jobs.map((job) => jobKey(job, isColoured, hasCodes)) : []));
     byId("gantt-legend").replaceChildren(
-      ...(jobs.length <= MOST_JOBS_IN_LEGEND ? jobs.map((job) => legendItem(job, job.name)) : []),
       ...shop.looks.filter((look) => looks.has(look)).map((look) => legendItem(look)),
       ...(dueJobs.length ? DUE_LEGEND.map((look) => legendItem(look)) : []),
       legendItem({ label: "Last part done", symbol: "end" }),
@@ -90,6 +95,13 @@ class Gantt {
 }
 
 const isWorkOnPart = (bar) => bar.part >= 0;
+
+function jobKey(job, isColoured, hasCodes) {
+  const item = isColoured ? legendItem(job, "") : html("li");
+  if (hasCodes && job.code !== job.name) item.append(html("b", {}, job.code));
+  item.append(job.name);
+  return item;
+}
 
 function partLanes(run) {
   return run.byPart.map((bars, part) => ({
@@ -102,9 +114,10 @@ function partLanes(run) {
 
 function drawEnd(chart, makespan) {
   const { pen } = chart;
+  const top = AXIS_HEIGHT + (chart.scene.lanes[0].isMinor ? chart.laneHeight : 0);
   pen.strokeStyle = MUTED;
   pen.lineWidth = 1;
   pen.setLineDash([3, 3]);
-  strokeLine(pen, chart.x(makespan), AXIS_HEIGHT, chart.x(makespan), chart.bottom);
+  strokeLine(pen, chart.x(makespan), top, chart.x(makespan), chart.bottom);
   pen.setLineDash([]);
 }

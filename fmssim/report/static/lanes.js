@@ -138,15 +138,15 @@ class LaneChart {
         pen.fillRect(left, middle + this.laneHeight / 2 - height, width + 0.25, height);
         continue;
       }
-      const drawn = width > 3 ? width - 0.75 : Math.max(width, 0.5);
+      const drawn = width > 5 ? width - 0.75 : Math.max(width, 0.5);
       pen.fillRect(left, middle - this.barHeight / 2, drawn, this.barHeight);
-      if (width > 14 && !isFaded && !look.hatch) this.labelBar(bar, look, left, width, middle);
+      if (width > 10 && !isFaded && !look.hatch) this.labelBar(bar, look, left, width, middle);
     }
   }
 
   labelBar(bar, look, left, width, middle) {
     const { pen } = this;
-    const label = this.scene.labelsOf(bar).find((text) => pen.measureText(text).width <= width - 5);
+    const label = this.scene.labelsOf(bar).find((text) => pen.measureText(text).width <= width - 3);
     if (!label) return;
     pen.fillStyle = inkOn(look.colour);
     pen.fillText(label, left + width / 2, middle + 0.5);
@@ -156,7 +156,8 @@ class LaneChart {
   drawRoute(stretches) {
     const { pen, view } = this;
     const shown = stretches.filter(({ start, end, lane }) => lane >= 0 && end >= view.start && start <= view.end);
-    const isJoined = shown.length < (this.right - this.left) / 4; // more steps than that would be a scribble
+    const steps = shown.filter(({ lane }, index) => lane !== shown[index - 1]?.lane).length;
+    const isJoined = steps < (this.right - this.left) / 6; // more would be a scribble
     const under = this.barHeight / 2 + 1;
     pen.strokeStyle = INK;
     shown.forEach(({ start, end, lane }, index) => {

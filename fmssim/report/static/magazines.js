@@ -23,7 +23,7 @@ class Magazines {
       chosen === NONE || chosen === machine ? slotLanes(holdings, machine) : [],
     );
     this.chart.show({
-      lanes: pageOfLanes(byId("magazine-page"), lanes),
+      lanes: pageOfLanes(byId("magazine-page"), lanes.length ? lanes : [{ label: "No tools", bars: [] }]),
       lookOf: (holding) => shop.tools[holding.tool],
       labelsOf: (holding) => [shop.tools[holding.tool].name],
       describe: (holding) => [
