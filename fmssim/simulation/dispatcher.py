@@ -19,8 +19,8 @@ from fmssim.simulation.tooling import LOOK_AHEAD, Tooling
 from fmssim.simulation.traveller import Traveller
 
 # Up to these lengths, a queue whose priorities change is ranked anew for every choice.
-MACHINE_RANK_LIMIT = 100
-VEHICLE_RANK_LIMIT = 20
+MACHINE_RANK_LIMIT = 50
+VEHICLE_RANK_LIMIT = 10
 
 
 class Dispatcher:
@@ -28,16 +28,16 @@ class Dispatcher:
         shop = floor.shop
         self.floor, self.env, self._policy = floor, floor.env, policy
         self.centres = [
-            WorkCentre(machine, Queue(policy.rank, 0 if policy.is_steady else MACHINE_RANK_LIMIT))
-            for machine in floor.machines
+            WorkCentre(machine, Queue(policy.ranking, MACHINE_RANK_LIMIT)) for machine in floor.machines
         ]
         self.tooling = Tooling(floor, self.centres, policy.dispensability)
         self.trip_times = _trip_times(floor)
         self.unbooked_pallets = floor.free_pallets
-        self._haulage = Haulage(self, Queue(policy.rank, 0 if policy.is_steady else VEHICLE_RANK_LIMIT))
+        self._haulage = Haulage(self, Queue(policy.ranking, VEHICLE_RANK_LIMIT))
         self._has_instant_work = any(
             not option.time for operation in shop.operations for option in operation.options
         )
+        self._machines_compete = self.tooling.is_scarce or shop.pallets is not None
 
         # What has happened since the last decision.
         self._ready: list[Traveller] = []
@@ -63,7 +63,8 @@ class Dispatcher:
         """A vehicle is being sent to bring a part to its machine."""
         self._book_pallet(traveller)
         traveller.centre.coming.append(traveller)
-        self._to_look_at[traveller.centre] = None
+        if traveller.centre.wake:
+            self._to_look_at[traveller.centre] = None
 
     def delivered(self, traveller: Traveller, place: int) -> None:
         if self.floor.completions[traveller.index] != UNFINISHED:
@@ -89,7 +90,8 @@ class Dispatcher:
         machine, orders = centre.machine, centre.orders
         while True:
             centre.wake, centre.free_at = Event(self.env), 0
-            self._to_look_at[centre] = None
+            if centre.bound:
+                self._to_look_at[centre] = None
             yield centre.wake
             while orders:
                 kind, subject, event = orders.popleft()
@@ -126,7 +128,7 @@ class Dispatcher:
             self._route(now)
         if self._has_instant_work and self._start_instant_work(now):
             return
-        if self._haulage.send_vehicles(now):
+        if self._haulage.has_work and self._haulage.send_vehicles(now):
             return
         if self._to_look_at:
             for centre in self._idle_centres(now):
@@ -139,7 +141,7 @@ class Dispatcher:
         if len(ready) > 1:
             for traveller in ready:
                 traveller.joined = now
-            ready.sort(key=lambda traveller: (self._policy.rank(traveller), traveller.index))
+            ready.sort(key=lambda traveller: (self._policy.ranking.rank(traveller), traveller.index))
         for traveller in ready:
             options = traveller.options
             option = self._policy.choose(self, traveller) if len(options) > 1 else options[0]
@@ -152,7 +154,8 @@ class Dispatcher:
     def _enqueue(self, traveller: Traveller, now: int) -> None:
         centre = traveller.centre
         centre.queue.add(traveller, traveller.needs_pallet, now)
-        self._to_look_at[centre] = None
+        if centre.wake:
+            self._to_look_at[centre] = None
         if centre.prepared_for is traveller:
             centre.prepared_for = None
 
@@ -170,7 +173,7 @@ class Dispatcher:
             else:
                 waiting.append(centre)
         self._to_look_at = dict.fromkeys(idle + waiting)
-        if len(idle) > 1 and (self.tooling.is_scarce or self.floor.shop.pallets):
+        if len(idle) > 1 and self._machines_compete:
             idle.sort(key=lambda centre: (not centre.queue.size, centre.front(1)))
         return idle
 
@@ -197,8 +200,10 @@ class Dispatcher:
         """The most urgent part whose tools are at hand, or else the most urgent, to wait for its tools."""
         tooling = self.tooling
         front = centre.front(LOOK_AHEAD if tooling.is_scarce else 1, pallet_is_free=self.unbooked_pallets > 0)
+        if not tooling.is_scarce:
+            return front[0][-1] if front else None
         for *_, traveller in front:
-            if not tooling.is_scarce or tooling.are_at_hand(centre, traveller.option, now):
+            if tooling.are_at_hand(centre, traveller.option, now):
                 return traveller
         for *_, traveller in front:
             # While a copy sits in a closed machine, this one stays free for parts that may yet arrive.
@@ -211,7 +216,7 @@ class Dispatcher:
 
     def _prepare(self, centre: WorkCentre, now: int) -> None:
         """Get ready for the part that will arrive first. A set-up binds the machine to it; tools do not."""
-        rank = self._policy.rank
+        rank = self._policy.ranking.rank
         first = min(traveller.expected for traveller in centre.coming)
         together = [traveller for traveller in centre.coming if traveller.expected == first]
         traveller = min(together, key=rank) if len(together) > 1 else together[0]

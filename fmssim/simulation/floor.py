@@ -5,7 +5,7 @@ step that the shop's rules forbid could never start, so it ends the run with a `
 """
 
 from collections.abc import Generator, Sequence
-from typing import NamedTuple, NoReturn, cast
+from typing import Any, NamedTuple, NoReturn, cast
 
 from simpy import Environment, Event, Timeout
 
@@ -19,7 +19,7 @@ from fmssim.simulation.magazine import UNLIMITED, Magazine, limit, spare_copies
 from fmssim.simulation.recorder import Recorder
 from fmssim.simulation.wording import listed, operation_name, part_name
 
-Story = Generator[Event, None, None]
+Story = Generator[Event, Any, None]
 UNFINISHED = -1
 
 

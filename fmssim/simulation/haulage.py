@@ -1,7 +1,7 @@
 """Decides on trips: the nearest free vehicle serves the most urgent part that has somewhere to go."""
 
 from collections import deque
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from simpy import Event
 
@@ -14,9 +14,7 @@ if TYPE_CHECKING:
     from fmssim.simulation.dispatcher import Dispatcher
 
 
-class Errand(NamedTuple):
-    traveller: Traveller
-    destination: int
+Errand = tuple[Traveller, int]  # with its destination
 
 
 class Haulage:
@@ -27,51 +25,57 @@ class Haulage:
         self._centres, self._station = dispatcher.centres, dispatcher.floor.station
         self._queue = queue
         self._finished: deque[Traveller] = deque()
-        self._free: dict[int, Event] = {}  # by vehicle: what wakes it
-        self._errands: dict[int, Errand] = {}  # by vehicle
+        self._free: dict[int, tuple[int, ...]] = {}  # by vehicle: the travel times from where it stands
+        self._calls: dict[int, Event] = {}  # by vehicle: brings its next errand
         self._unbooked_places = list(self._floor.free_places)
         self._leaving = [0] * (self._station + 1)  # by place: the parts that a vehicle has been sent for
-        self._calling: dict[int, list[Traveller]] = {  # by machine with a buffer: those that wait for one
+        self._occupants: dict[int, list[Traveller]] = {  # by machine with a buffer: those that wait to leave
             centre.index: [] for centre in self._centres if centre.spec.places is not None
         }
+        self.has_work = False  # a quick way for the dispatcher to tell that there is none
         for index, vehicle in enumerate(self._floor.vehicles):
             self._env.process(self._serve(index, vehicle))
 
     def call(self, traveller: Traveller, now: int) -> None:
         """Ask for a trip to the machine that the part is bound for."""
         origin, machine = self._floor.place_of[traveller.index], traveller.centre.index
-        gate = machine if machine in self._calling else self._station
+        gate = machine if machine in self._occupants else self._station
         self._queue.add(traveller, _lane(gate, traveller.needs_pallet), now)
-        if origin in self._calling:
-            self._calling[origin].append(traveller)
+        self.has_work = True
+        if origin in self._occupants:
+            self._occupants[origin].append(traveller)
 
     def take_away(self, traveller: Traveller) -> None:
         """A part has had its last operation."""
         if self._floor.returns_parts:
             self._finished.append(traveller)
+            self.has_work = True
         else:
             self._unbooked_places[traveller.centre.index] += 1
 
     def send_vehicles(self, now: int) -> bool:
         """Give the free vehicles work. The answer is whether a part will arrive within this instant."""
         arrives_now = False
-        while self._free and (errand := self._next_errand(now)):
+        while self._free and self.has_work and (errand := self._next_errand(now)):
             arrives_now |= self._send(errand, now) == now
+            self.has_work = bool(self._finished or self._queue.size)
         return arrives_now
 
     def _next_errand(self, now: int) -> Errand | None:
         if self._finished:
-            return Errand(self._finished.popleft(), self._station)
-        if open_lanes := [lane for key, lane in self._queue.lanes.items() if self._is_open(key)]:
+            return self._finished.popleft(), self._station
+        lanes = self._queue.lanes
+        if open_lanes := list(filter(self._is_open, lanes)):
             self._queue.rank_anew()
-            traveller = min([lane[0] for lane in open_lanes])[-1]
+            lane = min(open_lanes, key=lambda lane: lanes[lane][0]) if len(open_lanes) > 1 else open_lanes[0]
+            traveller = lanes[lane][0][-1]
             self._withdraw(traveller)
             self._dispatcher.expect(traveller)
-            return Errand(traveller, traveller.centre.index)
-        if self._queue.size and (in_the_way := self._part_to_park(now)):
+            return traveller, traveller.centre.index
+        if in_the_way := self._part_to_park(now):
             self._withdraw(in_the_way)
             in_the_way.centre.unbind(in_the_way)
-            return Errand(in_the_way, self._station)
+            return in_the_way, self._station
         return None
 
     def _is_open(self, lane: int) -> bool:
@@ -81,12 +85,12 @@ class Haulage:
     def _withdraw(self, traveller: Traveller) -> None:
         self._queue.remove(traveller)
         origin = self._floor.place_of[traveller.index]
-        if origin in self._calling:
-            self._calling[origin].remove(traveller)
+        if origin in self._occupants:
+            self._occupants[origin].remove(traveller)
 
     def _part_to_park(self, now: int) -> Traveller | None:
         """A processed part that cannot go on, at a machine that stands idle for want of its place."""
-        for machine, blocked in self._calling.items():
+        for machine, blocked in self._occupants.items():
             if blocked and self._is_choked(machine):
                 soon = now + self._dispatcher.trip_times[machine][self._station]
                 if not any(self._has_room_by(traveller.centre.index, soon) for traveller in blocked):
@@ -108,13 +112,12 @@ class Haulage:
     def _send(self, errand: Errand, now: int) -> int:
         """Send the nearest free vehicle. The answer is when the part should arrive."""
         traveller, destination = errand
-        origin, vehicles = self._floor.place_of[traveller.index], self._floor.vehicles
-        travel = vehicles[0].travel
-        approach, vehicle = min([(travel[vehicles[index].place][origin], index) for index in self._free])
+        origin = self._floor.place_of[traveller.index]
+        approach, vehicle = min([(times[origin], index) for index, times in self._free.items()])
+        del self._free[vehicle]
         self._unbooked_places[destination] -= 1
         self._leaving[origin] += 1
-        self._errands[vehicle] = errand
-        self._free.pop(vehicle).succeed()
+        self._calls[vehicle].succeed(errand)
         traveller.expected = now + approach + self._dispatcher.trip_times[origin][destination]
         return traveller.expected
 
@@ -122,9 +125,9 @@ class Haulage:
         """A vehicle waits for an errand, drives to the part, and carries it."""
         floor = self._floor
         while True:
-            self._free[index] = Event(self._env)
-            yield self._free[index]
-            traveller, destination = self._errands[index]
+            self._free[index] = vehicle.travel[vehicle.place]
+            self._calls[index] = Event(self._env)
+            traveller, destination = yield self._calls[index]
             part = traveller.index
             origin, operation = floor.place_of[part], floor.next_operation[part]
             leg = leg_after(operation - 1) if destination == self._station else leg_to(operation)

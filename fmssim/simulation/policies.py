@@ -1,7 +1,6 @@
 """What the dispatcher goes by: a rule and a machine choice, or a plan read as priorities."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from math import inf, isnan
 from numbers import Real
 from typing import NamedTuple
@@ -10,16 +9,15 @@ from fmssim.model.errors import InputError
 from fmssim.model.plan import PROCESS, Plan
 from fmssim.simulation.centre import WorkCentre
 from fmssim.simulation.floor import Floor
+from fmssim.simulation.queues import Ranking
 from fmssim.simulation.routing import MachineChoice, find_machine_choice
-from fmssim.simulation.rules import STEADY_RULES, Priority, Rule, WaitingPart, find_rule
+from fmssim.simulation.rules import BLIND_RULES, STEADY_RULES, Priority, Rule, WaitingPart, find_rule
 from fmssim.simulation.tooling import Dispensability, time_unused
-from fmssim.simulation.traveller import Traveller
 from fmssim.simulation.wording import operation_name
 
 
 class Policy(NamedTuple):
-    rank: Callable[[Traveller], Priority]
-    is_steady: bool  # whether a part keeps its priority while it waits
+    ranking: Ranking
     choose: MachineChoice
     dispensability: Dispensability = time_unused
 
@@ -27,8 +25,8 @@ class Policy(NamedTuple):
 def rule_policy(rule: str | Rule, machine_choice: str) -> Policy:
     choose = find_machine_choice(machine_choice)
     if callable(rule):
-        return Policy(_checked(rule), False, choose)
-    return Policy(find_rule(rule), rule in STEADY_RULES, choose)
+        return Policy(Ranking(_checked(rule)), choose)
+    return Policy(Ranking(find_rule(rule), rule in STEADY_RULES, rule in BLIND_RULES), choose)
 
 
 def plan_policy(floor: Floor, plan: Plan) -> Policy:
@@ -50,7 +48,8 @@ def plan_policy(floor: Floor, plan: Plan) -> Policy:
             to_come.pop()
         return ranks[to_come[-1]] if to_come else inf
 
-    return Policy(lambda part: ranks[part.step], True, lambda _, part: options[part.step], next_use)
+    ranking = Ranking(lambda part: ranks[part.step], is_steady=True)
+    return Policy(ranking, lambda _, part: options[part.step], next_use)
 
 
 def _checked(rule: Rule) -> Rule:

@@ -3,13 +3,21 @@
 from bisect import insort
 from collections import defaultdict
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     from fmssim.simulation.traveller import Traveller
 
 # The priority, then what breaks ties: the arrival and the part's index.
 Entry = tuple[Any, int, int, "Traveller"]
+
+
+class Ranking(NamedTuple):
+    """A rule, and what is known about it that saves work."""
+
+    rank: Callable[["Traveller"], Any]
+    is_steady: bool = False  # a part keeps its priority while it waits
+    is_blind: bool = False  # the parts of a lot that wait for one option all have one priority
 
 
 class Queue:
@@ -19,11 +27,11 @@ class Queue:
     choice, and one n times as long for every n-th, which keeps a run's time linear in the shop's size.
     """
 
-    __slots__ = ("_rank", "_rank_limit", "_taken", "lanes", "size")
+    __slots__ = ("_is_blind", "_rank", "_rank_limit", "_taken", "lanes", "size")
 
-    def __init__(self, rank: Callable[["Traveller"], Any], rank_limit: int) -> None:
-        self._rank = rank
-        self._rank_limit = rank_limit  # 0 if priorities never change
+    def __init__(self, ranking: Ranking, rank_limit: int) -> None:
+        self._rank, self._is_blind = ranking.rank, ranking.is_blind
+        self._rank_limit = 0 if ranking.is_steady else rank_limit
         self._taken = 0  # since the last ranking
         self.lanes: defaultdict[int, list[Entry]] = defaultdict(list)
         self.size = 0
@@ -46,7 +54,17 @@ class Queue:
 
     def rank_anew(self) -> None:
         if 1 < self.size <= self._rank_limit * (self._taken or 1):
-            rank = self._rank
             for lane in self.lanes.values():
-                lane[:] = sorted([(rank(part), joined, index, part) for _, joined, index, part in lane])
+                lane[:] = sorted(self._ranked(lane))
             self._taken = 0
+
+    def _ranked(self, lane: list[Entry]) -> list[Entry]:
+        if not self._is_blind:
+            return [(self._rank(part), joined, index, part) for _, joined, index, part in lane]
+        entries, kind, priority = [], None, None
+        for _, joined, index, part in lane:
+            # The parts of a lot share their options, and having one priority they stand together.
+            if part.option is not kind:
+                kind, priority = part.option, self._rank(part)
+            entries.append((priority, joined, index, part))
+        return entries

@@ -28,10 +28,10 @@ def earliest_finish(dispatcher: Dispatcher, traveller: Traveller) -> Option:
         # Parts without a pallet are no hindrance to one that has a pallet.
         ahead = sum(centre.backlog) if traveller.needs_pallet else centre.backlog[0]
         free_at = centre.free_at if centre.free_at > now else now
-        if free_at + ahead + time > best_end:
+        ready = now + trip_times[machine]
+        if free_at + ahead + time > best_end or ready + time > best_end:
             continue
         ahead += centre.likely_changeover(option, traveller.family)
-        ready = now + trip_times[machine]
         if dispatcher.tooling.is_scarce:
             ready = max(ready, dispatcher.tooling.expected(centre, option))
         end = _expected_end(centre, now, free_at, ahead, ready, time)

@@ -157,6 +157,8 @@ RULES: dict[str, Rule] = {
 DUE_DATE_RULES = frozenset({"edd", "cr", "slack", "atc"})
 # These give a part one priority for as long as it waits, so their queues need no ranking anew.
 STEADY_RULES = frozenset({"fifo", "spt", "lpt", "lrpt", "srpt", "mor", "edd", "slack", "random"})
+# These do not tell the parts of a lot apart, so one of them can be ranked for all.
+BLIND_RULES = frozenset({"least-setup", "cr", "atc"})
 
 
 def rules_for(shop: Shop) -> list[str]:

@@ -55,11 +55,10 @@ class MachineWalk:
         if first.kind == SETUP:
             return True
         if first.kind == PROCESS:
-            times = {option.time for option in self._options(first).values()}
+            whole = max((option.time for option in self._meant(first).values()), default=0)
         else:
-            times = {(self._machine.attach if first.kind == ATTACH else self._machine.detach)[first.subject]}
-        is_repeated = first.work == second.work and first.work in times and 2 * first.work not in times
-        return first.start < second.start and not is_repeated
+            whole = (self._machine.attach if first.kind == ATTACH else self._machine.detach)[first.subject]
+        return first.start < second.start and not first.work == second.work == whole
 
     def _in_workable_order(self, rows: list[Step]) -> Iterator[Step]:
         """Steps of no time at one instant may have lost their order, as when the rows were sorted."""
