@@ -10,7 +10,7 @@ from fmssim.simulation.drafting.draft import Draft, Step
 from fmssim.simulation.magazine import Magazine
 from fmssim.simulation.wording import listed, operation_name
 
-_SEARCH_LIMIT = 10_000  # steps tried for the order of one instant
+_SEARCH_LIMIT = 200  # partial orders tried for the steps of one instant
 
 
 class MachineWalk:
@@ -74,7 +74,7 @@ class MachineWalk:
         """An order that the magazine allows, by depth-first search; empty if none is found soon."""
         stack: list[tuple[list[Step], list[Step], set[int]]] = [([], tied, set(self._magazine.life_left))]
         seen: set[frozenset[Step]] = set()
-        while stack and len(seen) < _SEARCH_LIMIT // len(tied):
+        while stack and max(len(seen), len(tied)) < _SEARCH_LIMIT:
             done, rest, held = stack.pop()
             if not rest:
                 return done
