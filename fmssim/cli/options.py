@@ -75,7 +75,7 @@ def _parameter_flag(name: str) -> object:
     kind = next(iter(fields.values())).annotation
     if kind is bool:
         return Annotated[bool | None, typer.Option(help=text, show_default=False)]
-    if kind is int:
+    if kind in (int, int | None):
         return Annotated[int | None, _option("N", text)]
     if get_origin(kind) is Literal:
         return Annotated[str | None, _option("NAME", f"{text} One of: {', '.join(get_args(kind))}.")]

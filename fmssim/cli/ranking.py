@@ -8,10 +8,9 @@ from fmssim.analysis.statistics import Estimate
 from fmssim.cli.terminal import say, say_table
 from fmssim.model.objective import OBJECTIVES
 from fmssim.model.records import ResultRecord, RunRecord
+from fmssim.report.findings import SAFE_CHANCE
 from fmssim.report.wording import counted, listed, number, percent, rounded
 from fmssim.study.methods import GIVEN_PLAN
-
-_SAFE_CHANCE = 0.9  # a job that is on time less often than this is named
 
 
 def show_ranking(record: ResultRecord) -> None:
@@ -124,7 +123,7 @@ def _risk_findings(record: ResultRecord, spread: Sequence[Risk]) -> Iterator[str
     for risk in plans or spread[1:2]:
         if risk.difference is not None:
             yield _verdict(risk, risk.difference)
-    at_risk = sorted((chance, job) for job, chance in best.on_time.items() if chance < _SAFE_CHANCE)
+    at_risk = sorted((chance, job) for job, chance in best.on_time.items() if chance < SAFE_CHANCE)
     if at_risk:
         jobs = listed([f"{job} {percent(chance)}" for chance, job in at_risk], limit=6)
         yield f"Lowest chances of being on time, with {_name(best)}: {jobs}."

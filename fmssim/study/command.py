@@ -16,12 +16,12 @@ from fmssim.study.source import Source
 
 
 def methods_command(source: Source, settings: Settings, record: ResultRecord) -> str:
-    """Empty if a rule was a Python function, which no command can name.
+    """Empty if no command can: a rule was a Python function, or a search was stopped in its first iteration.
 
     A search is repeated by its count of iterations, not by its time. Two colonies differ in that count,
     so the second gets a command of its own.
     """
-    if any(run.is_rule and run.method not in RULES for run in record.runs):
+    if not all(run.method in RULES or run.iterations for run in record.runs):
         return ""
     rules = [run for run in record.runs if run.is_rule]
     colonies = sorted((run for run in record.runs if not run.is_rule), key=lambda run: run.method)

@@ -80,10 +80,14 @@ class Contest:
         )
 
     def _rank(self, run: RunRecord) -> tuple[Score, bool]:
-        """By the objective, or by its mean where there are replications. A plan wins a tie with a rule."""
-        outcomes = run.replications or (run,)
-        scores = [Score(getattr(outcome, self._shop.objective), outcome.makespan) for outcome in outcomes]
-        return mean_score(scores), run.is_rule
+        """By the objective or, with replications, by its mean in the better way of running the method.
+
+        A plan wins a tie with a rule.
+        """
+        ways = [way for way in (run.replications or (run,), run.priority_replications) if way]
+        objective = self._shop.objective
+        means = (mean_score([Score(getattr(one, objective), one.makespan) for one in way]) for way in ways)
+        return min(means), run.is_rule
 
     def _record(self, method: str, run: FloorRun) -> RunRecord:
         return RunRecord(

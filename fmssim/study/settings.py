@@ -28,7 +28,7 @@ class Settings(BaseModel):
 
     seed: int = Field(default=1, ge=0, lt=2**63)
     time_limit: float | None = Field(default=None, ge=0, le=1e6)
-    iterations: int | None = Field(default=None, ge=0, le=10**9)
+    iterations: int | None = Field(default=None, ge=1, le=10**9)
     workers: int | None = Field(default=None, ge=1, le=1024)
     replications: int | None = Field(default=None, ge=0, le=100_000)
     objective: Objective | None = None

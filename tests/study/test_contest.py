@@ -6,6 +6,7 @@ import pytest
 import fmssim
 from fmssim.model.objective import score
 from fmssim.model.trace import Activity
+from fmssim.simulation.runs import FloorRun
 from fmssim.study import contest, replications
 from tests.study.cells import candidate_of, fifo_outcome, fragile_or_steady, one_machine, outcome_of
 
@@ -108,6 +109,13 @@ def test_the_plan_is_chosen_and_ranked_by_its_mean(two_plans):
     result = fmssim.compare(fragile_or_steady(), ["spt", "aco-2003"])
     assert [(run.method, run.makespan) for run in result.record.runs] == [("aco-2003", 11), ("spt", 10)]
     assert fmean(one.makespan for one in result.run("spt").replications) > 15
+
+
+def test_a_plan_is_ranked_by_its_better_mode(searches, monkeypatch):
+    monkeypatch.setattr(replications, "follow_priorities", lambda *_, **__: FloorRun([10_000, 20_000], []))
+    # Followed strictly, this plan does the long part first and loses to spt.
+    result = fmssim.compare(one_machine(objective="flow_time"), ["spt", "aco-2003"], replications=2)
+    assert [(run.method, run.flow_time) for run in result.record.runs] == [("aco-2003", 9.5), ("spt", 5.5)]
 
 
 def test_without_replications_the_best_plan_on_paper_is_kept(two_plans):

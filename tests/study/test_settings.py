@@ -15,7 +15,6 @@ WITHOUT_DUE_DATES = {"machines": ["M1"], "jobs": {"J": {"operations": [{"times":
         ({"time_limit": 2}, 2, None),
         ({"time_limit": 2, "iterations": 5}, 2, 5),
         ({"time_limit": 0}, 0, None),
-        ({"iterations": 0}, None, 0),
     ],
 )
 def test_the_budget_reaches_the_search(searches, monkeypatch, given, time_limit, iterations):
@@ -49,6 +48,7 @@ def test_a_parameter_goes_to_each_colony_that_has_it(searches):
     ("method", "given", "message"),
     [
         ("aco", {"workers": 0}, "workers: should be greater than or equal to 1, not 0"),
+        ("aco", {"iterations": 0}, "iterations: should be greater than or equal to 1, not 0"),
         ("aco", {"seed": -1}, "seed: should be greater"),
         ("aco", {"time_limit": float("nan")}, "time_limit: should be a finite number"),
         ("aco", {"replications": -1}, "replications: should be greater"),
