@@ -18,6 +18,7 @@ class DaskPool:
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
+            from distributed.comm.addressing import get_address_host_port
         except ImportError:
             raise InputError(
                 'a scheduler needs Dask; install it with: pip install "dask[distributed]"'
@@ -25,6 +26,9 @@ class DaskPool:
         self._address = address
         self._counted, self._threads = -_RECOUNT_SECONDS, 0
         try:
+            # Given no address, Dask would start a cluster of its own.
+            if not all(get_address_host_port(address)):
+                raise ValueError("it needs a host and a port")
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except OSError:
             raise InputError(

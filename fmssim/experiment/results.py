@@ -16,6 +16,7 @@ from fmssim.experiment.task import Outcome
 from fmssim.experiment.variants import Variants
 from fmssim.experiment.wording import as_written
 from fmssim.formats.cells import as_text
+from fmssim.formats.shapes import is_nothing
 from fmssim.model.objective import OBJECTIVES
 from fmssim.report.experiment_data import (
     Curves,
@@ -111,7 +112,7 @@ class StudyResults:
     def report_data(self, command: str) -> StudyData:
         study = self._design.study
         factors = tuple(
-            FactorData(one.path, tuple(map(as_written, one.values)), one.methods) for one in study.factors
+            FactorData(one.path, tuple(map(_label, one.values)), one.methods) for one in study.factors
         )
         cpu_by_run: dict[str, float] = {}
         scenarios = tuple(self._scenario_data(one, cpu_by_run) for one in self._design.scenarios)
@@ -155,6 +156,10 @@ class StudyResults:
         }
         groups: list[Group] = [(index, level) for index, level in enumerate(row.levels) if smaller <= {index}]
         return groups if smaller else [None, *groups]
+
+
+def _label(value: object) -> str:
+    return "not set" if is_nothing(value) else as_written(value)
 
 
 def _budget(factor: Factor, level: int) -> float:

@@ -6,6 +6,9 @@ from pydantic import ValidationError
 
 from fmssim.experiment.task import Outcome
 from fmssim.formats.files import write_atomically
+from fmssim.model.objective import OBJECTIVES
+
+_IN_EVERY_RUN = {*OBJECTIVES, "replications_run", "cpu_seconds"}
 
 
 class RunStore:
@@ -21,7 +24,7 @@ class RunStore:
             outcome = Outcome.model_validate_json(self._file(key).read_bytes())
         except (FileNotFoundError, ValidationError):
             return None
-        return outcome if outcome.figures or outcome.error else None
+        return outcome if outcome.error or outcome.figures.keys() >= _IN_EVERY_RUN else None
 
     def has_succeeded(self, key: str) -> bool:
         outcome = self.get(key)

@@ -1,5 +1,6 @@
 """Reads a study file, and notes every fault that shows without varying a scenario."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -34,6 +35,11 @@ class Faults:
 
     def add(self, where: Where, message: str) -> None:
         self._found.append(Fault(self._document.place(where) if where else "", message))
+
+    def check_distinct(self, where: Where, values: Sequence[object]) -> None:
+        for value, count in Counter(values).items():
+            if count > 1:
+                self.add(where, f"{where[-1]}: {as_written(value)} is listed twice; list it once")
 
     def raise_any(self) -> None:
         if self._found:
@@ -102,14 +108,6 @@ class _Reader:
             return []
         return written if isinstance(written, list) else [written]
 
-    def _check_distinct(self, where: Where, values: Sequence[object]) -> None:
-        if len(set(values)) < len(values):
-            seen: set[object] = set()
-            for value in values:
-                if value in seen:
-                    self._faults.add(where, f"{where[-1]}: {as_written(value)} is listed twice; list it once")
-                seen.add(value)
-
     def _name(self) -> str:
         name = self._data.get("name") or self._path.stem
         if not isinstance(name, str):
@@ -122,7 +120,7 @@ class _Reader:
             return
         names = self._list(("scenarios",), self._data["scenarios"])
         found = [(index, file) for index, name in enumerate(names) for file in self._files(index, name)]
-        self._check_distinct(("scenarios",), [file.as_posix() for _, file in found])
+        self._faults.check_distinct(("scenarios",), [file.as_posix() for _, file in found])
         stems_differ = len({file.stem for _, file in found}) == len(found)
         for index, file in found:
             try:
@@ -154,7 +152,7 @@ class _Reader:
         for index, name in enumerate(names):
             if name not in known:
                 self._faults.add(("methods", index), unknown("method", name, known))
-        self._check_distinct(("methods",), names)
+        self._faults.check_distinct(("methods",), names)
         return tuple(name for name in dict.fromkeys(names) if name in known)
 
     def _seeds(self) -> tuple[int, ...]:
@@ -168,7 +166,7 @@ class _Reader:
                 seeds.append(int(setting_value("seed", as_written(seed)) or 0))
             except InputError as error:
                 self._faults.add(("seeds", index), f"seeds: {error.faults[0].message}")
-        self._check_distinct(("seeds",), seeds)
+        self._faults.check_distinct(("seeds",), seeds)
         return tuple(seeds)
 
     def _settings(self) -> Iterator[tuple[str, Cell]]:
@@ -196,10 +194,8 @@ class _Reader:
             except PathError as error:
                 self._faults.add(("vary", path), f"{path}: {error}")
                 continue
-            if factor.setting is None:
-                self._check_distinct(("vary", path), [as_written(value) for value in factor.values])
-            else:
-                self._check_distinct(("vary", path), list(self._checked_values(factor)))
+            if factor.setting is not None:
+                self._faults.check_distinct(("vary", path), list(self._checked_values(factor)))
                 for method in factor.methods:
                     if (other := setters.setdefault((method, factor.setting), path)) != path:
                         self._faults.add(("vary", path), f"{path}: {other} varies the same; keep one of them")

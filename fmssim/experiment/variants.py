@@ -54,6 +54,7 @@ class Variants:
         for message in (message for message in noted if message not in known):
             warn(message, f"{source.label}, as varied")
         self._blame(unsound, study.faults)
+        self._check_distinct(study.faults)
 
     def as_json(self, levels: Levels) -> str:
         """The runs of a variant come in a row, so the last one is kept."""
@@ -92,6 +93,12 @@ class Variants:
     def _check_methods(self, scenario: Scenario) -> None:
         if self._methods:
             line_up(build_shop(scenario), self._methods, Settings())
+
+    def _check_distinct(self, faults: Faults) -> None:
+        """Only the checked values show that 1 and 1.0 are the same."""
+        for index, factor in enumerate(self._factors):
+            cells = {variant.levels[index]: variant.cells[index] for variant in self.sound}
+            faults.check_distinct(("vary", factor.path), list(cells.values()))
 
     def _blame(self, unsound: dict[str, list[Levels]], faults: Faults) -> None:
         by_cause: dict[tuple[tuple[int, int], ...], list[str]] = defaultdict(list)

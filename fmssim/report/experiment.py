@@ -5,21 +5,23 @@ from dataclasses import dataclass
 from itertools import combinations, islice
 from typing import NamedTuple
 
-from fmssim.report.experiment_charts import curve_chart, heat_map, response_chart
+from fmssim.report.experiment_charts import curve_chart, heat_map, response_chart, shared_scale
 from fmssim.report.experiment_data import Group, ScenarioData, StudyData
 from fmssim.report.experiment_statistics import (
     Combination,
+    Effect,
     Measure,
     Rank,
     best_combinations,
     cpu_of,
+    effect_of,
     rank_across_scenarios,
     rank_methods,
     responses,
     value_of,
 )
 from fmssim.report.layout import render_page
-from fmssim.report.plotting import FigureData
+from fmssim.report.plotting import FigureData, axis
 
 PAPER_COLONY = "aco-2003"
 _COMBINATIONS_SHOWN = 10
@@ -29,16 +31,6 @@ _MOST_HEAT_MAPS = 24
 class Chart(NamedTuple):
     caption: str
     figure: FigureData
-
-
-class Effect(NamedTuple):
-    """How far a factor moves a method's mean, from its worst value to its best."""
-
-    path: str
-    best_label: str
-    best: float
-    worst_label: str
-    worst: float
 
 
 @dataclass(frozen=True)
@@ -74,7 +66,7 @@ def _section(study: StudyData, scenario: ScenarioData) -> ScenarioSection:
         data=scenario,
         ranks=ranks,
         leader=methods[0] if len(methods) > 1 else None,
-        effects=sorted(_effects(study, scenario, methods[0]), key=lambda effect: effect.best - effect.worst),
+        effects=_effects(study, scenario, methods[0]),
         combinations=best_combinations(study, scenario.observations, _COMBINATIONS_SHOWN),
         responses=list(_response_charts(study, scenario, value_of, scenario.measure_title)),
         cpu=list(_response_charts(study, scenario, cpu_of, "CPU time of a run (s)")),
@@ -87,27 +79,29 @@ def _factors_of(study: StudyData, method: str) -> list[int]:
     return [index for index in study.varied if method in study.factors[index].methods]
 
 
-def _effects(study: StudyData, scenario: ScenarioData, method: str) -> Iterator[Effect]:
-    for index in _factors_of(study, method):
-        factor = study.factors[index]
-        response = responses(scenario.observations, method, [index])
-        means = [(factor.labels[level], one.mean) for (level,), one in response.items()]
-        if len(means) > 1:
-            yield Effect(
-                factor.path, *min(means, key=lambda one: one[1]), *max(means, key=lambda one: one[1])
-            )
+def _effects(study: StudyData, scenario: ScenarioData, method: str) -> list[Effect]:
+    """The largest first."""
+    effects = (effect_of(study, scenario.observations, method, index) for index in _factors_of(study, method))
+    return sorted(filter(None, effects), key=lambda effect: effect.best - effect.worst)
 
 
 def _response_charts(
     study: StudyData, scenario: ScenarioData, measure: Measure, title: str
 ) -> Iterator[Chart]:
-    for index in study.varied:
-        factor = study.factors[index]
-        by_method = {
-            name: responses(scenario.observations, name, [index], measure) for name in factor.methods
+    """They share one scale, so that a steeper line is a larger effect."""
+    by_factor = {
+        index: {
+            name: responses(scenario.observations, name, [index], measure)
+            for name in study.factors[index].methods
         }
+        for index in study.varied
+    }
+    scale = shared_scale(response for by_method in by_factor.values() for response in by_method.values())
+    for index, by_method in by_factor.items():
         if any(by_method.values()):
-            yield Chart(f"{title} by {factor.path}", response_chart(factor, by_method, study.methods, title))
+            factor = study.factors[index]
+            chart = response_chart(factor, by_method, study.methods, axis(title, range=scale))
+            yield Chart(f"{title} by {factor.path}", chart)
 
 
 def _heat_maps(study: StudyData, scenario: ScenarioData, methods: list[str]) -> Iterator[Chart]:

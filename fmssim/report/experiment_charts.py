@@ -1,6 +1,6 @@
 """The charts of a study's report."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from fmssim.analysis.statistics import Estimate
@@ -15,7 +15,7 @@ _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")  # they tell seri
 
 
 def response_chart(
-    factor: FactorData, by_method: Mapping[str, Response], methods: Sequence[str], title: str
+    factor: FactorData, by_method: Mapping[str, Response], methods: Sequence[str], yaxis: dict[str, Any]
 ) -> FigureData:
     """Each method's mean and interval at each value. A method's place in `methods` gives its colour."""
     traces = []
@@ -36,7 +36,17 @@ def response_chart(
             }
         )
     xaxis = _level_axis(factor, range=[-0.4, len(factor.labels) - 0.6])
-    return figure(traces, height=290, xaxis=xaxis, yaxis=axis(title), showlegend=len(methods) > 1)
+    return figure(traces, height=290, xaxis=xaxis, yaxis=yaxis, showlegend=len(methods) > 1)
+
+
+def shared_scale(responses: Iterable[Response]) -> list[float] | None:
+    """An axis range that holds all the means with their intervals, none of which is shown below zero."""
+    means = [mean for response in responses for mean in response.values()]
+    ends = [max(mean.mean + side * (_margin(mean) or 0), 0) for mean in means for side in (-1, 1)]
+    if len(set(ends)) < 2:
+        return None
+    room = 0.06 * (max(ends) - min(ends))
+    return [min(ends) - room, max(ends) + room]
 
 
 def heat_map(across: FactorData, up: FactorData, response: Response, title: str) -> FigureData:
@@ -52,7 +62,7 @@ def heat_map(across: FactorData, up: FactorData, response: Response, title: str)
         "hoverongaps": False,
         "colorscale": [[step / (len(SEQUENTIAL) - 1), colour] for step, colour in enumerate(SEQUENTIAL)],
         "colorbar": {
-            "title": {"text": plain_label(title), "side": "right"},
+            "title": {"text": plain_label(title), "side": "right", "font": {"size": 12}},
             "thickness": 10,
             "outlinewidth": 0,
         },

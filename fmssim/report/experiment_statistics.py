@@ -29,6 +29,17 @@ class Rank(NamedTuple):
     cpu_seconds: float  # a run, on average
 
 
+class Effect(NamedTuple):
+    """How far a factor moves a method's mean, from its worst value to its best."""
+
+    path: str
+    best_label: str
+    best: float
+    worst_label: str
+    worst: float
+    is_noise: bool  # the paired difference has an interval, and that holds 0
+
+
 class Combination(NamedTuple):
     method: str
     levels: tuple[int | None, ...]  # None for a factor that does not concern the method
@@ -48,12 +59,23 @@ def responses(
     observations: Iterable[Observation], method: str, factors: Sequence[int], measure: Measure = value_of
 ) -> dict[Levels, Estimate]:
     """A method's mean at each combination of these factors' levels, over all values of the others."""
-    matched = _matched(
-        (one for one in observations if one.method == method),
-        group=lambda one: tuple(one.levels[factor] for factor in factors),
-        context=lambda one: tuple(level for factor, level in enumerate(one.levels) if factor not in factors),
-    )
-    return {levels: estimate(_by_seed(matched[levels], measure)) for levels in sorted(matched)}
+    samples = _samples(observations, method, factors, measure)
+    return {levels: estimate(sample) for levels, sample in samples.items()}
+
+
+def effect_of(
+    study: StudyData, observations: Iterable[Observation], method: str, index: int
+) -> Effect | None:
+    """None if fewer than two of the factor's values have runs to compare."""
+    samples = _samples(observations, method, [index], value_of)
+    if len(samples) < 2:
+        return None
+    means = {levels: fmean(sample) for levels, sample in samples.items()}
+    best, worst = min(means, key=means.__getitem__), max(means, key=means.__getitem__)
+    difference = paired_difference(samples[worst], samples[best])
+    is_noise = difference.size > 1 and not difference.significant
+    path, labels, _ = study.factors[index]
+    return Effect(path, labels[best[0]], means[best], labels[worst[0]], means[worst], is_noise)
 
 
 def rank_methods(observations: Iterable[Observation]) -> list[Rank]:
@@ -92,6 +114,17 @@ def best_combinations(study: StudyData, observations: Iterable[Observation], cou
         Combination(*key, estimate([one.value for one in own.values()]), fmean(map(cpu_of, own.values())))
         for key, own in best
     ]
+
+
+def _samples(
+    observations: Iterable[Observation], method: str, factors: Sequence[int], measure: Measure
+) -> dict[Levels, list[float]]:
+    matched = _matched(
+        (one for one in observations if one.method == method),
+        group=lambda one: tuple(one.levels[factor] for factor in factors),
+        context=lambda one: tuple(level for factor, level in enumerate(one.levels) if factor not in factors),
+    )
+    return {levels: _by_seed(matched[levels], measure) for levels in sorted(matched)}
 
 
 def _by_method(observations: Iterable[Observation]) -> Matched[str]:

@@ -11,5 +11,5 @@ vary:
   aco-2003.beta: [1, 3, 5]
   aco-2003.rho: [0.1, 0.5, 0.9]
   aco-2003.q: [25, 2000]
-  iterations: [10, 30, 120]
+  iterations: [5, 20, 75]
   aco-2003.ants: [10]
