@@ -155,7 +155,7 @@ class Contest:
         limit = self._settings.seconds
         if limit is None or colony != COLONY:
             return limit
-        return max(limit - floor(10 * self._rule_seconds) / 10, limit * _LEAST_SHARE)
+        return round(max(limit - floor(10 * self._rule_seconds) / 10, limit * _LEAST_SHARE), 6)
 
     def _show_search(self, time_limit: float | None, point: ProgressPoint) -> None:
         budgets = ((point.seconds, time_limit), (point.iteration, self._settings.iterations))
