@@ -2,7 +2,7 @@
 
 Eight work centres of five machines stand in eight aisles. A centre's machines share 24 tools, of which a
 magazine holds 8 to 12. An operation takes about 12 minutes and needs 2 to 4 tools; swapping a tool takes
-2.5 minutes. Loaded trips alone keep the twelve vehicles busy for more than half as long as processing
+4 minutes. Loaded trips alone keep the twelve vehicles busy for about three quarters as long as processing
 keeps the machines.
 """
 
@@ -17,7 +17,7 @@ TOOLS_PER_CENTRE = 24
 VEHICLES = 12
 STATION = "LU"
 MEAN_OPERATION_MINUTES = 12
-MINUTES_PER_BAY = 0.2  # a vehicle's travel between neighbouring machines
+MINUTES_PER_BAY = 0.3  # a vehicle's travel between neighbouring machines
 
 Data = dict[str, Any]
 
@@ -26,7 +26,7 @@ def large_shop(operations: int, seed: int = 1) -> Scenario:
     """A plant with exactly this many operations after lots. One seed gives one plant."""
     random = Random(seed)
     machines = {
-        name: {"magazine": random.choice((8, 10, 12)), "attach": 1.5, "detach": 1}
+        name: {"magazine": random.choice((8, 10, 12)), "attach": 2.5, "detach": 1.5}
         for centre in CENTRES
         for name in _machines_of(centre)
     }
@@ -61,8 +61,8 @@ def _transport() -> Data:
     return {
         "vehicles": VEHICLES,
         "station": STATION,
-        "load_time": 0.5,
-        "unload_time": 0.5,
+        "load_time": 0.6,
+        "unload_time": 0.6,
         "travel": travel,
         "positions": bays,
     }
