@@ -1,16 +1,16 @@
 """What a second worker adds, and the share of the search's time that goes to the simulation.
 
-Both runs of a shop have the same seed, iterations and effort, so they build the very same candidates.
+Both runs of a shop have the same seed, iterations and parameters, so they build the very same candidates.
 """
 
 from argparse import ArgumentParser
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import fmssim
 from benchmarks.markdown import table
 from benchmarks.shops import large_shop
-from fmssim.model.records import RunRecord
 from fmssim.model.scenario import MachineSpec, OperationSpec, Scenario
 
 _BUNDLED = Path(__file__).parent.parent / "scenarios"
@@ -47,18 +47,12 @@ def _default_scenarios() -> list[Scenario]:
 
 
 def _row(scenario: Scenario, seconds: float, effort: float, workers: int) -> list[object]:
-    def search(workers: int, time_limit: float | None = None, iterations: int | None = None) -> RunRecord:
-        return fmssim.solve(
-            scenario,
-            time_limit=time_limit,
-            iterations=iterations,
-            workers=workers,
-            replications=0,
-            parameters={"effort": effort},
-        ).best
-
-    iterations = max(1, search(workers, time_limit=seconds).iterations)
-    one, many = search(1, iterations=iterations), search(workers, iterations=iterations)
+    search = partial(fmssim.solve, scenario, replications=0)
+    trial = search(time_limit=seconds, workers=workers, parameters={"effort": effort}).best
+    one, many = (
+        search(iterations=max(1, trial.iterations), workers=count, parameters=trial.parameters).best
+        for count in (1, workers)
+    )
     if not one.candidates:
         return [scenario.name, "none: a rule reaches the lower bound", *[""] * 5]
     rates = [run.candidates / run.search_seconds for run in (one, many)]
