@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from fmssim.formats.documents import Document
 from fmssim.formats.faults import FaultList, KeyPath, shown, unknown, warn
-from fmssim.formats.limits import MAX_MACHINES, MAX_OPERATIONS, MAX_VALUES, past_limit
+from fmssim.formats.limits import MAX_BENCHMARK_NUMBERS, MAX_MACHINES, MAX_OPERATIONS, past_limit
 from fmssim.model.errors import Fault, InputError
 
 LAYOUTS = ("flexible", "job-shop", "travel")
@@ -38,6 +38,7 @@ class _MisfitError(Exception):
 class _Numbers:
     def __init__(self, tokens: list[_Token], last_line: int) -> None:
         self.tokens, self.last_line, self.at = tokens, last_line, 0
+        self.operations = 0
 
     def take(self, what: str) -> _Token:
         if self.at == len(self.tokens):
@@ -77,8 +78,8 @@ def parse_benchmark(text: str, source: str, layout: str | None = None) -> Docume
 
 def _tokens(text: str, source: str) -> list[_Token]:
     text = _COMMENT.sub("", text)
-    if len(text) > MAX_VALUES and _count_words(text) > MAX_VALUES:
-        raise InputError(past_limit("values", MAX_VALUES), source)
+    if len(text) > MAX_BENCHMARK_NUMBERS and _count_words(text) > MAX_BENCHMARK_NUMBERS:
+        raise InputError(past_limit("numbers", MAX_BENCHMARK_NUMBERS), source)
     rows = enumerate(text.split("\n"), start=1)
     tokens = [_Token(word, number) for number, line in rows for word in line.split()]
     if not tokens:
@@ -189,7 +190,11 @@ def _flexible(numbers: _Numbers, jobs: int, machines: int, layout: str) -> _Body
 
 
 def _flexible_route(numbers: _Numbers, job: str) -> Iterator[list[tuple[_Token, _Token]]]:
-    for _ in range(numbers.count(f"the number of operations of {job}")):
+    operations = numbers.count(f"the number of operations of {job}")
+    numbers.operations += operations
+    if numbers.operations > MAX_OPERATIONS:
+        raise _MisfitError(numbers.tokens[numbers.at - 1].line, past_limit("operations", MAX_OPERATIONS))
+    for _ in range(operations):
         yield [numbers.pair(job) for _ in range(numbers.count(f"a number of options of {job}"))]
 
 

@@ -17,10 +17,12 @@ _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=([^\n"])"?[,;\t]*\n', re.IGNORECASE)
 
 
-def parse_delimited(text: str, source: str, columns: Columns) -> tuple[Sheet, str]:
+def parse_delimited(
+    text: str, source: str, columns: Columns, most_lines: int = MAX_ROWS
+) -> tuple[Sheet, str]:
     """The cells, and the separator: the one that the file declares, or that reveals the header."""
-    if text.count("\n") > MAX_ROWS:
-        raise InputError(past_limit("rows", MAX_ROWS), source)
+    if text.count("\n") > most_lines:
+        raise InputError(past_limit("lines", most_lines), source)
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:

@@ -65,12 +65,26 @@ class Routing:
         self.machines: dict[str, int] = {}  # and the row that first names each
         self._jobs: dict[str, dict[str | float, _Operation]] = {}
         self._routes: dict[str | int, list[_Operation]] = {}
-        self._operations = 0
         self._job_columns = [column for column in JOB_COLUMNS if column in table.columns]
         self._job_cells: dict[tuple[str, str], Any] = {}
+        self._refuse_too_many_operations()
         self._read_rows()
         for job, operations in self._jobs.items():
             self._write_job(job, list(operations.values()))
+
+    def _refuse_too_many_operations(self) -> None:
+        """Counting them is far quicker than reading them."""
+        if len(self.table.body) <= MAX_OPERATIONS:
+            return
+        job_at, operation_at = self.table.columns["job"], self.table.columns["operation"]
+        job, operations = None, set()
+        for row, cells in self.table.body:
+            if len(cells) > max(job_at, operation_at) and cells[operation_at] is not None:
+                job = cells[job_at] or job
+                operations.add((job, cells[operation_at]))
+                if len(operations) > MAX_OPERATIONS:
+                    self.table.fault(row, None, past_limit("operations", MAX_OPERATIONS))
+                    self.draft.faults.raise_any()
 
     def _read_rows(self) -> None:
         """A blank job or operation continues the one above."""
@@ -111,10 +125,6 @@ class Routing:
         key = label.casefold() if number is None else number
         if (operation := self._jobs[job].get(key)) is None:
             operation = self._jobs[job][key] = _Operation(label, number, row)
-            self._operations += 1
-            if self._operations > MAX_OPERATIONS:
-                self.table.fault(row, None, past_limit("operations", MAX_OPERATIONS))
-                self.draft.faults.raise_any()
         elif number is None and label != operation.label:
             message = f"{shown(label)} differs from {shown(operation.label)} only by case; spell them alike"
             self.table.fault(row, "operation", message)

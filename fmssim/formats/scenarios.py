@@ -13,10 +13,10 @@ from fmssim.formats.documents import Document, declared_encoding, parse_json, pa
 from fmssim.formats.faults import BadValueError, collector_paused
 from fmssim.formats.files import FilePath, decode, read_bytes, write_atomically
 from fmssim.formats.grammar import scenario_schema
-from fmssim.formats.limits import MAX_OPERATIONS, past_limit
+from fmssim.formats.limits import MAX_OPERATIONS, MAX_ROUTING_LINES, past_limit
 from fmssim.formats.validation import Origin, reading_setting, validate
 from fmssim.formats.values import read_name
-from fmssim.formats.workbooks import is_workbook, read_sheets, write_sheets
+from fmssim.formats.workbooks import is_workbook, write_sheets
 from fmssim.formats.yaml_text import to_yaml
 from fmssim.model.errors import InputError
 from fmssim.model.scenario import Scenario
@@ -82,6 +82,7 @@ def _parse(path: Path, origin: Origin, layout: str | None, encoding: str | None)
     content, source = read_bytes(path), origin.source
     if layout is None and is_workbook(content, source):
         from fmssim.formats.sheets import workbook_document
+        from fmssim.formats.xlsx_reader import read_sheets
 
         return workbook_document(read_sheets(content, source), source), replace(origin, is_table=True)
     text = decode(content, source, encoding or declared_encoding(content))
@@ -94,7 +95,7 @@ def _parse(path: Path, origin: Origin, layout: str | None, encoding: str | None)
         from fmssim.formats.routing import ROUTING
         from fmssim.formats.sheets import workbook_document
 
-        sheet, separator = parse_delimited(text, source, ROUTING)
+        sheet, separator = parse_delimited(text, source, ROUTING, MAX_ROUTING_LINES)
         return workbook_document([sheet], source), replace(origin, is_table=True, semicolons=separator == ";")
     if sum(map(text.count, _OPERATION_KEYS)) > MAX_OPERATIONS:
         raise InputError(past_limit("operations", MAX_OPERATIONS), source)

@@ -25,7 +25,7 @@ from fmssim.formats.references import missing_columns, names_in
 from fmssim.formats.tables import Columns, Sheet, Table, find_table, header_index
 from fmssim.formats.validation import reading_setting
 from fmssim.formats.values import Notation, read_name
-from fmssim.formats.workbooks import is_workbook, read_sheets, write_sheets
+from fmssim.formats.workbooks import is_workbook, write_sheets
 from fmssim.model.errors import InputError
 from fmssim.model.scenario import Scenario
 from fmssim.model.ticks import to_ticks
@@ -110,6 +110,8 @@ def read_schedule(
 def _schedule_sheet(source: str, encoding: str | None) -> tuple[Sheet, str]:
     content = read_bytes(source)
     if is_workbook(content, source):
+        from fmssim.formats.xlsx_reader import read_sheets
+
         sheets = read_sheets(content, source) or [Sheet(None, [])]
         return max(sheets, key=lambda sheet: header_index(sheet, _SCHEDULE)[1]), ""
     return parse_delimited(decode(content, source, encoding), source, _SCHEDULE)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from datetime import time
+from datetime import timedelta
 from typing import Any
 
 from fmssim.formats import sheet_layouts as layouts
@@ -260,4 +260,6 @@ class _Workbook:
 
 def _time_of_day(cell: Any) -> str:
     value = cell.value if isinstance(cell, Measured) else cell
-    return value.strftime("%H:%M") if isinstance(value, time) else ":".join(str(value).split(":")[:2])
+    if isinstance(value, timedelta):
+        return "{}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
+    return ":".join(str(value).split(":")[:2])

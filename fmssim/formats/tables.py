@@ -210,6 +210,8 @@ def _check_unheaded_cells(table: Table, header: Row) -> None:
     gaps = [at for at in range(width) if header.cells[at] is None]
     unheaded: set[int] = set()
     for number, cells in table.body:
+        if len(cells) <= width and not gaps:
+            continue
         beyond = [at for at in range(width, len(cells)) if cells[at] is not None]
         if beyond and table.sheet.name is None and len(cells) > len(header.cells):
             # An unquoted 2,5 or T1,T2 has shifted the rest of the line.

@@ -23,7 +23,6 @@ UNITS = {
     for word in words.split()
 }
 _MONTHS = "january february march april may june july august september october november december"
-_EXCEL_DAY_ZERO = datetime(1899, 12, 31)
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -161,9 +160,7 @@ class Notation:
         if isinstance(value, str):
             return None if value.isdigit() else self._spelled_seconds(_tidy(value))
         if isinstance(value, time):
-            value = datetime.combine(_EXCEL_DAY_ZERO, value.replace(tzinfo=None))
-        if isinstance(value, datetime) and value.year <= _EXCEL_DAY_ZERO.year + 1:
-            value = value.replace(tzinfo=None) - _EXCEL_DAY_ZERO
+            return value.hour * 3600 + value.minute * 60 + value.second + value.microsecond / 10**6
         return value.total_seconds() if isinstance(value, timedelta) else None
 
     def _spelled_seconds(self, text: str) -> float | None:
@@ -193,7 +190,7 @@ class Notation:
     def date(self, value: object) -> datetime | None:
         """The date and time, or None if the value does not look like one."""
         if isinstance(value, datetime):
-            return value if value.year > _EXCEL_DAY_ZERO.year + 1 else None
+            return value
         if isinstance(value, date):
             return datetime.combine(value, time())
         found = _DATE.fullmatch(_tidy(value)) if isinstance(value, str) else None

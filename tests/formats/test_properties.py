@@ -18,7 +18,7 @@ from fmssim.formats.scenarios import parse_scenario, read_scenario, write_scenar
 from fmssim.formats.schedules import read_schedule
 from fmssim.formats.sheets import workbook_document
 from fmssim.formats.validation import Origin, validate
-from fmssim.formats.workbooks import read_sheets
+from fmssim.formats.xlsx_reader import read_sheets
 from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError
 from tests.shops import random_scenario

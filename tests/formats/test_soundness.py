@@ -125,6 +125,12 @@ def test_a_workbook_that_unpacks_past_the_limit_is_refused(faults):
     assert "unpacks to more than" in faults(out.getvalue(), "cell.xlsx")[0]
 
 
+def test_a_table_of_too_many_operations_is_refused_at_its_line(faults):
+    rows = "".join(f"J,{number},M1,1\n" for number in range(limits.MAX_OPERATIONS + 9))
+    found = faults("job,operation,machine,time\n" + rows, "cell.csv")
+    assert found == ["line 200002: more than the limit of 200,000 operations"]
+
+
 def test_the_list_of_faults_has_an_end(faults):
     found = faults("job,operation,machine,time\n" + "".join(f"J,{n},M1,-1\n" for n in range(900)), "cell.csv")
     assert (len(found), found[-1]) == (501, "stopped after 500 faults")

@@ -4,6 +4,9 @@ from datetime import date, datetime, time, timedelta
 
 import openpyxl
 import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.utils.datetime import MAC_EPOCH
 
 from fmssim.formats.scenarios import read_scenario
 from fmssim.model.errors import InputWarning
@@ -133,9 +136,44 @@ def test_unreadable_workbooks(faults, content, fault):
     assert fault in faults(content, "cell.xlsx")[0]
 
 
-def test_cells_far_down_a_sheet_are_not_dropped_silently(faults):
-    content = with_xml(workbook(routing=ROUTING), b'<row r="3"', b'<row r="2000000000"')
-    assert "limit of 1,048,576 rows" in faults(content, "cell.xlsx")[0]
+def test_a_cell_in_the_far_corner_costs_nothing(read):
+    content = with_xml(workbook(routing=ROUTING), b'<row r="3"', b'<row r="1048576"')
+    assert times(read(content, "cell.xlsx")) == [{"Mill": 5}, {"Saw": 2}]
+
+
+def test_shared_strings_and_cells_without_references(read):
+    """As Excel stores text, and as some export programs leave out what the format lets them."""
+    texts = [f"<si><t>{text}</t></si>" for text in [*HEADER, "J"]]
+    texts.append("<si><r><t>Mill_x000D_</t></r><r><t>1</t></r><rPh><t>miru</t></rPh></si>")
+    header = "".join(f'<c t="s"><v>{index}</v></c>' for index in range(4))
+    row = '<c t="s"><v>4</v></c><c><v>10</v></c><c t="s"><v>5</v></c><c><f>5/2</f><v>2.5</v></c>'
+    link = '<Relationship Id="{0}" Type="relationships/{0}" Target="{1}"/>'.format
+    parts = {
+        "_rels/.rels": link("officeDocument", "xl/book.xml"),
+        "xl/_rels/book.xml.rels": link("worksheet", "/xl/s.xml") + link("sharedStrings", "texts.xml"),
+        "xl/book.xml": '<sheet name="Tabelle1" r:id="worksheet"/>',
+        "xl/texts.xml": "".join(texts),
+        "xl/s.xml": f"<sheetData><row>{header}</row><row>{row}</row></sheetData>",
+    }
+    with zipfile.ZipFile(out := io.BytesIO(), "w") as archive:
+        for name, xml in parts.items():
+            archive.writestr(name, f'<part xmlns="main" xmlns:r="links">{xml}</part>')
+    assert times(read(out.getvalue(), "cell.xlsx")) == [{"Mill 1": 2.5}]
+
+
+def test_cells_are_read_as_they_are_shown(read):
+    book = openpyxl.Workbook()
+    book.epoch = MAC_EPOCH
+    for row in (["start", datetime(2027, 1, 11)], HEADER, [7, 10, "Mill", 1.25]):
+        book.active.append(row)
+    book.active["A3"].number_format, book.active["D3"].number_format = "000", "h:mm"
+    book.active["C3"] = CellRichText("Mill ", TextBlock(InlineFont(b=True), "1"))
+    book.save(out := io.BytesIO())
+    scenario = read(out.getvalue(), "cell.xlsx")
+    assert (scenario.start, scenario.jobs["007"].operations[0].times) == (
+        datetime(2027, 1, 11),
+        {"Mill 1": 1800},
+    )
 
 
 @pytest.mark.filterwarnings("error")
