@@ -11,7 +11,6 @@ from fmssim.analysis.audit import audit
 from fmssim.model.objective import Score, flow_time, makespan, score, tardiness
 from fmssim.model.plan import Plan
 from fmssim.model.records import ProgressPoint, ResultRecord, RunRecord
-from fmssim.search.bounds import lower_bounds
 from fmssim.search.parameters import ColonyParameters, PaperParameters
 from fmssim.search.task import Candidate, Listener, SearchOutcome, SearchTask
 from fmssim.simulation.planning import plan_from_trace
@@ -34,7 +33,7 @@ class Contest:
         self._shop = source.shop
         self._settings = settings
         self._watcher = watcher
-        self._bounds = lower_bounds(self._shop)
+        self._bounds = source.bounds
         default_replications = DEFAULT_REPLICATIONS if self._shop.has_randomness else 0
         self._replications = default_replications if settings.replications is None else settings.replications
         self._rule_runs: dict[str, FloorRun] = {}

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from fmssim.formats.files import FilePath
 from fmssim.formats.results import read_result
@@ -16,6 +16,9 @@ from fmssim.model.errors import InputWarning
 from fmssim.model.scenario import Objective, Scenario
 from fmssim.model.shop import Shop
 from fmssim.study.folders import RESULT_FILE
+
+if TYPE_CHECKING:
+    from fmssim.search.bounds import Bounds
 
 ScenarioLike = Scenario | Mapping[str, Any] | FilePath
 
@@ -29,6 +32,12 @@ class Source:
     @cached_property
     def shop(self) -> Shop:
         return build_shop(self.scenario)
+
+    @cached_property
+    def bounds(self) -> "Bounds":
+        from fmssim.search.bounds import lower_bounds  # brings in NumPy, which `check` can do without
+
+        return lower_bounds(self.shop)
 
     @property
     def files(self) -> tuple[Path, ...]:

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 import fmssim
+from fmssim.search.parameters import PARAMETERS
+from fmssim.simulation.rules import RULES
 from tests.study.cells import fragile_or_steady, one_machine
 
 
@@ -39,6 +41,11 @@ def test_version_and_help(command_line):
     answer = command_line("run", "--help")
     assert answer.status == 0
     assert {"--ants", "--rho", "--no-learning", "--time-limit", "--date-order"} <= set(answer.out.split())
+
+
+def test_the_help_names_every_method(command_line):
+    text = "".join(command_line("run", "--help").out.split())
+    assert [method for method in (*PARAMETERS, *RULES) if method not in text] == []
 
 
 def test_compare_ranks_in_the_terminal_and_in_the_files(command_line, pair):
