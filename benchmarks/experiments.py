@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 SCENARIOS = Path(__file__).resolve().parent.parent / "scenarios"
-SPEED_RUNS = 600
+SPEED_RUNS = 300
 MEMORY_RUNS = (200, 2_000)
 
 # The command in a process of its own, which then prints its peak memory and that of its largest worker.

@@ -7,6 +7,7 @@ import sys
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+import psutil
 import pytest
 
 import fmssim
@@ -24,7 +25,7 @@ class Cluster:
     """Its processes have a folder of their own, in which there is no study and no scenario."""
 
     def __init__(self, folder, closing):
-        self.folder, self.closing = folder, closing
+        self.folder, self.closing, self.processes = folder, closing, []
         self.scheduler = self.start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
         file = folder / "scheduler.json"
         wait_until(lambda: file.exists() and file.read_text().endswith("}"))
@@ -36,6 +37,7 @@ class Cluster:
             subprocess.Popen(command, cwd=self.folder, stderr=subprocess.DEVNULL)
         )
         self.closing.callback(process.kill)
+        self.processes.append(process)
         return process
 
     def add_worker(self):
@@ -58,6 +60,15 @@ def cluster(tmp_path_factory):
         with cluster.client() as client:
             client.wait_for_workers(1, timeout=120)
         yield cluster
+
+
+def test_the_flags_in_the_docs_keep_every_port_on_loopback(cluster, bundled):
+    lines = (bundled.parent / "docs" / "experiments.md").read_text(encoding="utf-8").splitlines()
+    commands = [line for line in lines if line.startswith("dask ")]
+    assert [set(LOOPBACK) <= set(command.split()) for command in commands] == [True, True]
+    processes = [psutil.Process(process.pid) for process in cluster.processes[:2]]
+    sockets = [one for process in processes for one in process.net_connections()]
+    assert {one.laddr.ip for one in sockets if one.status == "LISTEN"} == {"127.0.0.1"}
 
 
 def test_a_cluster_gives_the_same_results_as_the_local_pool(cluster, write_study, bundled):
