@@ -28,13 +28,18 @@ def convergence_plot(record: ResultRecord) -> FigureData:
     others = [run for run in record.runs if run.is_rule and run is not leader]
     values = {run.method: getattr(run, record.scenario.objective) for run in record.runs}
     if leader:
-        best = _level(leader.method, values[leader.method], end, color=INK, width=1.5, dash="dash")
-        traces.append(best | {"name": f"Best rule ({short_label(leader.method)})"})
-    for run in others:
-        other = _level(run.method, values[run.method], end, color="#c9ced4", width=1)
-        traces.append(other | {"name": "Other rules", "legendgroup": "rules", "showlegend": run is others[0]})
-    traces.append(_level("Lower bound", record.objective_bound, end, color=INK, width=1.5, dash="dot"))
-    return figure(traces, height=380, xaxis=axis("Search time (s)"), yaxis=axis(objective_title(record)))
+        name, level = f"Best rule ({short_label(leader.method)})", {leader.method: values[leader.method]}
+        traces.append(_levels(name, level, end, color=INK, width=1.5, dash="dash"))
+    if others:
+        levels = {run.method: values[run.method] for run in others}
+        traces.append(_levels("Other rules", levels, end, color="#c9ced4", width=1))
+    bound = {"Lower bound": record.objective_bound}
+    traces.append(_levels("Lower bound", bound, end, color=INK, width=1.5, dash="dot"))
+    # Plotly draws the last trace on top, and the first ones here matter most.
+    ranked = [trace | {"legendrank": rank} for rank, trace in enumerate(traces, start=1)]
+    return figure(
+        ranked[::-1], height=380, xaxis=axis("Search time (s)"), yaxis=axis(objective_title(record))
+    )
 
 
 def distribution_plot(record: ResultRecord, risks: Sequence[Risk]) -> FigureData:
@@ -141,15 +146,18 @@ def _search_traces(run: RunRecord, colour: str) -> list[Trace]:
     return [best, mean] if means else [best]
 
 
-def _level(name: str, value: float, end: float, **line: Any) -> Trace:
-    steps = 20  # Plotly shows a hover label only near a point
+def _levels(name: str, values: dict[str, float], end: float, **line: Any) -> Trace:
+    """A level line for each value. Each has many points, since Plotly shows a hover label only near one."""
+    times = [*(end * step / 20 for step in range(21)), None]
     return {
         "type": "scatter",
         "mode": "lines",
-        "name": plain_label(name),
-        "x": [end * step / steps for step in range(steps + 1)],
-        "y": [value] * (steps + 1),
+        "name": name,
+        "x": times * len(values),
+        "y": [value for value in values.values() for _ in times],
         "line": line,
-        "hovertext": f"{plain_label(name)}: {rounded(value)}",
+        "hovertext": [
+            f"{plain_label(key)}: {rounded(value)}" for key, value in values.items() for _ in times
+        ],
         "hoverinfo": "text",
     }

@@ -1,7 +1,6 @@
 """What a result means, in plain sentences. The first one is the advice."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from fmssim.analysis.figures import gap
 from fmssim.analysis.risk import Risk, best_rule
@@ -12,13 +11,6 @@ from fmssim.report.run_view import RunView
 from fmssim.report.wording import MODE_NAMES, OBJECTIVE_NAMES, counted, listed, percent, rounded
 
 SAFE_CHANCE = 0.9  # a job that is on time less often than this is named
-
-
-def advised_first(record: ResultRecord, risks: Sequence[Risk]) -> ResultRecord:
-    """Runs are ranked as followed strictly, but a plan that wins as priorities is the one to advise."""
-    if not risks:
-        return record
-    return replace(record, runs=tuple(sorted(record.runs, key=lambda run: run.method != risks[0].method)))
 
 
 class Findings:
@@ -145,12 +137,15 @@ class Findings:
             return ""
         if not figures.late_jobs:
             return "In this schedule every job meets its due date."
-        count = len(figures.late_jobs)
-        return (
-            f"In this schedule {counted(count, 'job')} of {len(self._record.scenario.jobs):,} "
-            f"{'is' if count == 1 else 'are'} late, with {counted(figures.late_parts, 'late part')}: "
-            f"{listed(figures.late_jobs, 6)}."
+        late = [job.name for job in self._best.jobs_with_due_dates if job.name in figures.late_jobs]
+        sentence = (
+            f"In this schedule {len(late):,} of {counted(len(self._record.scenario.jobs), 'job')} "
+            f"{'is' if len(late) == 1 else 'are'} late, with {counted(figures.late_parts, 'late part')}: "
+            f"{listed(late, 6)}."
         )
+        if self._best.shop.objective != "tardiness" and not self._best.run.is_rule:
+            return f"{sentence} If due dates matter most, search with the objective tardiness."
+        return sentence
 
     def _jobs_at_risk(self) -> str:
         if not self._risks or not (chances := self._risks[0].on_time):

@@ -1,14 +1,11 @@
 """The report of a result: one page that works offline."""
 
-from typing import NamedTuple
-
 from fmssim.analysis.figures import gap
 from fmssim.analysis.risk import best_rule, risks
 from fmssim.formats.faults import collector_paused
 from fmssim.formats.schedules import schedule_csv
 from fmssim.model.build import build_shop
 from fmssim.model.records import ResultRecord
-from fmssim.model.ticks import to_time
 from fmssim.report.clock import Clock
 from fmssim.report.comparison_plots import (
     convergence_plot,
@@ -16,7 +13,7 @@ from fmssim.report.comparison_plots import (
     distribution_plot,
     objective_title,
 )
-from fmssim.report.findings import Findings, advised_first
+from fmssim.report.findings import Findings
 from fmssim.report.layout import render_page
 from fmssim.report.payload import packed, packed_run, shop_data
 from fmssim.report.run_view import RunView
@@ -30,20 +27,10 @@ SCRIPTS = (
 MOST_ROWS_TO_DOWNLOAD = 30_000  # of all runs together; past this, only the best run's schedule is offered
 
 
-class JobRow(NamedTuple):
-    name: str
-    quantity: int
-    due: int  # in ticks
-    done: int
-    lateness: float
-
-
 @collector_paused()
 def render_report(record: ResultRecord) -> str:
     """The whole of `report.html`."""
     found = risks(record)
-    schedules = _packed_schedules(record)
-    record = advised_first(record, found)
     shop = build_shop(record.scenario)
     clock = Clock(record)
     views = [RunView(shop, run) for run in record.runs]
@@ -63,24 +50,14 @@ def render_report(record: ResultRecord) -> str:
         objective_title=objective_title(record),
         modes=MODE_NAMES,
         findings=Findings(record, views[0], found, clock).sentences(),
-        jobs=_jobs_with_due_dates(record, views[0]),
+        jobs=views[0].jobs_with_due_dates,
         convergence=convergence_plot(record),
         distributions=distribution_plot(record, found),
         differences=difference_plot(record, found),
         shop_data=shop_data(record.scenario, shop, clock),
         runs=[packed_run(view, clock) for view in views],
-        schedules=schedules,
+        schedules=_packed_schedules(record),
     )
-
-
-def _jobs_with_due_dates(record: ResultRecord, view: RunView) -> list[JobRow]:
-    """The latest first."""
-    rows: dict[str, JobRow] = {}
-    for part, done in zip(view.shop.parts, view.figures.completions, strict=True):
-        if part.due is not None and (part.job not in rows or done > rows[part.job].done):
-            quantity = record.scenario.jobs[part.job].quantity
-            rows[part.job] = JobRow(part.job, quantity, part.due, done, to_time(done - part.due))
-    return sorted(rows.values(), key=lambda row: -row.lateness)
 
 
 def _packed_schedules(record: ResultRecord) -> dict[str, str]:

@@ -30,7 +30,8 @@ def gantt_plot(view: RunView, clock: Clock) -> FigureData:
         for state, look in STATE_LOOKS.items()
         if (bars := by_state[state])
     ]
-    return _by_resource(traces, view.bars.resources, barmode="overlay", xaxis=clock.axis())
+    span = [clock.position(0), clock.position(max(view.history.makespan, 1))]
+    return _by_resource(traces, view.bars.resources, barmode="overlay", xaxis=clock.axis(range=span))
 
 
 def utilization_plot(view: RunView, clock: Clock) -> FigureData:
@@ -97,6 +98,7 @@ def _bar_trace(look: Look) -> dict[str, Any]:
     return {
         "type": "bar",
         "orientation": "h",
+        "width": 0.82,
         "name": look.label,
         "marker": {
             "color": look.colour,
@@ -115,9 +117,7 @@ def _by_resource(traces: list[dict[str, Any]], names: list[str], **layout: Any) 
     rows = rows_axis([short_label(name, 18) for name in names])
     height = 70 + len(names) * max(17, min(28, 560 // len(names)))
     labels = {"mode": "hide", "minsize": 8}
-    return figure(
-        traces, height=height, yaxis=rows, bargap=0.15, uniformtext=labels, showlegend=True, **layout
-    )
+    return figure(traces, height=height, yaxis=rows, uniformtext=labels, showlegend=True, **layout)
 
 
 def _part_name(view: RunView, bar: Bar) -> str:

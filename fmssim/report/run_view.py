@@ -1,13 +1,26 @@
 """One run with what the analysis says of it, each worked out once and only when it is asked for."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 from fmssim.analysis.critical_path import CriticalPath, critical_path_in
 from fmssim.analysis.figures import Figures, figures_in
 from fmssim.analysis.history import History
 from fmssim.model.records import RunRecord
 from fmssim.model.shop import Shop
+from fmssim.model.ticks import to_time
 from fmssim.report.bars import Bars
+
+
+class JobRow(NamedTuple):
+    name: str
+    quantity: int
+    due: int  # in ticks
+    done: int  # its last part, in ticks
+
+    @property
+    def lateness(self) -> float:
+        return to_time(self.done - self.due)
 
 
 class RunView:
@@ -24,6 +37,16 @@ class RunView:
     @cached_property
     def critical_path(self) -> CriticalPath:
         return critical_path_in(self.history)
+
+    @cached_property
+    def jobs_with_due_dates(self) -> list[JobRow]:
+        """The latest first."""
+        rows: dict[str, JobRow] = {}
+        for part, done in zip(self.shop.parts, self.history.completions, strict=True):
+            if part.due is not None:
+                row = rows.get(part.job, JobRow(part.job, 0, part.due, 0))
+                rows[part.job] = row._replace(quantity=row.quantity + part.pieces, done=max(row.done, done))
+        return sorted(rows.values(), key=lambda row: -row.lateness)
 
     @property
     def value(self) -> float:

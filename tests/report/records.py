@@ -81,4 +81,4 @@ def with_risk(record, *, strict, priorities, rule, late=()):
         priority_replications=replications(*priorities, late=late),
     )
     runs = (plan, replace(record.runs[1], replications=replications(*rule)))
-    return replace(record, runs=runs if sum(strict) <= sum(rule) else runs[::-1])
+    return replace(record, runs=runs if min(sum(strict), sum(priorities)) <= sum(rule) else runs[::-1])

@@ -3,13 +3,12 @@ from dataclasses import replace
 from fmssim.analysis.risk import risks
 from fmssim.model.build import build_shop
 from fmssim.report.clock import Clock
-from fmssim.report.findings import Findings, advised_first
+from fmssim.report.findings import Findings
 from fmssim.report.run_view import RunView
 from tests.report.records import as_colony, two_jobs, with_risk
 
 
 def sentences(record):
-    record = advised_first(record, risks(record))
     best = RunView(build_shop(record.scenario), record.runs[0])
     return Findings(record, best, risks(record), Clock(record)).sentences()
 
@@ -30,7 +29,7 @@ def test_late_jobs_are_named():
     record = two_jobs()
     found = sentences(replace(record, runs=record.runs[1:]))
     assert found[0] == "The rule lpt finishes all work in 15 min."
-    assert "In this schedule 1 job of 2 is late, with 1 late part: short." in found
+    assert "In this schedule 1 of 2 jobs is late, with 1 late part: short." in found
 
 
 def test_a_rule_that_beats_the_colony_is_said_to_win():

@@ -32,12 +32,17 @@ function describeBar(bar) {
 function labelsInResourceLane(bar) {
   if (bar.part === NONE) return isTrip(bar) ? [routeOf(bar)] : [bar.note, bar.note.replace(/^\S+tach /, "")];
   const { name, job } = parts[bar.part];
-  return [isTrip(bar) ? `${name}: ${routeOf(bar)}` : `${name} · op ${bar.operation}`, name, job.name, job.code];
+  return [
+    isTrip(bar) ? `${name}: ${routeOf(bar)}` : `${name} · op ${bar.operation}`,
+    name,
+    job.name,
+    job.code,
+  ];
 }
 
 function labelsInPartLane(bar) {
   const resource = shop.resources[bar.resource];
-  return [isTrip(bar) ? `${resource}: ${routeOf(bar)}` : `${resource} · op ${bar.operation}`, resource];
+  return [`${resource} · op ${bar.operation}`, resource];
 }
 
 function resourceLanes(run) {

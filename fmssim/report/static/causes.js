@@ -25,7 +25,8 @@ class Causes {
 
   drawSplit() {
     const { split } = this.run;
-    const block = ({ colour, share }) => html("span", { style: `background: ${colour}; flex: ${1000 * share}` });
+    const block = ({ colour, share }) =>
+      html("span", { style: `background: ${colour}; flex: ${1000 * share}` });
     byId("critical-split").replaceChildren(...split.map(block));
     byId("critical-legend").replaceChildren(...split.map((share) => legendItem(share)));
   }

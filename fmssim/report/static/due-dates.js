@@ -33,7 +33,13 @@ function drawDueMark(chart, time, y, isMissed, half = 5) {
   const { pen } = chart;
   const x = chart.x(time);
   pen.beginPath();
-  for (const [right, down] of [[0, -5], [half, 0], [0, 5], [-half, 0]]) pen.lineTo(x + right, y + down);
+  for (const [right, down] of [
+    [0, -5],
+    [half, 0],
+    [0, 5],
+    [-half, 0],
+  ])
+    pen.lineTo(x + right, y + down);
   pen.closePath();
   pen.fillStyle = isMissed ? ALERT : "white";
   pen.strokeStyle = isMissed ? "white" : INK;

@@ -54,7 +54,7 @@ function nearestCells(positions, columns) {
     const [x, y] = positions[place];
     return (x * (columns - 1) - column) ** 2 + (y * (rows - 1) - row) ** 2;
   };
-  for (let improved = true; improved; ) {
+  for (let improved = true; improved;) {
     improved = false;
     for (let a = 0; a < positions.length; a++) {
       for (let b = a + 1; b < cells.length; b++) {

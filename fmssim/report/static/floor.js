@@ -4,6 +4,7 @@
 const VEHICLE_SIZE = 22;
 const LOAD_WIDTH = 150; // the room that a part's name needs beside its vehicle
 const PIECES = parts.reduce((sum, part) => sum + part.pieces, 0);
+const PAPER_HEIGHT = 760;
 const MOST_QUEUE_MARKS = 5;
 
 /** Frames mostly repeat the one before, and setting a text is dearer than comparing it. */
@@ -24,7 +25,7 @@ class Floor {
 
   constructor() {
     this.arrange();
-    onWidthChange(this.node, () => {
+    onWidthChange(this.node.parentNode, () => {
       this.arrange();
       if (this.run) this.show(this.run, this.time);
     });
@@ -45,8 +46,10 @@ class Floor {
   }
 
   arrange() {
-    const plan = (this.plan = new FloorPlan(this.node.clientWidth));
+    const plan = (this.plan = new FloorPlan(this.node.parentNode.clientWidth));
     this.node.style.height = `${plan.height}px`;
+    this.node.style.setProperty("--width", `${plan.width}px`);
+    this.node.style.setProperty("--to-fit-paper", Math.min(1, PAPER_HEIGHT / plan.height));
     plan.corners.forEach(([x, y], place) => {
       const box = { left: `${x}px`, top: `${y}px`, width: `${plan.cardWidth}px`, height: `${CARD_HEIGHT}px` };
       Object.assign(this.cards[place].node.style, box);
@@ -82,7 +85,10 @@ class Floor {
   showStation() {
     const { state, work } = this.cards[shop.machineCount];
     const { completions } = this.run;
-    const done = parts.reduce((sum, { pieces }, part) => sum + (completions[part] <= this.time ? pieces : 0), 0);
+    const done = parts.reduce(
+      (sum, { pieces }, part) => sum + (completions[part] <= this.time ? pieces : 0),
+      0,
+    );
     setText(state, "Station");
     setText(work, `${done} of ${PIECES} done`);
   }
@@ -114,7 +120,8 @@ class Floor {
   showVehicle({ node, badge, load, route }, { trip, ahead }, fleet) {
     const [[x, y], next] = ahead;
     const side = x > this.plan.width / 2 ? -1 : 1;
-    const isInTheWay = ([toX, toY]) => Math.abs(toY - y) < VEHICLE_SIZE && side * (toX - x) > 0 && side * (toX - x) < LOAD_WIDTH;
+    const isInTheWay = ([toX, toY]) =>
+      Math.abs(toY - y) < VEHICLE_SIZE && side * (toX - x) > 0 && side * (toX - x) < LOAD_WIDTH;
     const isBetweenCards = next !== undefined && next[1] !== y;
     const hasRoom = !isBetweenCards && !fleet.some((other) => isInTheWay(other.ahead[0]));
     paintState(badge, trip?.look ?? LOOKS.idle);

@@ -14,7 +14,8 @@ class Gantt {
     for (const id of ["gantt-colours", "gantt-critical", "gantt-page"]) {
       byId(id).addEventListener("change", () => this.draw());
     }
-    for (const id of ["gantt-rows", "gantt-part"]) byId(id).addEventListener("change", () => this.pick(this.part));
+    for (const id of ["gantt-rows", "gantt-part"])
+      byId(id).addEventListener("change", () => this.pick(this.part));
     byId("schedule").addEventListener("keydown", (event) => event.key === "Escape" && this.pick(NONE));
   }
 
@@ -50,7 +51,9 @@ class Gantt {
       chart.show(this.sceneOf(run));
     });
     this.drawLegend();
-    byId("part-path").replaceChildren(...(this.part === NONE ? [] : this.runs.map((run) => pathOfPart(run, this.part))));
+    byId("part-path").replaceChildren(
+      ...(this.part === NONE ? [] : this.runs.map((run) => pathOfPart(run, this.part))),
+    );
   }
 
   sceneOf(run) {
@@ -67,10 +70,12 @@ class Gantt {
       labelsOf: isByJob ? labelsInPartLane : labelsInResourceLane,
       describe: (bar) => (bar.look ? describeBar(bar) : describeDueMark(bar)),
       isFaded: (bar) => (showsCritical ? !isCritical(bar) : part !== NONE && bar.part !== part),
+      isSlim: (bar) => isByJob && isTrip(bar), // so that more than colour tells it from an operation
       pick: (bar) => this.pick(bar?.part ?? NONE),
       decorate: (chart) => {
         drawEnd(chart, run.makespan);
         chart.drawRoute(placedInLanes(route, lanes, isByJob ? "part" : "resource"));
+        if (isByJob) drawWaiting(chart);
         if (isByJob) drawDueDatesOfParts(chart, run);
         else if (dueJobs.length) drawDueLane(chart, lanes[0].bars);
       },
@@ -85,7 +90,9 @@ class Gantt {
     const isColoured = shop.jobs.some((job) => looks.has(job));
     const hasCodes = !this.isByJob && shop.jobs.some((job) => job.code !== job.name);
     const hasKey = (isColoured || hasCodes) && shop.jobs.length <= MOST_JOBS_IN_LEGEND;
-    byId("job-key").replaceChildren(...(hasKey ? shop.jobs.map((job) => jobKey(job, isColoured, hasCodes)) : []));
+    byId("job-key").replaceChildren(
+      ...(hasKey ? shop.jobs.map((job) => jobKey(job, isColoured, hasCodes)) : []),
+    );
     byId("gantt-legend").replaceChildren(
       ...shop.looks.filter((look) => looks.has(look)).map((look) => legendItem(look)),
       ...(dueJobs.length ? DUE_LEGEND.map((look) => legendItem(look)) : []),
@@ -110,6 +117,19 @@ function partLanes(run) {
     part,
     opensGroup: parts[part].number === 1,
   }));
+}
+
+/** A thread behind each part's bars, from the first to the last. */
+function drawWaiting(chart) {
+  const { pen } = chart;
+  pen.save();
+  pen.globalCompositeOperation = "destination-over";
+  pen.fillStyle = LOOKS.off_shift.colour;
+  chart.scene.lanes.forEach(({ bars }, lane) => {
+    const left = chart.x(bars[0].start);
+    pen.fillRect(left, chart.y(lane) - 0.5, chart.x(bars.at(-1).end) - left, 1);
+  });
+  pen.restore();
 }
 
 function drawEnd(chart, makespan) {

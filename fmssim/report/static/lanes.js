@@ -11,8 +11,8 @@ const FADED = 0.22;
  *   lookOf(bar)      {colour, hatch}
  *   labelsOf(bar)    texts for the bar, the fullest first
  *   describe(bar)    the lines of its hover label
- *   heightOf(bar)    from 0 to 1; with it, bars are steps without labels
- *   isFaded(bar), pick(bar), decorate(chart) are optional.
+ *   stepOf(bar)      optional: a height from 0 to 1, which makes the bars steps without labels
+ *   isFaded(bar), isSlim(bar), pick(bar), decorate(chart) are optional.
  */
 class LaneChart {
   constructor(node, view) {
@@ -124,6 +124,8 @@ class LaneChart {
 
   drawBars(bars, middle) {
     const { pen, scene, view } = this;
+    // A short bar is widened to be seen, but not in a crowd, where that would fill the idle time.
+    const least = (bars.length * view.length) / view.horizon < (this.right - this.left) / 2 ? 0.75 : 0;
     for (let index = firstEndingAfter(bars, view.start - 1); bars[index]?.start <= view.end; index++) {
       const bar = bars[index];
       const look = scene.lookOf(bar);
@@ -133,20 +135,21 @@ class LaneChart {
       const isFaded = scene.isFaded?.(bar);
       pen.globalAlpha = isFaded ? FADED : 1;
       pen.fillStyle = fillOf(pen, look);
-      if (scene.heightOf) {
-        const height = scene.heightOf(bar) * (this.laneHeight - 3);
+      if (scene.stepOf) {
+        const height = scene.stepOf(bar) * (this.laneHeight - 3);
         pen.fillRect(left, middle + this.laneHeight / 2 - height, width + 0.25, height);
         continue;
       }
-      const drawn = width > 5 ? width - 0.75 : Math.max(width, 0.5);
-      pen.fillRect(left, middle - this.barHeight / 2, drawn, this.barHeight);
-      if (width > 10 && !isFaded && !look.hatch) this.labelBar(bar, look, left, width, middle);
+      const isSlim = scene.isSlim?.(bar);
+      const height = isSlim ? this.barHeight / 2 : this.barHeight;
+      pen.fillRect(left, middle - height / 2, width > 5 ? width - 0.75 : Math.max(width, least), height);
+      if (width > 10 && !isFaded && !isSlim && !look.hatch) this.labelBar(bar, look, left, width, middle);
     }
   }
 
   labelBar(bar, look, left, width, middle) {
     const { pen } = this;
-    const label = this.scene.labelsOf(bar).find((text) => pen.measureText(text).width <= width - 3);
+    const label = this.scene.labelsOf(bar).find((text) => pen.measureText(text).width * 1.08 <= width - 2);
     if (!label) return;
     pen.fillStyle = inkOn(look.colour);
     pen.fillText(label, left + width / 2, middle + 0.5);
@@ -155,7 +158,9 @@ class LaneChart {
   /** A line along stretches, each `{start, end, lane}`, that steps from lane to lane. */
   drawRoute(stretches) {
     const { pen, view } = this;
-    const shown = stretches.filter(({ start, end, lane }) => lane >= 0 && end >= view.start && start <= view.end);
+    const shown = stretches.filter(
+      ({ start, end, lane }) => lane >= 0 && end >= view.start && start <= view.end,
+    );
     const steps = shown.filter(({ lane }, index) => lane !== shown[index - 1]?.lane).length;
     const isJoined = steps < (this.right - this.left) / 6; // more would be a scribble
     const under = this.barHeight / 2 + 1;

@@ -2,7 +2,7 @@
 "use strict";
 
 const pageStyle = getComputedStyle(document.body);
-const [INK, MUTED, RULE, WASH, ALERT] = ["ink", "muted", "rule", "wash", "alert"].map((name) =>
+const [INK, MUTED, RULE, ALERT] = ["ink", "muted", "rule", "alert"].map((name) =>
   pageStyle.getPropertyValue(`--${name}`).trim(),
 );
 const CHART_FONT = pageStyle.fontFamily;

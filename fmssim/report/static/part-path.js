@@ -4,9 +4,17 @@
 /** A table whose first `textColumns` columns hold text, and the others numbers. */
 function tableOf(headings, rows, textColumns) {
   const line = (tag, cells) =>
-    html("tr", {}, ...cells.map((text, index) => html(tag, index < textColumns ? { class: "text" } : {}, text)));
+    html(
+      "tr",
+      {},
+      ...cells.map((text, index) => html(tag, index < textColumns ? { class: "text" } : {}, text)),
+    );
   const body = html("tbody", {}, ...rows.map((cells) => line("td", cells)));
-  return html("div", { class: "scroll", tabindex: 0 }, html("table", {}, html("thead", {}, line("th", headings)), body));
+  return html(
+    "div",
+    { class: "scroll", tabindex: 0 },
+    html("table", {}, html("thead", {}, line("th", headings)), body),
+  );
 }
 
 function pathOfPart(run, index) {
@@ -16,12 +24,26 @@ function pathOfPart(run, index) {
   const rows = run.byPart[index].map((bar) => {
     const waited = bar.start - before;
     before = bar.end;
-    const times = [when(bar.start), when(bar.end), formatTicks(bar.length), waited ? formatTicks(waited) : "–"];
+    const times = [
+      when(bar.start),
+      when(bar.end),
+      formatTicks(bar.length),
+      waited ? formatTicks(waited) : "–",
+    ];
     return [shop.resources[bar.resource], bar.look.label, detailOf(bar), ...times];
   });
-  const headings = ["Where", "What", "Detail", "Start", "End", `Takes (${shop.unit})`, `Wait before (${shop.unit})`];
+  const headings = [
+    "Where",
+    "What",
+    "Detail",
+    "Start",
+    "End",
+    `Takes (${shop.unit})`,
+    `Wait before (${shop.unit})`,
+  ];
   const done = run.completions[index];
-  const late = part.job.due !== null && done > part.job.due ? `, ${formatDuration(done - part.job.due)} late` : "";
+  const late =
+    part.job.due !== null && done > part.job.due ? `, ${formatDuration(done - part.job.due)} late` : "";
   return html(
     "div",
     {},

@@ -61,7 +61,8 @@ function followPointer(chart) {
 /** A plain turn of the wheel is left to scroll the page. */
 function moveViewByWheel(chart, event) {
   const isSideways = Math.abs(event.deltaX) > Math.abs(event.deltaY);
-  if (event.ctrlKey || event.metaKey) chart.view.zoom(Math.exp(-event.deltaY / 200), chart.timeAt(event.offsetX));
+  if (event.ctrlKey || event.metaKey)
+    chart.view.zoom(Math.exp(-event.deltaY / 200), chart.timeAt(event.offsetX));
   else if (isSideways) chart.view.pan(event.deltaX / (chart.right - chart.left));
   else return;
   event.preventDefault();

@@ -30,7 +30,7 @@ class Queues {
     this.chart.show({
       lanes: pageOfLanes(byId("queue-page"), lanes),
       lookOf: ({ place }) => ({ colour: (isStation(place) ? LOOKS.loaded : LOOKS.processing).colour }),
-      heightOf: ({ place, count }) => count / (isStation(place) ? peaks[place] : machinePeak),
+      stepOf: ({ place, count }) => count / (isStation(place) ? peaks[place] : machinePeak),
       describe: (step) => [`${shop.places[step.place]}: ${step.count} waiting`, ...describeStretch(step)],
     });
   }

@@ -13,7 +13,9 @@ class Replay {
 
   constructor() {
     this.button.addEventListener("click", () => (this.frame === null ? this.play() : this.pause()));
-    this.slider.addEventListener("input", () => this.seek(Math.round(this.slider.valueAsNumber * shop.ticksPerUnit)));
+    this.slider.addEventListener("input", () =>
+      this.seek(Math.round(this.slider.valueAsNumber * shop.ticksPerUnit)),
+    );
   }
 
   show(run) {
@@ -24,14 +26,15 @@ class Replay {
     this.slider.max = run.makespan / shop.ticksPerUnit;
     this.step = roundStep(run.makespan / 20_000);
     // A floor at work says more than an empty one, to those who only look or print.
-    this.opening ??= Math.round(run.makespan / 4 / this.step) * this.step;
+    this.opening ??= roundStep(run.makespan / 6);
     this.seek(isFirst ? this.opening : this.time);
   }
 
   seek(time) {
     const { makespan } = this.run;
     this.time = Math.min(time, makespan);
-    const shown = this.frame === null || time >= makespan ? this.time : Math.floor(time / this.step) * this.step;
+    const shown =
+      this.frame === null || time >= makespan ? this.time : Math.floor(time / this.step) * this.step;
     this.slider.value = this.time / shop.ticksPerUnit;
     this.slider.setAttribute("aria-valuetext", formatTime(shown));
     setText(byId("replay-clock"), formatTime(shown));

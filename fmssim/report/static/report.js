@@ -2,7 +2,12 @@
 "use strict";
 
 const gantt = new Gantt();
-const sections = [new Causes(), new Queues(), new Replay(), ...(byId("magazine-chart") ? [new Magazines()] : [])];
+const sections = [
+  new Causes(),
+  new Queues(),
+  new Replay(),
+  ...(byId("magazine-chart") ? [new Magazines()] : []),
+];
 const methodChoices = [...document.querySelectorAll("select.method")];
 let method = 0;
 
@@ -16,7 +21,8 @@ async function showMethod(index) {
   for (const select of methodChoices) select.selectedIndex = index;
   const run = await loadRun(index);
   if (index !== method) return; // the reader chose again in the meantime
-  for (const node of document.querySelectorAll("[data-text]")) node.textContent = run.texts[node.dataset.text];
+  for (const node of document.querySelectorAll("[data-text]"))
+    node.textContent = run.texts[node.dataset.text];
   await Promise.all([showGantt(), ...sections.map((section) => section.show(run))]);
 }
 

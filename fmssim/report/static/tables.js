@@ -2,7 +2,8 @@
 "use strict";
 
 function compareCells(a, b) {
-  if (a.dataset.value !== undefined && b.dataset.value !== undefined) return a.dataset.value - b.dataset.value;
+  if (a.dataset.value !== undefined && b.dataset.value !== undefined)
+    return a.dataset.value - b.dataset.value;
   return a.textContent.trim().localeCompare(b.textContent.trim(), "en", { numeric: true });
 }
 
