@@ -12,13 +12,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 SCENARIOS = Path(__file__).resolve().parent.parent / "scenarios"
-SPEED_RUNS = 300
+SPEED_RUNS = 1_200
 MEMORY_RUNS = (200, 2_000)
 
 # The command in a process of its own, which then prints its peak memory and that of its largest worker.
 _MEASURED = """
 import resource, sys
-from fmssim.cli import main
+from fmssim.cli.app import main
 try:
     main()
 finally:
@@ -55,7 +55,7 @@ def main() -> None:
     print("| Workers | Runs | Seconds | Speed |\n|---|---|---|---|")
     seconds = {workers: measure("gearbox_cell.yaml", SPEED_RUNS, workers).seconds for workers in (1, 2)}
     for workers, taken in seconds.items():
-        print(f"| {workers} | {SPEED_RUNS} | {taken:.1f} | {seconds[1] / taken:.2f} |")
+        print(f"| {workers} | {SPEED_RUNS:,} | {taken:.1f} | {seconds[1] / taken:.2f} |")
     print("\n| Runs | Peak of the command, MB | Peak of a worker, MB |\n|---|---|---|")
     for runs in MEMORY_RUNS:
         peaks = measure("paper_example_2.yaml", runs, workers=2)

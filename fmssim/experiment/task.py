@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -13,7 +14,10 @@ from fmssim.model.objective import OBJECTIVES
 from fmssim.model.records import ResultRecord, RunRecord
 from fmssim.model.scenario import Scenario
 from fmssim.search.parameters import PARAMETERS
-from fmssim.study.api import solve
+from fmssim.study.settings import Settings, checked
+from fmssim.study.source import Source
+from fmssim.study.studies import MethodStudy
+from fmssim.study.watcher import Watcher
 
 _REHEARSAL = {"iterations": 1, "time_limit": 0.05, "replications": 0, "parameters": {"ants": 1}}
 _rehearsed: set[str] = set()  # the code that this process has loaded
@@ -65,12 +69,12 @@ def perform(task: Task) -> Outcome:
 def _perform(task: Task) -> Outcome:
     if task.version != __version__:
         raise FmssimError(f"the worker has fmssim {__version__}, and the study needs {task.version}")
-    scenario = Scenario.model_validate_json(task.scenario)
+    source = _source(task.scenario)
     if task.code not in _rehearsed:  # loading must not count as the first run's time
-        solve(scenario, task.method, workers=1, **rehearsal(task).settings)
+        _solve(source, rehearsal(task))
         _rehearsed.add(task.code)
     cpu, wall = time.process_time(), time.perf_counter()
-    record = solve(scenario, task.method, workers=1, **task.settings).record
+    record = _solve(source, task)
     # A run has one core. Any more is the work of other threads in a Dask worker.
     cpu_seconds = min(time.process_time() - cpu, time.perf_counter() - wall)
     run = record.runs[0]
@@ -79,6 +83,19 @@ def _perform(task: Task) -> Outcome:
     if run.violations:
         raise FmssimError(f"the schedule breaks the rules: {run.violations[0]}")
     return Outcome(figures={**_figures(record), "cpu_seconds": round(cpu_seconds, 6)}, curve=_curve(run))
+
+
+@lru_cache(maxsize=1)
+def _source(scenario: str) -> Source:
+    """The runs of a variant come in a row. They share its bounds, which cost more than a rule's run."""
+    source = Source(Scenario.model_validate_json(scenario))
+    _ = source.bounds  # now, and not on the first run's clock
+    return source
+
+
+def _solve(source: Source, task: Task) -> ResultRecord:
+    settings = checked(Settings, {**task.settings, "workers": 1})
+    return MethodStudy(source, [task.method], settings).run(Watcher()).record
 
 
 def _figures(record: ResultRecord) -> dict[str, float]:

@@ -21,7 +21,7 @@ scenarios: ['{bundled / "paper_example_2.yaml"}']
 methods: [random]
 seeds: {list(range(seeds))}
 vary:
-  jobs.*.quantity: [2, 4, 6]
+  jobs.*.quantity: [20, 30, 40]
 """
 
 

@@ -80,14 +80,14 @@ def test_damaged_stored_runs_are_done_again(write_study, performed):
 
 
 def test_a_failed_run_is_recorded_and_tried_again(write_study, performed, command_line, monkeypatch):
-    def solve_or_fail(scenario, method, **settings):
-        if (method, settings.get("seed")) == ("lpt", 2):
+    def solve_or_fail(source, run, solve=task._solve):
+        if (run.method, run.settings.get("seed")) == ("lpt", 2):
             raise MemoryError("no room")
-        return fmssim.solve(scenario, method, **settings)
+        return solve(source, run)
 
     study = write_study(GRID)
     with monkeypatch.context() as patch:
-        patch.setattr(task, "solve", solve_or_fail)
+        patch.setattr(task, "_solve", solve_or_fail)
         answer = command_line("experiment", study, "--out", "out")
     assert answer.status == 1
     assert "4 runs failed" in answer.err
