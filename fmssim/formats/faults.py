@@ -4,6 +4,7 @@ import contextlib
 import difflib
 import gc
 import warnings
+from bisect import bisect
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
@@ -14,6 +15,7 @@ KeyPath = tuple[str | int, ...]  # the keys and list positions that lead to a va
 
 MAX_FAULTS = 500
 _MAX_CANDIDATES = 2_000
+_NEIGHBOURS = 50
 _MAX_SHOWN = 60
 
 
@@ -70,7 +72,10 @@ def listed(names: Iterable[str], most: int = 15) -> str:
 
 def near_miss(word: str, names: Iterable[str]) -> str | None:
     folded = {name.casefold(): name for name in islice(names, _MAX_CANDIDATES)}
-    close = difflib.get_close_matches(word[:_MAX_SHOWN].casefold(), folded, n=1, cutoff=0.65)
+    word, candidates = word[:_MAX_SHOWN].casefold(), sorted(folded)
+    # Comparing is slow, so among many names only the word's neighbours in the alphabet are tried.
+    at = bisect(candidates, word)
+    close = difflib.get_close_matches(word, candidates[max(at - _NEIGHBOURS, 0) : at + _NEIGHBOURS], 1, 0.65)
     return folded[close[0]] if close else None
 
 

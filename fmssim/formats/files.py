@@ -87,6 +87,8 @@ def write_atomically(path: FilePath, content: str | bytes) -> None:
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{secrets.token_hex(8)}.part"
     try:
+        if target.exists() and not target.is_file():
+            raise OSError("something other than a file has that name")
         target.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("xb") as file:
             file.write(content.encode(errors="replace") if isinstance(content, str) else content)

@@ -57,24 +57,30 @@ class _Stored(TypedDict):
 
 def write_result(record: ResultRecord, path: FilePath, figures: Sequence[Mapping[str, Any]] = ()) -> None:
     """`figures` holds further data for each run. It is stored for other programs, and not read back."""
+    data = {"format": FORMAT, **{field.name: getattr(record, field.name) for field in fields(record)}}
+    del data["runs"]
+    data["scenario"] = record.scenario.to_data()
+    extras = figures or [{}] * len(record.runs)
     with collector_paused():
-        runs = [_run_data(run) for run in record.runs]
-        if figures:
-            runs = [{**run, "figures": extra} for run, extra in zip(runs, figures, strict=True)]
-        data = {"format": FORMAT, **{field.name: getattr(record, field.name) for field in fields(record)}}
-        del data["runs"]
-        data |= {"scenario": record.scenario.to_data(), "runs": runs}
-        write_atomically(path, json.dumps(data, separators=(",", ":"), default=_plain) + "\n")
+        # Each run becomes text before the next one's rows are made, which keeps the memory of one run.
+        runs = ",\n".join(_to_json(_run_data(*pair)) for pair in zip(record.runs, extras, strict=True))
+    write_atomically(path, f'{_to_json(data).removesuffix("}")},"runs":[\n{runs}]}}\n')
+
+
+def _to_json(data: Mapping[str, Any]) -> str:
+    return json.dumps(data, separators=(",", ":"), default=_plain, check_circular=False)
 
 
 def _plain(value: Any) -> Any:
     return value.item() if hasattr(value, "item") else asdict(value)  # a NumPy number, or a record
 
 
-def _run_data(run: RunRecord) -> dict[str, Any]:
+def _run_data(run: RunRecord, figures: Mapping[str, Any]) -> dict[str, Any]:
     data = {field.name: getattr(run, field.name) for field in fields(run) if field.name != "activities"}
     if run.is_rule:
         del data["planned_makespan"]
+    if figures:
+        data["figures"] = dict(figures)
     return {**data, "activities": [activity_row(activity) for activity in run.activities]}
 
 

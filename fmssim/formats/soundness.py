@@ -49,6 +49,9 @@ def doubts(scenario: Scenario) -> Iterator[Finding]:
         yield from islice(_lookalikes("family", families, loosely=True), _MAX_DOUBTS)
     for kind, mentions in _mentions(scenario, tools).items():
         yield from islice(_lookalikes(kind, mentions, loosely=True), _MAX_DOUBTS)
+    travel = scenario.transport.travel if scenario.transport else {}
+    for place in islice((place for place, row in travel.items() if row.get(place)), 1):
+        yield Finding(("transport", "travel", place, place), "not used: staying in one place takes no time")
 
 
 def _mentions(scenario: Scenario, tools: Mentions) -> dict[str, Mentions]:
@@ -153,12 +156,11 @@ def _transport_faults(transport: TransportSpec, scenario: Scenario) -> Iterator[
     for origin, row in transport.travel.items():
         if origin not in places:
             yield Finding(("transport", "travel", origin), unknown("place", origin, places))
-        for destination, time in row.items():
-            path = ("transport", "travel", origin, destination)
+        for destination in row:
             if destination not in places:
-                yield Finding(path, unknown("place", destination, places))
-            elif destination == origin and time:
-                yield Finding(path, f"travel from {shown(origin)} to itself must be 0")
+                yield Finding(
+                    ("transport", "travel", origin, destination), unknown("place", destination, places)
+                )
     for place in transport.positions:
         if place not in places:
             yield Finding(("transport", "positions", place), unknown("place", place, places))

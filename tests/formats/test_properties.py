@@ -193,6 +193,40 @@ def test_a_damaged_file_loads_or_is_refused_clearly(name, tmp_path):
     assert all(message.startswith(str(tmp_path / name)) for message in refusals)
 
 
+def slots(data):
+    for key in data if isinstance(data, dict) else range(len(data)):
+        yield data, key
+        if isinstance(data[key], dict | list):
+            yield from slots(data[key])
+
+
+def test_any_value_at_any_key_loads_or_is_refused_clearly():
+    original, random, loaded = yaml.safe_load((FROZEN / "scenario.yaml").read_bytes()), Random(1), 0
+    values = [
+        *JUNK,
+        None,
+        True,
+        -1,
+        0,
+        2.5,
+        10**400,
+        float("nan"),
+        [],
+        {},
+        [[]],
+        [None],
+        {"x": None},
+        {"": {}},
+    ]
+    for _ in range(400):
+        data = copy.deepcopy(original)
+        for holder, key in random.sample(list(slots(data)), 2):
+            holder[key] = copy.deepcopy(random.choice(values))
+        with contextlib.suppress(InputError):
+            loaded += bool(build_shop(parse_scenario(data)).parts)
+    assert 0 < loaded < 400
+
+
 def test_any_value_in_any_cell_loads_or_is_refused_clearly():
     original, random, loaded = read_sheets((BUNDLED / "pump_cell.xlsx").read_bytes(), ""), Random(1), 0
     values = [

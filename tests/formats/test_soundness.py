@@ -42,7 +42,6 @@ UNSOUND = {
     "between 'M1' and 'M2'": cell(transport=transport(travel={"LU": TRAVEL["LU"]})),
     "unknown place 'M9'": cell(transport=transport(travel={**TRAVEL, "M9": {"LU": 1}})),
     "unknown place 'Dock'": cell(transport=transport(positions={"Dock": [0, 0]})),
-    "to itself must be 0": cell(transport=transport(travel={**TRAVEL, "M2": {"M2": 3}})),
     "station is named like machine": cell(transport=transport(station="M1", travel={"M1": {"M2": 1}})),
     "name of a vehicle": cell(machines=["M1", "M2", "AGV1"], transport=transport()),
     "tardiness needs due dates": cell(objective="tardiness"),
@@ -97,6 +96,18 @@ def test_unused_tools_and_families_are_warned_about():
         "tools.T11: no operation uses the tool 'T11'; did you mean 'T1'?",
         "machines.M1.setups.housing.housng: no operation uses the family 'housng'; did you mean 'housing'?",
     ]
+
+
+def test_travel_from_a_place_to_itself_is_warned_about():
+    with pytest.warns(InputWarning, match="travel.M2.M2: not used"):
+        parse_scenario(cell(transport=transport(travel={**TRAVEL, "M2": {"M2": 3}})))
+
+
+def test_a_near_miss_is_found_among_many_names():
+    with pytest.raises(InputError, match="did you mean 'Mill 731'"):
+        parse_scenario(
+            cell(operation={"times": {"Mill 731x": 1}}, machines=[f"Mill {n}" for n in range(1_000)])
+        )
 
 
 def test_the_horizon_fits_in_59_bits():
