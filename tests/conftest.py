@@ -1,5 +1,6 @@
 """Fixtures and settings for all tests."""
 
+import signal
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,6 +24,14 @@ class Answer(NamedTuple):
 def bundled():
     """The folder of the bundled scenarios."""
     return ROOT / "scenarios"
+
+
+@pytest.fixture
+def heeding_ctrl_c():
+    """A shell starts a background job with Ctrl-C ignored, and the job's own children inherit that."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 @pytest.fixture

@@ -16,6 +16,7 @@ from fmssim.search.task import Candidate, Listener, SearchOutcome, SearchTask
 from fmssim.simulation.planning import plan_from_trace
 from fmssim.simulation.rules import rules_for
 from fmssim.simulation.runs import FloorRun, dispatch, follow_plan, replay
+from fmssim.study.interrupts import insistent_interrupts
 from fmssim.study.methods import COLONY, GIVEN_PLAN, Lineup, Method
 from fmssim.study.replications import Entry, mean_score, most_robust, replicate
 from fmssim.study.settings import DEFAULT_REPLICATIONS, Settings, usable_cores
@@ -124,7 +125,8 @@ class Contest:
 
     def _run_colony(self, colony: str, parameters: ColonyParameters | PaperParameters) -> None:
         self._watcher.stage(colony)
-        outcome = _search(self._task(colony), parameters)
+        with insistent_interrupts():
+            outcome = _search(self._task(colony), parameters)
         self._interrupted = outcome.interrupted
         try:
             self._enter_colony(colony, outcome, self._choose(colony, outcome))

@@ -1,6 +1,7 @@
 import csv
 import json
 import shlex
+import signal
 from pathlib import Path
 
 import pytest
@@ -158,6 +159,14 @@ def test_a_run_that_fails_its_audit_is_saved_and_status_1(command_line, pair, mo
     answer = command_line("run", pair, "--method", "spt", "--out", "out")
     assert (answer.status, answer.err) == (1, "error: spt: two parts at once\n")
     assert saved()["runs"][0]["makespan"] == 10
+
+
+def test_ctrl_c_while_saving_lets_the_files_be_finished(command_line, pair, monkeypatch, heeding_ctrl_c):
+    monkeypatch.setattr(
+        "fmssim.report.page.render_report", lambda _: signal.raise_signal(signal.SIGINT) or "page"
+    )
+    assert command_line("run", pair, "--method", "spt", "--out", "out").status == 130
+    assert Path("out/report.html").read_text() == "page"
 
 
 def test_the_report_comes_again_from_the_result_alone(command_line, pair):

@@ -45,7 +45,7 @@ def test_a_reader_that_leaves_early_changes_nothing(cell):
 
 
 @posix_only
-def test_ctrl_c_in_the_search_saves_the_best_so_far(bundled, tmp_path):
+def test_ctrl_c_in_the_search_saves_the_best_so_far(bundled, tmp_path, heeding_ctrl_c):
     cell = bundled / "gearbox_cell.yaml"
     screen, terminal = os.openpty()
     words = ("run", cell, "--time-limit", 600, "--effort", 1, "--out", tmp_path)

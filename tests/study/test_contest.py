@@ -1,3 +1,4 @@
+import time
 from collections import Counter
 from statistics import fmean
 
@@ -156,6 +157,21 @@ def test_ctrl_c_while_compiling_keeps_the_best_rule(monkeypatch):
     result = fmssim.solve(one_machine(objective="flow_time"))
     assert [(run.method, run.flow_time) for run in result.record.runs] == [("spt", 5.5)]
     assert result.record.interrupted
+
+
+def test_ctrl_c_that_a_finalizer_drops_comes_again(monkeypatch, heeding_ctrl_c):
+    class Interrupted:
+        def __del__(self):
+            raise KeyboardInterrupt
+
+    def compiling(task, parameters):
+        Interrupted()
+        for _ in range(3000):
+            time.sleep(0.01)
+        return fifo_outcome(task)
+
+    monkeypatch.setattr(contest, "_search", compiling)
+    assert fmssim.solve(one_machine()).record.interrupted
 
 
 def test_ctrl_c_in_a_search_starts_nothing_more(monkeypatch):
