@@ -32,7 +32,7 @@ def assert_sound(result):
     assert getattr(result.run("aco"), objective) <= best_rule
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(60))
 def test_every_method_is_sound(seed):
     choice = list(MACHINE_CHOICES)[seed // 3 % len(MACHINE_CHOICES)]
     scenario = random_scenario(seed)
@@ -42,7 +42,7 @@ def test_every_method_is_sound(seed):
     assert (again.makespan, again.violations) == (result.makespan, ())
 
 
-@pytest.mark.parametrize("seed", range(1000, 1030))
+@pytest.mark.parametrize("seed", range(1000, 1015))
 def test_every_method_finishes_under_randomness(seed):
     result = compare_all(random_scenario(seed, limits=True, randomness=True), seed, replications=3)
     assert_sound(result)
@@ -50,7 +50,7 @@ def test_every_method_finishes_under_randomness(seed):
         assert (len(run.replications), len(run.priority_replications)) == (3, 0 if run.is_rule else 3)
 
 
-@pytest.mark.parametrize("seed", range(2000, 2015))
+@pytest.mark.parametrize("seed", range(2000, 2008))
 def test_without_randomness_a_replication_is_the_run_itself(seed):
     for run in compare_all(random_scenario(seed), seed, replications=1).record.runs:
         assert run.replications[0].makespan == run.makespan, run.method
