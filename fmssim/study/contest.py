@@ -23,6 +23,7 @@ from fmssim.study.settings import DEFAULT_REPLICATIONS, Settings, usable_cores
 from fmssim.study.source import Source
 from fmssim.study.watcher import Watcher
 
+_PLANS_TO_CHOOSE_FROM = 4  # each one's replications add to the wait after the search
 _LEAST_SHARE = 0.25  # of the time limit is left to the ants, however long the rules take
 
 
@@ -165,7 +166,7 @@ class Contest:
 
     def _choose(self, colony: str, outcome: SearchOutcome) -> Candidate:
         """The best plan on paper need not be the best on a floor where things go wrong."""
-        candidates = list(outcome.best)
+        candidates = list(outcome.best[:_PLANS_TO_CHOOSE_FROM])
         if colony == COLONY:
             to_match = self._rule_scores[self._best_rule()]
             candidates = [candidate for candidate in candidates if candidate.score <= to_match]
