@@ -7,8 +7,8 @@ from typing import NamedTuple
 from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExpr
 
 from fmssim.model.shop import Option, Shop
-from fmssim.search.bounds import time_grid
-from fmssim.search.bounds_routes import identical_parts
+from fmssim.search.bounds.lower import time_grid
+from fmssim.search.bounds.routes import identical_parts
 
 
 class Task(NamedTuple):

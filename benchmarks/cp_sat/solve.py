@@ -12,7 +12,7 @@ from benchmarks.cp_sat.fleet import Fleet
 from benchmarks.cp_sat.jobs import JobModel
 from fmssim.model.shop import Shop
 from fmssim.model.trace import Activity
-from fmssim.search.bounds_routes import Floor, routes
+from fmssim.search.bounds.routes import Floor, routes
 
 MOST_SEQUENCE_VARIABLES = 1_000_000  # building more takes minutes and gigabytes
 

@@ -1,235 +1,138 @@
-"""`aco`: ants build tours from trails, finish them with local search, and the simulation judges them."""
+"""`aco`: ants build tours from trails, finish them with local search, and the simulation judges them.
 
-import os
+Ant number n sets out when ant n - `ants` is back and has laid its trail, and ants are taken back in
+order. So the workers rarely wait for each other, and their number does not change the result.
+"""
+
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import NamedTuple, Protocol
+from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.objective import Score, score
-from fmssim.model.shop import Shop
-from fmssim.model.ticks import TICKS_PER_UNIT
-from fmssim.search.ants import build_tour
-from fmssim.search.decoding.decoder import Decoder
+from fmssim.model.objective import Score
+from fmssim.model.ticks import to_ticks
+from fmssim.search.ants.base import Errand, Find
+from fmssim.search.ants.choice import ants_for
 from fmssim.search.judge import Ledger, Verdict, judge
-from fmssim.search.kernels.chance import Chance, new_chance
+from fmssim.search.kernels.chance import new_chance
 from fmssim.search.kernels.jit import announcing_compilation
-from fmssim.search.local.anneal import Annealing
-from fmssim.search.local.budget import WORK_PER_SECOND, Budget
-from fmssim.search.local.sweep import SweepSearch
-from fmssim.search.local.tabu import TabuSearch
+from fmssim.search.local.budget import Budget
+from fmssim.search.pacing import set_pace
 from fmssim.search.parameters import ColonyParameters
-from fmssim.search.problem import build_problem
-from fmssim.search.task import Candidate, SearchOutcome, SearchTask
-from fmssim.search.tour import Tour, tour_of_plan, within_pallets
-from fmssim.search.trails import Guide, Trails, blend, new_guide, no_trail
+from fmssim.search.task import SearchOutcome, SearchTask
+from fmssim.search.tour import blank_tour, tour_of_plan, within_pallets
+from fmssim.search.trails import Guide, Trails, new_guide
 
-KNOBS = {}
-DEFAULTS = {
-    "tabu": {
-        0: 0.1,
-        1: 4,
-        2: 6,
-        3: 0,
-        4: 4,
-        5: 6,
-        6: 0.1,
-        20: 40,
-        21: 10,
-        22: 0.4,
-        23: 0,
-        24: 0,
-        25: 0.33,
-        26: 0.66,
-        27: 2,
-        28: 0.5,
-    },
-    "sweep": {
-        0: 0.5,
-        1: 0.1,
-        2: 0.04,
-        3: 0.5,
-        4: 0.1,
-        5: 8,
-        6: 3,
-        7: 0.5,
-        8: 4,
-        9: 0.25,
-        10: 0.3,
-        11: 0.45,
-        12: 0.6,
-        13: 0.72,
-        14: 0.88,
-        15: 0.92,
-        16: 0.97,
-        20: 25,
-        21: 6,
-        22: 0.4,
-        23: 0,
-        24: 0.5,
-        25: 0.3,
-        26: 1,
-        27: 1,
-        28: 0.3,
-    },
-    "anneal": {
-        0: 0.3,
-        1: 0.05,
-        2: 0.01,
-        3: 0.5,
-        4: 0.2,
-        5: 0.1,
-        6: 0.0,
-        7: 1,
-        8: 0.3,
-        10: 0.25,
-        11: 0.4,
-        12: 0.48,
-        13: 0.56,
-        14: 0.58,
-        15: 0.6,
-        16: 0.68,
-        20: 15,
-        21: 4,
-        22: 0.4,
-        23: 0,
-        24: 0.5,
-        25: 0.3,
-        26: 1,
-        27: 1,
-        28: 0.3,
-    },
-}
+_EFFORT_WITHOUT_CLOCK = 10.0
+_FEWEST_ANTS = 4
+_SPACING = 0.4  # at the start of a season, as a share of the distance between the first guides
 
 
-def _kind(shop: Shop) -> str:
-    free_tools = all(t.copies is None for t in shop.tools) and not any(
-        any(m.attach) or any(m.detach) for m in shop.machines
-    )
-    simple = (
-        shop.objective == "makespan"
-        and free_tools
-        and shop.pallets is None
-        and not any(m.places or m.setup or m.setups or m.calendar or m.downtime for m in shop.machines)
-    )
-    return "anneal" if not simple else "sweep" if shop.transport else "tabu"
+class Walk(NamedTuple):
+    verdict: Verdict
+    guide: Guide
 
 
 class Colony:
     def __init__(self, task: SearchTask, parameters: ColonyParameters, effort: float) -> None:
-        shop = task.shop
-        self.task, self.parameters = task, parameters
-        kind = _kind(shop)
-        k = self.k = np.zeros(40)
-        for i, v in {**DEFAULTS[kind], **KNOBS}.items():
-            k[i] = v
-        separate = kind == "sweep" or (
-            len(shop.operations) <= 30 and not any(m.places for m in shop.machines)
-        )
-        self.problem = build_problem(shop, separate)
-        self.decoder = Decoder(shop, self.problem)
-        self.search = (
-            TabuSearch(self.problem)
-            if kind == "tabu"
-            else SweepSearch(self.decoder)
-            if kind == "sweep"
-            else Annealing(self.decoder)
-        )
-        n = len(shop.operations)
-        seconds = min(effort**0.5 / k[20], 2e-5 * n * n)
-        seconds = max(seconds, 0.003 + 3e-5 * n)
-        self.work = int(seconds * WORK_PER_SECOND)
-        self.epoch = max(int(min(effort / seconds, 400)), 1)
-        self.room = max(1, min(int(k[21] * (self.epoch / 180) ** 0.5 + 0.5), self.epoch // 8))
-        self.trails = Trails(self.problem.routes)
-        self.stop = np.zeros(1, np.int64)
-        self.target = task.bound * TICKS_PER_UNIT + 0.5 if shop.objective == "makespan" else 0.0
-        self.seeds = [tour_of_plan(self.problem.routes, plan) for plan in task.rule_plans]
+        self._task, self._learning = task, parameters.learning
+        self._ants = ants = ants_for(task.shop, parameters)
+        steps = ants.decoder.decode(blank_tour(ants.problem.routes)).plan.steps
+        self._pace = set_pace(ants.habits, effort, len(task.shop.operations), len(steps))
+        target = to_ticks(task.bound) if task.shop.objective == "makespan" else 0
+        self._budget = Budget(self._pace.work, float(target), np.zeros(1, np.int64))
+        self.trails = Trails(self._pace.guides)
 
-    def walk(self, ant: int, guides: tuple[Guide, ...], to_beat, work):
-        k, routes = self.k, self.problem.routes
-        chance = new_chance(self.task.seed, ant)
-        random = np.random.default_rng(chance)
-        progress = ant % self.epoch / self.epoch
-        heat = 1 - progress
-        if ant < len(self.seeds):
-            tour = self.seeds[ant].copy()
-            tour.order[:] = within_pallets(routes, tour.order, self.problem.pallets)
-        elif len(guides) < self.room or ant % self.epoch < self.room:
-            heat = 1.0
-            tour = build_tour(self.decoder, no_trail(self.problem, random), 1, self.parameters.beta, chance)
+    def compile(self) -> None:
+        """Have every kernel ready before the clock starts."""
+        errand = self._errand(0, ())._replace(budget=self._budget.share(0))
+        self._ants.follow(errand)
+        self._ants.walk(errand)
+
+    def walk(self, ant: int, guides: tuple[Guide, ...], to_beat: Score | None) -> Walk:
+        """One ant's whole trip, on any thread. The first ones start from the rules' plans."""
+        ants, problem, errand = self._ants, self._ants.problem, self._errand(ant, guides)
+        if ant < len(self._task.rule_plans):
+            tour = tour_of_plan(problem.routes, self._task.rule_plans[ant])
+            tour = tour._replace(order=within_pallets(problem.routes, tour.order, problem.pallets))
+            find = Find(ants.finish(tour, errand), ants.usual_traits)
         else:
-            one, two = (guides[i] for i in random.permutation(len(guides))[[0, -1]])
-            if random.random() < k[24]:
-                two = one
-            trail = blend(routes, one, two, random, k)
-            tour = build_tour(self.decoder, trail, self.parameters.alpha, self.parameters.beta, chance)
-        tour = self.search.improve(tour, Budget(work, heat, self.target, self.stop, k), chance)
-        if not work:
-            self.decoder.decode(tour)
-            return None
-        verdict = judge(self.task, self.decoder.decode(tour), to_beat)
-        return verdict, new_guide(routes, tour, verdict.candidate.score)
+            find = ants.walk(errand)
+        verdict = judge(self._task, ants.decoder.decode(find.tour), to_beat)
+        return Walk(verdict, new_guide(problem.routes, find.tour, verdict.candidate.score, find.traits))
 
-    def learn(self, ant, guide):
-        progress = ant % self.epoch / self.epoch
-        if ant % self.epoch == 0 and ant and ant // self.epoch and self.epoch == 400:
-            self.trails = Trails(self.problem.routes)
-        if self.parameters.learning:
-            self.trails.lay(
-                guide, max(1, round(self.room * (1 - self.k[23] * progress))), self.k[22] * (1 - progress)
-            )
+    def learn(self, ant: int, guide: Guide) -> None:
+        if ant % self._pace.life == 0:
+            self.trails = Trails(self._pace.guides)
+        if self._learning:
+            self.trails.lay(guide, _SPACING * (1 - self._pace.progress(ant)))
+
+    def call_back(self) -> None:
+        """End all walks at once, each with its best tour so far."""
+        self._budget.stop[0] = 1
+
+    def _errand(self, ant: int, guides: tuple[Guide, ...]) -> Errand:
+        chance = new_chance(self._task.seed, ant)
+        random = np.random.default_rng(chance)
+        if len(guides) < self._pace.guides or ant % self._pace.life < self._pace.guides:
+            return Errand(None, 1.0, self._budget, random, chance)
+        one, two = (guides[index] for index in random.permutation(len(guides))[[0, -1]])
+        pair = one, one if random.random() < self._ants.habits.solitary else two
+        return Errand(pair, 1 - self._pace.progress(ant), self._budget, random, chance)
 
 
 def run_colony(task: SearchTask, parameters: ColonyParameters) -> SearchOutcome:
-    effort = parameters.effort or (
-        10.0 if task.time_limit is None else max(task.time_limit * task.workers, 0.01)
-    )
-    colony = Colony(task, parameters, effort)
+    clock_alone = task.iterations is None
+    ants = parameters.ants or max(_FEWEST_ANTS, 2 * task.workers if clock_alone else 0)
+    effort = parameters.effort or _default_effort(task)
     with announcing_compilation(task.listener.compiling):
-        colony.walk(len(colony.seeds), (), None, 0)
-    ledger = Ledger(task)
-    interrupted = False
-    with ThreadPoolExecutor(task.workers) as pool:
-        walking = deque()
-        verdicts = []
+        colony = Colony(task, parameters, effort)
+        colony.compile()
+    ledger, interrupted = Ledger(task), False
+    pool = ThreadPoolExecutor(task.workers)
+    try:
+        _run(task, colony, ledger, pool, ants)
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        colony.call_back()
+        pool.shutdown(cancel_futures=True)
+    return ledger.outcome({**parameters.model_dump(), "ants": ants, "effort": effort}, interrupted)
 
-        def send(ant):
-            if task.iterations is None or ant < task.iterations * parameters.ants:
-                walking.append(
-                    pool.submit(colony.walk, ant, tuple(colony.trails.guides), ledger.best_score, colony.work)
-                )
 
-        try:
-            for plan in task.rule_plans:
-                s = score(task.shop, task.evaluate(plan))
-                ledger.enter(Verdict(Candidate(plan, s, s.makespan), True, 0.0))
-            for ant in range(parameters.ants):
-                send(ant)
-            ant = 0
-            while True:
-                if not wait([walking[0]], ledger.seconds_left).done:
-                    colony.stop[0] = 1
-                    if ledger.iterations:
-                        break
-                verdict, guide = walking.popleft().result()
-                verdicts.append(verdict)
-                if (
-                    len(verdicts) == parameters.ants
-                    or colony.stop[0]
-                    or verdict.candidate.score.value <= task.bound
-                ):
-                    ledger.close_iteration(verdicts)
-                    verdicts = []
-                    if ledger.finished:
-                        break
-                colony.learn(ant, guide)
-                send(ant + parameters.ants)
-                ant += 1
-        except KeyboardInterrupt:
-            interrupted = True
-        finally:
-            colony.stop[0] = 1
-            pool.shutdown(cancel_futures=True)
-    return ledger.outcome({**parameters.model_dump(), "effort": effort}, interrupted)
+def _default_effort(task: SearchTask) -> float:
+    if task.time_limit is None:
+        return _EFFORT_WITHOUT_CLOCK
+    return max(round(task.time_limit * task.workers, 2), 0.01)
+
+
+def _run(task: SearchTask, colony: Colony, ledger: Ledger, pool: ThreadPoolExecutor, ants: int) -> None:
+    walking: deque[Future[Walk]] = deque()
+
+    def send(ant: int) -> None:
+        if task.iterations is None or ant < task.iterations * ants:
+            walking.append(pool.submit(colony.walk, ant, colony.trails.guides, ledger.best_score))
+
+    for ant in range(ants):
+        send(ant)
+    ledger.start_from(task.rule_plans)
+    verdicts: list[Verdict] = []
+    for ant in count():
+        if not wait([walking[0]], ledger.seconds_left).done:
+            break
+        verdict, guide = walking.popleft().result()
+        verdicts.append(verdict)
+        if len(verdicts) == ants or verdict.candidate.score.value <= task.bound:
+            ledger.close_iteration(verdicts)
+            verdicts = []
+            if ledger.finished:
+                return
+        colony.learn(ant, guide)
+        send(ant + ants)
+    # An iteration that the clock cuts short cannot be repeated, so it counts only if it is the first.
+    colony.call_back()
+    if ledger.iterations == 0:
+        under_way = [walking[0], *(future for future in list(walking)[1:] if not future.cancel())]
+        ledger.close_short([*verdicts, *(future.result().verdict for future in under_way)])

@@ -1,11 +1,14 @@
 """The simulation judges candidates, and a ledger keeps the best of them and the search's figures."""
 
 import time
+from collections.abc import Sequence
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
 from fmssim.model.objective import Score, score
+from fmssim.model.plan import Plan
 from fmssim.model.records import ProgressPoint
 from fmssim.search.decoding.decoder import Decoded
 from fmssim.search.task import Candidate, SearchOutcome, SearchTask
@@ -25,9 +28,13 @@ def judge(task: SearchTask, decoded: Decoded, to_beat: Score | None) -> Verdict:
     planned = score(task.shop, decoded.completions)
     if task.validate == "best" and to_beat is not None and planned >= to_beat:
         return Verdict(Candidate(decoded.plan, planned, planned.makespan), False, 0.0)
+    simulated, seconds = _replay(task, decoded.plan)
+    return Verdict(Candidate(decoded.plan, simulated, planned.makespan), True, seconds)
+
+
+def _replay(task: SearchTask, plan: Plan) -> tuple[Score, float]:
     started = time.thread_time()
-    simulated = score(task.shop, task.evaluate(decoded.plan))
-    return Verdict(Candidate(decoded.plan, simulated, planned.makespan), True, time.thread_time() - started)
+    return score(task.shop, task.evaluate(plan)), time.thread_time() - started
 
 
 class Ledger:
@@ -61,7 +68,7 @@ class Ledger:
         at_bound = self._best[0].score.value <= self._task.bound
         return at_bound or self.iterations == self._task.iterations or self.seconds_left == 0
 
-    def enter(self, verdict: Verdict) -> None:
+    def _enter(self, verdict: Verdict) -> None:
         self._candidates += 1
         self._simulated += verdict.simulated
         self._simulation_seconds += verdict.seconds
@@ -71,22 +78,41 @@ class Ledger:
         if not any(np.array_equal(new.plan.steps, old.plan.steps) for old in self._best):
             self._best = sorted([*self._best, new], key=lambda candidate: candidate.score)[:_KEPT_PLANS]
 
+    def start_from(self, plans: Sequence[Plan]) -> None:
+        """Replay plans that the search must not fall behind."""
+        for plan in plans:
+            simulated, seconds = _replay(self._task, plan)
+            self.close_short([Verdict(Candidate(plan, simulated, simulated.makespan), True, seconds)])
+
     def close_iteration(
         self, verdicts: list[Verdict], share_on_best: float | None = None, branching: float | None = None
     ) -> None:
-        for verdict in verdicts:
-            self.enter(verdict)
         self.iterations += 1
-        mean = sum(verdict.candidate.score.value for verdict in verdicts) / len(verdicts)
-        point = ProgressPoint(
-            self.seconds, self.iterations, self._best[0].score.value, mean, share_on_best, branching
+        mean = fmean(verdict.candidate.score.value for verdict in verdicts)
+        self._note(verdicts, mean, share_on_best, branching)
+
+    def close_short(self, verdicts: list[Verdict]) -> None:
+        """Take candidates that make no whole iteration."""
+        self._note(verdicts, None, None, None)
+
+    def _note(
+        self,
+        verdicts: list[Verdict],
+        mean: float | None,
+        share_on_best: float | None,
+        branching: float | None,
+    ) -> None:
+        for verdict in verdicts:
+            self._enter(verdict)
+        best = self._best[0].score.value
+        self._points.append(
+            ProgressPoint(self.seconds, self.iterations, best, mean, share_on_best, branching)
         )
-        self._points.append(point)
-        self._task.listener.progress(point)
+        self._task.listener.progress(self._points[-1])
 
     def outcome(self, parameters: dict[str, float | str | bool], interrupted: bool) -> SearchOutcome:
         if not self._best:
-            raise KeyboardInterrupt
+            raise KeyboardInterrupt  # it came before there was anything to keep
         return SearchOutcome(
             best=tuple(self._best),
             seconds=self.seconds,

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.errors import InputError
 from fmssim.model.objective import Score
 from fmssim.model.ticks import TICKS_PER_UNIT
 from fmssim.search.decoding.decoder import Decoder
@@ -18,11 +17,10 @@ from fmssim.search.kernels.chance import Chance, below, new_chance, uniform
 from fmssim.search.kernels.jit import Floats, Ints, announcing_compilation, inlined, kernel
 from fmssim.search.parameters import PaperParameters
 from fmssim.search.problem import build_problem
-from fmssim.search.routes import RETURN, WORK, Routes
+from fmssim.search.routes import RETURN, WORK, Routes, nodes_of_options
 from fmssim.search.task import SearchOutcome, SearchTask
 from fmssim.search.tour import Tour, blank_tour, is_last, within_pallets
 
-MOST_OPTIONS = 10_000  # the trails need memory for every pair of options: 800 MB at this size
 _STRONG_ARC = 0.05  # of the way from a node's weakest trail to its strongest
 _BRANCHING_SAMPLE = 50
 
@@ -46,14 +44,10 @@ class Walk(NamedTuple):
 
 class PaperColony:
     def __init__(self, task: SearchTask, parameters: PaperParameters) -> None:
-        options = sum(len(operation.options) for operation in task.shop.operations)
-        if options > MOST_OPTIONS:
-            raise InputError(
-                f"aco-2003 keeps a trail for every pair of options, and takes at most {MOST_OPTIONS:,} options "
-                f"after lots; this shop has {options:,}. Use the method aco, or larger batches."
-            )
+        parameters.check_size(task.shop)
         self._task, self._parameters = task, parameters
         self._decoder = Decoder(task.shop, build_problem(task.shop))
+        options = len(self._decoder.problem.routes.time)
         self._attraction = Attraction(
             np.zeros((options + 1, options)),
             parameters.beta * np.log(_visibility(self._decoder.problem.routes, parameters.visibility)),
@@ -100,7 +94,9 @@ def run_paper_colony(task: SearchTask, parameters: PaperParameters) -> SearchOut
             p0 = math.log(cycle) / math.log(max(n_max or 2, 2))  # equation 5
             ants = range(ledger.iterations * parameters.ants, cycle * parameters.ants)
             walks = _walk_in_time(pool, colony, ledger, ants, p0)
-            if len(walks) < len(ants) and ledger.iterations:
+            if len(walks) < len(ants):
+                if ledger.iterations == 0:
+                    ledger.close_short([walk.verdict for walk in walks])
                 break
             colony.lay_trails(walks, cycle)
             best = min(walks, key=lambda walk: walk.verdict.candidate.score).path
@@ -131,12 +127,13 @@ def _visibility(routes: Routes, kind: str) -> Floats:
     """Times count at least a tick, so that none is divided by zero."""
     time = np.maximum(routes.time, 1).astype(np.float64)
     counts = np.diff(routes.first_option)
-    node_of = np.repeat(np.arange(len(counts)), counts)
+    node_of = nodes_of_options(routes)
     mean_time = np.bincount(node_of, time, len(counts)) / np.maximum(counts, 1)
     done = np.append(0, np.cumsum(mean_time))
     later_work = done[routes.first_node[routes.part + 1]] - done[1:]
     work = (later_work + mean_time)[node_of]
-    return {"lpt": time, "lrpt": work, "spt": 1 / time, "work-per-time": work / time}[kind]
+    kinds: dict[str, Floats] = {"lpt": time, "lrpt": work, "spt": 1 / time, "work-per-time": work / time}
+    return kinds[kind]
 
 
 @kernel

@@ -4,6 +4,11 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from fmssim.model.errors import InputError
+from fmssim.model.shop import Shop
+
+MOST_PAPER_OPTIONS = 10_000  # the trails need memory for every pair of options: 800 MB at this size
+
 
 class _Parameters(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
@@ -12,9 +17,11 @@ class _Parameters(BaseModel):
 class ColonyParameters(_Parameters):
     """For `aco`. The defaults adapt to the shop, so none needs tuning."""
 
-    ants: int = Field(4, ge=1, le=1000, description="Ants in an iteration.")
+    ants: int | None = Field(
+        None, ge=1, le=1000, description="Ants in an iteration; by default 4, or more to fill many workers."
+    )
     alpha: float = Field(1, ge=0, le=50, description="Weight of the trail in an ant's choice.")
-    beta: float = Field(3, ge=0, le=50, description="Weight of an early finish in an ant's choice.")
+    beta: float = Field(3, ge=0, le=50, description="Weight of a quick option in an ant's choice.")
     learning: bool = Field(True, description="Whether ants lay and follow trails.")
     effort: float | None = Field(
         None,
@@ -39,6 +46,15 @@ class PaperParameters(_Parameters):
     visibility: Literal["lpt", "lrpt", "spt", "work-per-time"] = Field(
         "work-per-time", description="A node's time, its part's remaining work, 1 / time, or work / time."
     )
+
+    @staticmethod
+    def check_size(shop: Shop) -> None:
+        options = sum(len(operation.options) for operation in shop.operations)
+        if options > MOST_PAPER_OPTIONS:
+            raise InputError(
+                f"aco-2003 keeps a trail for every pair of options, and takes at most {MOST_PAPER_OPTIONS:,} "
+                f"options after lots; this shop has {options:,}. Use the method aco, or larger batches."
+            )
 
 
 PARAMETERS: dict[str, type[ColonyParameters | PaperParameters]] = {

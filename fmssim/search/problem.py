@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.shop import Interval, Shop
+from fmssim.model.build import merge_intervals
+from fmssim.model.shop import Calendar, Interval, Shop
 from fmssim.search.kernels.bits import WORD
 from fmssim.search.kernels.jit import NEVER, Ints
 from fmssim.search.routes import Routes, build_routes
@@ -33,8 +34,10 @@ class Setups(NamedTuple):
 
 
 class Hours(NamedTuple):
-    period: Ints  # by machine; 0 without a calendar
-    first_window: Ints  # by machine, and one more entry at the end
+    """The machines' calendars, and after them one that is open whenever any of theirs is."""
+
+    period: Ints  # 0 without a calendar
+    first_window: Ints  # and one more entry at the end
     windows: Ints
     first_downtime: Ints
     downtime: Ints
@@ -127,11 +130,20 @@ def _hours(shop: Shop) -> Hours:
         return _firsts(map(len, groups)), np.array(intervals, np.int64).reshape(-1, 2)
 
     calendars = [machine.calendar for machine in shop.machines]
+    calendars.append(_any_open(calendars))
     return Hours(
         np.array([calendar.period if calendar else 0 for calendar in calendars], np.int64),
         *stacked([calendar.open if calendar else () for calendar in calendars]),
         *stacked([machine.downtime for machine in shop.machines]),
     )
+
+
+def _any_open(calendars: list[Calendar | None]) -> Calendar | None:
+    periods = {calendar.period if calendar else 0 for calendar in calendars}
+    if len(periods) > 1 or 0 in periods:
+        return None
+    windows = (window for calendar in calendars if calendar for window in calendar.open)
+    return Calendar(periods.pop(), merge_intervals(windows))
 
 
 def _fleet(shop: Shop) -> Fleet:

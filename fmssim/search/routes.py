@@ -11,7 +11,8 @@ import numpy as np
 
 from fmssim.model.plan import NONE
 from fmssim.model.shop import Shop
-from fmssim.search.kernels.jit import NEVER, Floats, Indices, Ints
+from fmssim.search.kernels.chance import Chance, below
+from fmssim.search.kernels.jit import NEVER, Floats, Indices, Ints, inlined
 
 WORK, FETCH, RETURN = range(3)
 
@@ -74,7 +75,27 @@ def _weights(shop: Shop) -> Floats:
     return weights / (weights.mean() or 1)
 
 
+def nodes_of_options(routes: Routes) -> Ints:
+    return np.repeat(np.arange(len(routes.kind)), np.diff(routes.first_option))
+
+
 def typical_time(routes: Routes) -> float:
     """The mean of the operations' shortest times, as a yardstick for differences in time."""
     shortest = np.minimum.reduceat(routes.time, routes.first_option[:-1][routes.kind == WORK])
     return max(float(shortest.mean()), 1.0)
+
+
+@inlined
+def option_on(routes: Routes, node: int, machine: int) -> int:
+    """The node's first option on a machine, or NONE."""
+    for option in range(routes.first_option[node], routes.first_option[node + 1]):
+        if routes.machine[option] == machine:
+            return option
+    return NONE
+
+
+@inlined
+def other_option(routes: Routes, node: int, option: int, chance: Chance) -> int:
+    """One of the node's other options at random, or the same if it has no other."""
+    first, count = routes.first_option[node], routes.first_option[node + 1] - routes.first_option[node]
+    return int(first + (option - first + 1 + below(chance, count - 1)) % count)

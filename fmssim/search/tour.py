@@ -46,7 +46,9 @@ def tour_of_plan(routes: Routes, plan: Plan) -> Tour:
             if node > 0 and routes.kind[node - 1] == FETCH:
                 place[node - 1], tour.vehicle[node - 1] = last_trip.pop(int(routes.part[node]), (row, NONE))
     for node in np.flatnonzero(routes.kind == RETURN):
-        place[node] = last_trip[int(routes.part[node])][0]
+        place[node], tour.vehicle[node] = last_trip[int(routes.part[node])]
+    if not (routes.kind == FETCH).any():
+        tour.vehicle[:] = NONE  # the trips change their order, so the plan's vehicles no longer fit
     tour.order[:] = np.argsort(place, kind="stable")
     return tour
 

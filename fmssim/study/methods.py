@@ -39,6 +39,8 @@ def line_up(shop: Shop, methods: Iterable[Method] | None, settings: Settings) ->
             rules[method if isinstance(method, str) else _free_name(method, rules)] = method
     if faults := list(_setting_faults(settings, colonies, uses_rules=bool(rules) or COLONY in colonies)):
         raise SettingError(faults)
+    if any(PARAMETERS[colony] is PaperParameters for colony in colonies):
+        PaperParameters.check_size(shop)
     return Lineup({colony: _parameters(colony, settings) for colony in colonies}, rules)
 
 

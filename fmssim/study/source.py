@@ -18,7 +18,7 @@ from fmssim.model.shop import Shop
 from fmssim.study.folders import RESULT_FILE
 
 if TYPE_CHECKING:
-    from fmssim.search.bounds import Bounds
+    from fmssim.search.bounds.lower import Bounds
 
 ScenarioLike = Scenario | Mapping[str, Any] | FilePath
 
@@ -35,7 +35,7 @@ class Source:
 
     @cached_property
     def bounds(self) -> "Bounds":
-        from fmssim.search.bounds import lower_bounds  # brings in NumPy, which `check` can do without
+        from fmssim.search.bounds.lower import lower_bounds  # brings in NumPy, which `check` can do without
 
         return lower_bounds(self.shop)
 

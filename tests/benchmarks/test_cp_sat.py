@@ -11,8 +11,8 @@ from fmssim.analysis.figures import completions
 from fmssim.formats.scenarios import read_scenario
 from fmssim.model.build import build_shop
 from fmssim.model.objective import score
-from fmssim.search.bounds import lower_bounds
-from fmssim.search.bounds_routes import Floor, routes
+from fmssim.search.bounds.lower import lower_bounds
+from fmssim.search.bounds.routes import Floor, routes
 from fmssim.simulation.rules import rules_for
 from fmssim.simulation.runs import dispatch
 from tests.shops import random_scenario, scenario_of

@@ -13,9 +13,9 @@ from fmssim.formats.scenarios import read_scenario
 from fmssim.model.build import build_shop
 from fmssim.model.objective import OBJECTIVES
 from fmssim.model.ticks import to_ticks
-from fmssim.search import bounds_load
-from fmssim.search.bounds import lower_bounds, time_grid
-from fmssim.search.bounds_clock import WorkClock
+from fmssim.search.bounds import load as load_bounds
+from fmssim.search.bounds.clock import WorkClock
+from fmssim.search.bounds.lower import lower_bounds, time_grid
 from fmssim.simulation.rules import rules_for
 from fmssim.simulation.runs import dispatch
 from tests.shops import random_scenario, shop_of
@@ -214,7 +214,7 @@ def test_balancing_comes_close_to_the_linear_program(monkeypatch):
     slowness = {"A": 1, "B": 2, "C": 3, "D": 7}
     jobs = [job({m: slowness[m] * draw.randint(5, 30) for m in draw.sample("ABCD", 3)}) for _ in range(300)]
     exact = bounds(list(slowness), *jobs).makespan
-    monkeypatch.setattr(bounds_load, "_LARGEST_PROGRAM", 0)
+    monkeypatch.setattr(load_bounds, "_LARGEST_PROGRAM", 0)
     assert bounds(list(slowness), *jobs).makespan == pytest.approx(exact, rel=0.01)
 
 

@@ -5,13 +5,15 @@ from typing import NamedTuple
 from fmssim.model.plan import NONE, PROCESS, SETUP, Plan
 from fmssim.model.shop import NO_FAMILY, Shop
 from fmssim.search.decoding.hours import occupy
-from fmssim.search.decoding.magazine import equip, preload
+from fmssim.search.decoding.magazine import change_time, equip, preload
 from fmssim.search.decoding.state import STEPS, State, initial_memory, new_state, record
 from fmssim.search.decoding.transport import bring, leave_buffer, take_pallet
-from fmssim.search.kernels.jit import Ints, inlined, kernel, routine
+from fmssim.search.kernels.jit import inlined, kernel, routine
 from fmssim.search.problem import Problem
 from fmssim.search.routes import FETCH, RETURN, WORK
 from fmssim.search.tour import Tour, is_first, is_last
+
+_USUAL_STEPS_PER_NODE = 5
 
 
 class Decoded(NamedTuple):
@@ -32,35 +34,40 @@ class Decoder:
         state.memory[:] = self.start
         return state
 
-    def decode(self, tour: Tour, room: int = 0) -> Decoded:
-        state = self.new_state(room or 4 * len(tour.order))
-        _decode(self.problem, state, tour)
+    def state_after(self, tour: Tour, end: int, steps: int = 0) -> State:
+        """The floor when the tour's nodes up to the position `end` are scheduled."""
+        state = self.new_state(steps)
+        _decode(self.problem, state, tour, 0, end)
+        return state
+
+    def decode(self, tour: Tour) -> Decoded:
+        nodes = len(tour.order)
+        state = self.state_after(tour, nodes, _USUAL_STEPS_PER_NODE * nodes)
         steps = state.totals[STEPS]
         if steps > len(state.steps):
-            return self.decode(tour, steps)
+            state = self.state_after(tour, nodes, steps)
         return Decoded(Plan(state.steps[:steps].copy(), state.pallet.copy()), state.ready.tolist())
 
 
 @kernel
-def _decode(problem: Problem, state: State, tour: Tour) -> None:
-    link_machines(problem, state, tour, 0, len(tour.order))
-    advance(problem, state, tour, 0, len(tour.order))
+def _decode(problem: Problem, state: State, tour: Tour, first: int, end: int) -> None:
+    link_machines(problem, state, tour, first)
+    advance(problem, state, tour, first, end)
 
 
 @inlined
-def link_machines(problem: Problem, state: State, tour: Tour, first: int, end: int) -> None:
-    """Note for the nodes at these positions what their machine does next, for the tool changes."""
+def link_machines(problem: Problem, state: State, tour: Tour, first: int) -> None:
+    """Note for the nodes from this position on what their machine does next, for the tool changes."""
     if not problem.has_tools:
         return
-    upcoming: Ints = state.upcoming
-    for machine in range(len(upcoming)):
-        upcoming[machine] = NONE
-    for position in range(end - 1, first - 1, -1):
+    for machine in range(len(state.upcoming)):
+        state.upcoming[machine] = NONE
+    for position in range(len(tour.order) - 1, first - 1, -1):
         node = tour.order[position]
         if problem.routes.kind[node] == WORK:
             machine = problem.routes.machine[tour.option[node]]
-            state.next_on_machine[node] = upcoming[machine]
-            upcoming[machine] = node
+            state.next_on_machine[node] = state.upcoming[machine]
+            state.upcoming[machine] = node
 
 
 @routine
@@ -76,7 +83,7 @@ def advance(problem: Problem, state: State, tour: Tour, first: int, end: int) ->
         if problem.fleet.vehicles:
             bring(problem.fleet, state, part, place, tour.vehicle[node])
         if kind == WORK:
-            _work(problem, state, tour, node, place)
+            _work(problem, state, tour, node, routes.machine[tour.option[node]])
         if is_last(routes, node):
             leave_buffer(problem.fleet, state, part, state.ready[part])
             if problem.pallets:
@@ -84,7 +91,7 @@ def advance(problem: Problem, state: State, tour: Tour, first: int, end: int) ->
 
 
 @inlined
-def setup_time(problem: Problem, state: State, machine: int, family: int) -> int:
+def _setup_time(problem: Problem, state: State, machine: int, family: int) -> int:
     before, setups = state.family[machine], problem.setups
     if not problem.has_setups or before == family or before == NO_FAMILY:  # noqa: SIM109
         return 0
@@ -92,10 +99,26 @@ def setup_time(problem: Problem, state: State, machine: int, family: int) -> int
 
 
 @inlined
+def preparation_time(problem: Problem, state: State, node: int, option: int) -> int:
+    """About how long an option's machine would now take to set up and change tools for it."""
+    routes = problem.routes
+    machine = routes.machine[option]
+    setup = _setup_time(problem, state, machine, routes.family[node])
+    return setup + change_time(problem.tooling, state, machine, routes.toolset[option])
+
+
+@inlined
+def trip_time(problem: Problem, state: State, part: int, place: int) -> int:
+    if problem.fleet.vehicles == 0 or state.at[part] == place:
+        return 0
+    return int(problem.fleet.handling + problem.fleet.travel[state.at[part], place])
+
+
+@inlined
 def _work(problem: Problem, state: State, tour: Tour, node: int, machine: int) -> None:
     routes = problem.routes
     part, option, family = routes.part[node], tour.option[node], routes.family[node]
-    setup = setup_time(problem, state, machine, family)
+    setup = _setup_time(problem, state, machine, family)
     state.family[machine] = family
     if setup > 0:
         occupy(problem.hours, state, machine, 0, setup)

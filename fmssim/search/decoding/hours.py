@@ -48,3 +48,17 @@ def _next_window(hours: Hours, machine: int, time: int) -> tuple[int, int]:
             if origin + hours.windows[index, 1] > time:
                 return max(time, origin + hours.windows[index, 0]), origin + hours.windows[index, 1]
         origin += period
+
+
+@inlined
+def time_on_shift(hours: Hours, calendar: int, time: int) -> int:
+    """For how long a calendar has been open by a time."""
+    period = hours.period[calendar]
+    if period == 0:
+        return time
+    periods, rest = divmod(time, period)
+    total = 0
+    for index in range(hours.first_window[calendar], hours.first_window[calendar + 1]):
+        length = hours.windows[index, 1] - hours.windows[index, 0]
+        total += periods * length + min(max(rest - hours.windows[index, 0], 0), length)
+    return total

@@ -2,23 +2,38 @@
 
 A full magazine gives up the tools that its machine needs last, and a machine that waits for a part
 uses the time to load the tools of its next operations. Neither is always best when change times differ,
-so a node's style can vary both: `style % PRELOADS` says how far preloading goes, and a non-zero
-`style // PRELOADS` picks another tool to give up.
+so a node's style can vary both. It has three fields of two bits, which are 0 as a rule.
 """
 
 from fmssim.model.plan import ATTACH, DETACH, NONE
 from fmssim.search.decoding.hours import occupy
 from fmssim.search.decoding.state import State, record
 from fmssim.search.kernels.bits import count_ones, locate, pop_member
+from fmssim.search.kernels.chance import Chance, below
 from fmssim.search.kernels.jit import NEVER, inlined
 from fmssim.search.problem import Hours, Problem, Tooling
 from fmssim.search.tour import Tour
 
-PRELOADS = 4  # 0: as far as the wait allows; 1 and 2: that many changes more; 3: not at all
-NO_PRELOAD = 3
-EVICTIONS = 4
+_OVERRUNS = 0  # preloading goes on for this many changes after the part has come; 3 is no preloading
+_OTHER_VICTIM = 1  # which tool to give up instead of the one that is needed last
+_SKIPS = 2  # preloading passes over this many tools
+_STYLE_FIELDS = 3
+_NO_PRELOAD = 3
 _EVICTION_LOOKAHEAD = 24  # operations; a limit keeps decoding linear
 _PRELOAD_LOOKAHEAD = 3
+
+
+@inlined
+def varied_style(style: int, chance: Chance) -> int:
+    """The usual style again, or this one with one field changed."""
+    if style and below(chance, 2):
+        return 0
+    return style ^ ((1 + below(chance, 3)) << 2 * below(chance, _STYLE_FIELDS))
+
+
+@inlined
+def _field(style: int, field: int) -> int:
+    return (style >> 2 * field) & 3
 
 
 @inlined
@@ -60,8 +75,8 @@ def equip(problem: Problem, state: State, tour: Tour, node: int, machine: int) -
 def preload(problem: Problem, state: State, tour: Tour, node: int, machine: int, arrival: int) -> None:
     """Until the node's part arrives, load tools for the machine's next operations. Follows `equip`."""
     tooling = problem.tooling
-    overruns = tour.style[node] % PRELOADS
-    if overruns == NO_PRELOAD:
+    overruns, skips = _field(tour.style[node], _OVERRUNS), _field(tour.style[node], _SKIPS)
+    if overruns == _NO_PRELOAD:
         return
     deadline = min(arrival, state.open_until[machine])
     for _ in range(_PRELOAD_LOOKAHEAD):
@@ -78,8 +93,9 @@ def preload(problem: Problem, state: State, tour: Tour, node: int, machine: int,
             bits = state.kept[word] & ~state.magazine[machine, word]
             while bits and spare > 0:
                 tool, bits = pop_member(bits, word)
-                copy = _soonest_copy(tooling, state, tool)
-                if copy != NONE and (state.copy_holder[copy] != NONE or state.copy_free[copy] > deadline):
+                copy, skips = _soonest_copy(tooling, state, tool), skips - 1
+                taken = copy != NONE and (state.copy_holder[copy] != NONE or state.copy_free[copy] > deadline)
+                if taken or skips >= 0:
                     continue
                 if state.held[machine] == tooling.slots[machine]:
                     victim = _one_victim(problem, state, tour, node, machine)
@@ -123,9 +139,15 @@ def _worn_out(tooling: Tooling, state: State, machine: int, word: int, needed: i
 def _choose_victims(problem: Problem, state: State, tour: Tour, node: int, machine: int, count: int) -> None:
     """Add to `victims` the `count` tools outside `kept` that are needed last after the node."""
     sets, candidates, words = problem.tooling.sets, state.candidates, len(state.kept)
+    spared = -count
     for word in range(words):
         candidates[word] = state.magazine[machine, word] & ~state.kept[word]
-    pick = tour.style[node] // PRELOADS
+        spared += count_ones(candidates[word])
+    if spared == 0:
+        for word in range(words):
+            state.victims[word] |= candidates[word]
+        return
+    pick = _field(tour.style[node], _OTHER_VICTIM)
     if pick > 0:
         _take_victim(state, _nth_candidate(state, pick))
         count -= 1

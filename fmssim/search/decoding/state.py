@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.plan import NONE
+from fmssim.model.plan import KIND, NONE, RESOURCE, SUBJECT, TARGET, UNIT
 from fmssim.model.shop import Shop
 from fmssim.search.kernels.jit import NEVER, Ints, inlined
 from fmssim.search.problem import Problem, tool_bits
@@ -94,5 +94,11 @@ def record(state: State, kind: int, resource: int, subject: int, target: int, un
     row = state.totals[STEPS]
     state.totals[STEPS] = row + 1
     if row < len(state.steps):
-        for column, value in enumerate((kind, resource, subject, target, unit)):
-            state.steps[row, column] = value
+        step = state.steps[row]
+        step[KIND], step[RESOURCE], step[SUBJECT], step[TARGET], step[UNIT] = (
+            kind,
+            resource,
+            subject,
+            target,
+            unit,
+        )

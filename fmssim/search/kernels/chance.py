@@ -12,7 +12,7 @@ Chance = NDArray[np.uint64]
 
 def new_chance(seed: int, ant: int) -> Chance:
     """The same stream for the same seed and ant, whichever worker runs it."""
-    return np.random.SeedSequence([seed % 2**64, ant]).generate_state(1, np.uint64)
+    return np.random.SeedSequence([seed % 2**64, ant]).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @inlined

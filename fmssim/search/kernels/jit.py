@@ -59,6 +59,12 @@ def inlined(function: Function) -> Function:
 
 
 @inlined
+def signed(index: int) -> int:
+    """An unsigned index as a number to calculate with. Numba would mix the two kinds into a float."""
+    return np.int64(index)  # type: ignore[return-value]
+
+
+@inlined
 def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
     """`target[:] = source`, which Numba would do through a temporary array."""
     for index in range(len(source)):

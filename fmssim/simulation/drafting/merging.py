@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from heapq import heappop, heappush
+from heapq import heapify, heappop, heappush
 from itertools import count, pairwise
 from typing import NamedTuple
 
@@ -38,11 +38,20 @@ class _Stock:
     def serves(self, hold: Hold) -> bool:
         return bool(self.free) and (not self.turns or self.turns[-1] is hold)
 
+    def take(self, time: int) -> int:
+        """A unit that comes free just then, which the schedule must have waited for, or the longest free."""
+        awaited = next((entry for entry in self.free if entry[0] == time), self.free[0])
+        if awaited is self.free[0]:
+            return heappop(self.free)[1]
+        self.free.remove(awaited)
+        heapify(self.free)
+        return awaited[1]
+
 
 class Merge:
     """Lists the earliest step whose predecessors are listed and whose units are free, again and again.
 
-    A step gets the unit that has been free the longest, so a schedule that obeys the rules loses no time.
+    A step gets a unit that is free by its time if there is one, so a schedule that obeys the rules loses no time.
     """
 
     def __init__(self, chains: list[Chain], pools: list[Pool], turn_key: TurnKey | None = None) -> None:
@@ -101,7 +110,7 @@ class Merge:
             self._offer([step], put_off=True)
             return False
         for stock, hold in takes:
-            self.units[hold] = stock.out[hold] = heappop(stock.free)[1]
+            self.units[hold] = stock.out[hold] = stock.take(step.start)
             if stock.turns:
                 stock.turns.pop()
                 self._wake(stock)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from fmssim.model.shop import Shop
 from fmssim.model.ticks import TICKS_PER_UNIT
-from fmssim.search.bounds_pools import Pool, divide_up, round_up
-from fmssim.search.bounds_routes import Route
+from fmssim.search.bounds.pools import Pool, divide_up, round_up
+from fmssim.search.bounds.routes import Route
 
 _WEIGHT_LEVELS = 8
 _ROUNDING_MARGIN = Fraction(1, 10**12)  # a schedule's own value is summed in floating point

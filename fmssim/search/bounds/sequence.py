@@ -9,7 +9,7 @@ from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from fmssim.model.shop import Option
-from fmssim.search.bounds_routes import Floor, Route
+from fmssim.search.bounds.routes import Floor, Route
 
 MOST_OPERATIONS = 40
 _STEPS = 150_000

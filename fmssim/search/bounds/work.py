@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from fmssim.model.shop import NO_FAMILY, Shop
-from fmssim.search.bounds_clock import WorkClock
-from fmssim.search.bounds_pools import divide_up
-from fmssim.search.bounds_routes import Floor, Route
+from fmssim.search.bounds.clock import WorkClock
+from fmssim.search.bounds.pools import divide_up
+from fmssim.search.bounds.routes import Floor, Route
 
 Chore = tuple[tuple[int, int], ...]  # one piece of work: the machines that can do it, each with its time
 Group = frozenset[int]

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from fmssim.model.shop import NO_FAMILY, Machine, Operation, Option, Part, Shop
-from fmssim.search.bounds_clock import WorkClock
+from fmssim.search.bounds.clock import WorkClock
 
 Reach = list[tuple[int, int]]  # places, each with a time
 

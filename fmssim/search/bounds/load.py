@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fmssim.search.bounds_work import Chore, Workload
+from fmssim.search.bounds.work import Chore, Workload
 
 _ROUNDS = 3  # capacities bend where a shift or a machine's head ends, so the best weights can change
 _LARGEST_PROGRAM = 12_000  # options

@@ -7,12 +7,12 @@ from typing import NamedTuple
 from fmssim.model.objective import OBJECTIVES
 from fmssim.model.shop import Shop
 from fmssim.model.ticks import TICKS_PER_UNIT, to_time
-from fmssim.search.bounds_lateness import lateness_bound
-from fmssim.search.bounds_load import first_unrefuted, load_bound
-from fmssim.search.bounds_pools import pool_bound, pools, round_trip_bound, round_up, weighted_pool
-from fmssim.search.bounds_routes import Floor, routes
-from fmssim.search.bounds_sequence import MOST_OPERATIONS, Sequencer
-from fmssim.search.bounds_work import workloads
+from fmssim.search.bounds.lateness import lateness_bound
+from fmssim.search.bounds.load import first_unrefuted, load_bound
+from fmssim.search.bounds.pools import pool_bound, pools, round_trip_bound, round_up, weighted_pool
+from fmssim.search.bounds.routes import Floor, routes
+from fmssim.search.bounds.sequence import MOST_OPERATIONS, Sequencer
+from fmssim.search.bounds.work import workloads
 
 
 class Bounds(NamedTuple):

@@ -25,6 +25,7 @@ TASK = np.dtype(
     align=True,
 )
 Task = Any  # a record of TASK
+_PROCESSING_BURDEN = 0.1  # of its time; all driving counts in full
 
 
 class Frontier(NamedTuple):
@@ -43,10 +44,9 @@ class Timeline(NamedTuple):
     tails: Ints  # by position and resource: the tail of its next task
     pickups: Indices  # by position and vehicle: where its next task starts
     burden_behind: Ints  # by position
-    load_share: float  # of a machine's time that counts as burden; all of a vehicle's does
 
 
-def new_timeline(problem: Problem, load_share: float) -> Timeline:
+def new_timeline(problem: Problem) -> Timeline:
     routes, vehicles = problem.routes, problem.fleet.vehicles
     nodes, parts, resources = len(routes.kind), len(routes.release), vehicles + problem.machines + 1
     nowhere = problem.machines + 1
@@ -56,7 +56,7 @@ def new_timeline(problem: Problem, load_share: float) -> Timeline:
     tasks["after"][:nodes] = np.arange(1, nodes + 1)
     tasks["after"][routes.first_node[1:] - 1] = nodes + parts
     tasks["end"][nodes:-1] = routes.release
-    tasks["position"][-1] = nodes
+    tasks["position"][-1], tasks["before"][-1] = nodes, nodes + parts
     return Timeline(
         tasks=tasks,
         travel=np.pad(problem.fleet.travel, (0, 1)),
@@ -66,7 +66,6 @@ def new_timeline(problem: Problem, load_share: float) -> Timeline:
         tails=np.zeros((nodes + 1, resources), np.int64),
         pickups=np.full((nodes + 1, resources), nowhere, np.uint32),
         burden_behind=np.zeros(nodes + 1, np.int64),
-        load_share=load_share,
     )
 
 
@@ -78,7 +77,7 @@ def describe(problem: Problem, line: Timeline, tour: Tour, node: int) -> None:
     if routes.kind[node] == WORK:
         task.resource = problem.fleet.vehicles + routes.machine[tour.option[node]]
         task.time = routes.time[tour.option[node]]
-        task.burden = int(task.time * line.load_share)
+        task.burden = int(task.time * _PROCESSING_BURDEN)
         return
     origin = station if is_first(routes, node) else routes.machine[tour.option[node - 1]]
     destination = station if routes.kind[node] == RETURN else routes.machine[tour.option[node + 1]]
@@ -165,8 +164,8 @@ def run_window(line: Timeline, window: Indices, size: int, end: int) -> tuple[in
 
 
 @inlined
-def join_tails(line: Timeline, vehicles: int, end: int) -> tuple[int, int]:
-    """The longest path out of the window along a resource, and the burden from there on."""
+def join_vehicles(line: Timeline, vehicles: int, end: int) -> tuple[int, int]:
+    """The longest path out of the window along a vehicle, and the burden from there on."""
     longest, burden = 0, line.burden_behind[end]
     for vehicle in range(vehicles):
         empty = line.travel[line.trial.at[vehicle], line.pickups[end, vehicle]]
@@ -176,8 +175,8 @@ def join_tails(line: Timeline, vehicles: int, end: int) -> tuple[int, int]:
 
 
 @inlined
-def longest_past_window(line: Timeline, end: int) -> int:
-    """The longest path out of the window along a machine, or along a part that has no task in it."""
+def join_machines(line: Timeline, end: int) -> int:
+    """The longest path out of the window along a machine."""
     longest = 0
     for resource in range(len(line.trial.free)):
         longest = max(longest, line.trial.free[resource] + line.tails[end, resource])
@@ -186,13 +185,9 @@ def longest_past_window(line: Timeline, end: int) -> int:
 
 @inlined
 def longest_waiting(line: Timeline, end: int) -> int:
+    """The longest path along a part that has no task in the window."""
     longest = 0
     for node in line.next_node:
         task = line.tasks[node]
-        longest = max(
-            longest,
-            (line.tasks[task.before].end + task.tail)
-            * (task.position >= end)
-            * (node < len(line.burden_behind) - 1),
-        )
+        longest = max(longest, (line.tasks[task.before].end + task.tail) * (task.position >= end))
     return longest

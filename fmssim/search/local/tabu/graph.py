@@ -3,11 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from fmssim.model.plan import NONE
 from fmssim.search.kernels.chance import Chance, below
-from fmssim.search.kernels.jit import Indices, Ints, inlined, routine
+from fmssim.search.kernels.jit import Indices, Ints, inlined, routine, signed
 from fmssim.search.problem import Problem
-from fmssim.search.routes import Routes
+from fmssim.search.routes import Routes, nodes_of_options
 from fmssim.search.tour import Tour
 
 
@@ -30,6 +32,7 @@ class Graph(NamedTuple):
     critical_path: Indices  # from its last node to its first
     dragged: Indices
     is_dragged: Indices
+    option_on: NDArray[np.int32]  # by node and machine: the quickest option there, or NONE
 
 
 def new_graph(problem: Problem) -> Graph:
@@ -40,6 +43,10 @@ def new_graph(problem: Problem) -> Graph:
     job_after = np.arange(1, nodes + 1, dtype=np.uint32)
     job_after[routes.first_node[1:] - 1] = nodes
     room = np.bincount(routes.machine, minlength=problem.machines)
+
+    slowest_first = np.argsort(-routes.time, kind="stable")
+    option_on = np.full((nodes, problem.machines), NONE, np.int32)
+    option_on[nodes_of_options(routes)[slowest_first], routes.machine[slowest_first]] = slowest_first
 
     def indices(size: int = nodes + 1 + parts) -> Indices:
         return np.zeros(size, np.uint32)
@@ -61,6 +68,7 @@ def new_graph(problem: Problem) -> Graph:
         critical_path=indices(),
         dragged=indices(),
         is_dragged=indices(),
+        option_on=option_on,
     )
 
 
@@ -128,7 +136,7 @@ def _drag(graph: Graph, job_link: Indices, machine_link: Indices, origin: int, g
     """Mend the order: carry the node at `origin`, and all that hangs on it, past the one at `goal`."""
     graph.dragged[0] = graph.order[origin]
     graph.is_dragged[graph.order[origin]] = 1
-    count, write = 1, origin + 0
+    count, write = 1, signed(origin)
     for rank in range(origin + step, goal + step, step):
         node = graph.order[rank]
         hangs_on = graph.is_dragged[job_link[node]] | graph.is_dragged[machine_link[node]]

@@ -6,7 +6,7 @@ from heapq import heappop, heappush, nsmallest
 from typing import NamedTuple
 
 from fmssim.model.shop import Shop, Transport
-from fmssim.search.bounds_routes import Floor, Reach, Route, Stage
+from fmssim.search.bounds.routes import Floor, Reach, Route, Stage
 
 _GROUPS_WEIGHED = 300
 _GROUPS_KEPT = 16

@@ -1,0 +1,31 @@
+"""Which kind of ants a shop gets."""
+
+from fmssim.model.shop import Machine, Shop
+from fmssim.search.ants.base import Ants
+from fmssim.search.ants.general import GeneralAnts
+from fmssim.search.ants.plain import PlainAnts
+from fmssim.search.ants.transport import TransportAnts
+from fmssim.search.parameters import ColonyParameters
+
+_LARGEST_BEAM = 400_000  # parts times operations, which is what each row of a beam costs
+
+
+def ants_for(shop: Shop, parameters: ColonyParameters) -> Ants:
+    """The quick local searches know only machines, releases and vehicles, and only the makespan."""
+    if shop.objective == "makespan" and not _has_limits(shop):
+        if shop.transport is None:
+            return PlainAnts(shop, parameters)
+        if len(shop.parts) * len(shop.operations) <= _LARGEST_BEAM:
+            return TransportAnts(shop, parameters)
+    return GeneralAnts(shop, parameters)
+
+
+def _has_limits(shop: Shop) -> bool:
+    """Tools that change in no time and have enough copies delay nothing."""
+    scarce_tools = any(tool.copies is not None for tool in shop.tools)
+    return shop.pallets is not None or scarce_tools or any(map(_can_delay_work, shop.machines))
+
+
+def _can_delay_work(machine: Machine) -> bool:
+    times = (*machine.attach, *machine.detach, machine.setup, *machine.setups.values())
+    return bool(any(times) or machine.places or machine.calendar or machine.downtime)

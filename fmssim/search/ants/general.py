@@ -1,0 +1,91 @@
+"""Ants for any shop and any objective."""
+
+import numpy as np
+
+from fmssim.model.objective import Score, score
+from fmssim.model.shop import Shop
+from fmssim.search.ants.base import Ants, Errand, Find, polishing
+from fmssim.search.building.dispatching import Leanings, dispatch_tour
+from fmssim.search.kernels.jit import Floats
+from fmssim.search.local.anneal.search import Annealing
+from fmssim.search.pacing import Habits
+from fmssim.search.parameters import ColonyParameters
+from fmssim.search.problem import MAKESPAN
+from fmssim.search.scarcity import over_alternatives, scarce_time
+from fmssim.search.scent import Mixing
+from fmssim.search.tour import Tour
+
+_HABITS = Habits(briskness=25, guides=6, solitary=0.5)
+_SMALL_SHOP = 30  # operations; so few can afford to order their trips apart from their operations
+_LARGE_SHOP = 1000  # operations; from here on, dispatching gains more in the time than annealing
+_DISPATCH_WORK, _DISPATCH_WORK_PER_NODE = 300_000, 4000
+_TRAIT_STEP = 0.5
+
+# An ant's usual leanings, which its traits scale. Lateness needs parts to keep closer to the trail's order.
+_PARTS_PER_MACHINE, _URGENCY, _URGENCY_FOR_LATENESS, _REGRET, _PREPARATION, _TRIP = (
+    10,
+    0.02,
+    0.2,
+    2,
+    0.6,
+    0.15,
+)
+_LEANINGS = 5
+
+
+class GeneralAnts(Ants):
+    mixing = Mixing(by_part=0.3, by_time=0.7, second=0.3, strays=1)
+
+    def __init__(self, shop: Shop, parameters: ColonyParameters) -> None:
+        size = len(shop.operations)
+        # A part that is fetched early would sit in a buffer, and could not be parked to free it.
+        separate_trips = size <= _SMALL_SHOP and not any(machine.places for machine in shop.machines)
+        super().__init__(shop, parameters, _HABITS, separate_trips)
+        self._shop, self._search = shop, Annealing(self.decoder)
+        # Both the share of guided ants that dispatch, and the share of their budget that it takes.
+        self._dispatching = 0 if size <= _SMALL_SHOP else 0.4 + 0.5 * min(size / _LARGE_SHOP, 1) ** 2
+        scarce = scarce_time(self.problem)
+        self._regret = scarce - over_alternatives(np.minimum, self.problem.routes, scarce)
+        self.usual_traits = np.zeros(_LEANINGS)
+
+    def finish(self, tour: Tour, errand: Errand) -> Tour:
+        return self._search.improve(tour, errand.heat, errand.budget, errand.chance)
+
+    def walk(self, errand: Errand) -> Find:
+        if not self._dispatching or (errand.guides and errand.random.random() >= self._dispatching):
+            return super().walk(errand)
+        best = self._dispatch(self.inherited_traits(errand), errand)
+        work = errand.budget.share(self._dispatching).work
+        for _ in range(
+            work // (_DISPATCH_WORK + _DISPATCH_WORK_PER_NODE * len(self.problem.routes.kind)) - 1
+        ):
+            if errand.budget.stop[0]:
+                break
+            best = min(best, self._dispatch(best[1].traits, errand), key=lambda attempt: attempt[0])
+        tour, traits = best[1]
+        return Find(self.finish(tour, polishing(errand, self._dispatching)), traits)
+
+    def _dispatch(self, near: Floats, errand: Errand) -> tuple[Score, Find]:
+        traits = near + errand.random.normal(0, _TRAIT_STEP, _LEANINGS)
+        tour = dispatch_tour(self.decoder, self._leanings(traits, errand))
+        completions = self.decoder.state_after(tour, len(tour.order)).ready.tolist()
+        return score(self._shop, completions), Find(tour, traits)
+
+    def _leanings(self, traits: Floats, errand: Errand) -> Leanings:
+        problem, routes = self.problem, self.problem.routes
+        crowding, urgency, regret, preparation, trip = np.exp(np.clip(traits, -8, 8)).tolist()
+        turn = np.argsort(np.argsort(self.smell(errand).place, kind="stable"))
+        time_per_turn = routes.time.mean() / problem.machines
+        urgency *= self.parameters.alpha * (
+            _URGENCY if problem.objective == MAKESPAN else _URGENCY_FOR_LATENESS
+        )
+        under_way = 1 + int(_PARTS_PER_MACHINE * problem.machines * min(crowding, 16) ** 0.5)
+        first_nodes = routes.first_node[:-1]
+        return Leanings(
+            entry=first_nodes[np.argsort(turn[first_nodes])],
+            under_way=min(under_way, problem.pallets or under_way),
+            urgency=urgency * time_per_turn * turn,
+            regret=_REGRET * regret * self._regret,
+            preparation=_PREPARATION * preparation,
+            trip=_TRIP * trip,
+        )

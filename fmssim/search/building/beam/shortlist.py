@@ -1,0 +1,102 @@
+"""The most promising ways to extend a beam, with only the best of those that lead to one situation."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fmssim.search.kernels.jit import Floats, Indices, inlined, routine
+
+EXTENSION = np.dtype(
+    [
+        ("promise", np.float64),
+        ("situation", np.int64),
+        *((name, np.uint32) for name in ("parent", "part", "stage", "vehicle")),
+    ]
+)
+_SLACK = 3  # the list is cut back to the beam's width only when it has grown this many times longer
+
+
+class Shortlist(NamedTuple):
+    entries: NDArray[Any]
+    by_situation: Indices  # a hash table of indices into `entries`; stale ones are harmless
+    promises: Floats  # working space
+
+
+def new_shortlist(width: int) -> Shortlist:
+    size = _SLACK * width
+    return Shortlist(np.zeros(size, EXTENSION), np.zeros(4 << size.bit_length(), np.uint32), np.zeros(size))
+
+
+@inlined
+def _bucket(shortlist: Shortlist, situation: int) -> np.uint64:
+    return np.uint64(situation & (len(shortlist.by_situation) - 1))
+
+
+@inlined
+def propose(
+    shortlist: Shortlist,
+    count: int,
+    promise: float,
+    situation: int,
+    parent: int,
+    part: int,
+    stage: int,
+    vehicle: int,
+) -> int:
+    """Enter an extension in a list that has `count` entries and room for more. Gives the new count."""
+    index = shortlist.by_situation[_bucket(shortlist, situation)]
+    if index >= count or shortlist.entries[index].situation != situation:
+        index = shortlist.by_situation[_bucket(shortlist, situation)] = np.uint32(count)
+        count += 1
+    elif shortlist.entries[index].promise <= promise:
+        return count
+    entry = shortlist.entries[index]
+    entry.promise, entry.situation = promise, situation
+    entry.parent, entry.part, entry.stage, entry.vehicle = parent, part, stage, vehicle
+    return count
+
+
+@routine
+def cut_back(shortlist: Shortlist, count: int, width: int) -> float:
+    """Keep the best `width` of more entries. Gives the promise that a newcomer must now beat."""
+    entries = shortlist.entries
+    for index in range(count):
+        shortlist.promises[index] = entries[index].promise
+    limit = _select(shortlist.promises, count, width - 1)
+    ties = width
+    for index in range(count):
+        ties -= entries[index].promise < limit
+    kept = 0
+    for index in range(count):
+        promise = entries[index].promise
+        ties -= promise == limit
+        entries[kept] = entries[index]
+        kept += (promise < limit) | ((promise == limit) & (ties >= 0))
+    for index in range(width):
+        shortlist.by_situation[_bucket(shortlist, entries[index].situation)] = index
+    return limit
+
+
+@inlined
+def _select(values: Floats, count: int, rank: int) -> float:
+    """Quickselect, with partitions that need no unpredictable branch."""
+    low, high = 0, count
+    while True:
+        pivot = values[(low + high) // 2]
+        split = low
+        for index in range(low, high):
+            value = values[index]
+            values[index], values[split] = values[split], value
+            split += value < pivot
+        if rank < split:
+            high = split
+            continue
+        low = split
+        for index in range(low, high):
+            value = values[index]
+            values[index], values[split] = values[split], value
+            split += value == pivot
+        if rank < split:
+            return float(pivot)
+        low = split

@@ -1,0 +1,56 @@
+"""The plain way to build a tour: take the trail's order, and draw each option by trail and cost."""
+
+import numpy as np
+
+from fmssim.search.decoding.decoder import Decoder, advance, preparation_time, trip_time
+from fmssim.search.decoding.state import State
+from fmssim.search.kernels.chance import Chance, uniform
+from fmssim.search.kernels.jit import Floats, inlined, kernel
+from fmssim.search.problem import Problem
+from fmssim.search.routes import FETCH, WORK
+from fmssim.search.scent import Trail
+from fmssim.search.tour import Tour, blank_tour, within_pallets
+
+_WAITING = 0.25  # counts less than work, as it takes nothing from other parts
+
+
+def follow_trail(decoder: Decoder, trail: Trail, alpha: float, beta: float, chance: Chance) -> Tour:
+    problem = decoder.problem
+    order = within_pallets(
+        problem.routes, np.argsort(trail.place, kind="stable").astype(np.uint32), problem.pallets
+    )
+    tour = Tour(order, blank_tour(problem.routes).option, trail.vehicle, trail.style)
+    _choose_options(problem, decoder.new_state(), tour, trail.on_option**alpha, float(beta), chance)
+    return tour
+
+
+@kernel
+def _choose_options(
+    problem: Problem, state: State, tour: Tour, scent: Floats, beta: float, chance: Chance
+) -> None:
+    """Walk the order, and draw each option with a chance in proportion to scent / cost ** beta."""
+    routes = problem.routes
+    for position, node in enumerate(tour.order):
+        work = node + (routes.kind[node] == FETCH)
+        if routes.kind[work] == WORK and (node == 0 or routes.kind[node - 1] != FETCH):
+            total, yardstick = 0.0, 0.0
+            for option in range(routes.first_option[work], routes.first_option[work + 1]):
+                cost = _cost(problem, state, work, option)
+                yardstick = yardstick or cost
+                weight = scent[option] * (yardstick / cost) ** beta
+                total += weight
+                if uniform(chance) * total <= weight:
+                    tour.option[work] = option
+        advance(problem, state, tour, position, position + 1)
+
+
+@inlined
+def _cost(problem: Problem, state: State, node: int, option: int) -> float:
+    routes = problem.routes
+    part, machine = routes.part[node], routes.machine[option]
+    preparation, trip = (
+        preparation_time(problem, state, node, option),
+        trip_time(problem, state, part, machine),
+    )
+    wait = max(state.free[machine] + preparation - state.ready[part], trip)
+    return float(1 + routes.time[option] + preparation + trip + _WAITING * wait)

@@ -1,0 +1,1 @@
+"""Annealing through the decoder, which serves any shop and objective."""
