@@ -11,8 +11,13 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+Study = dict[str, object]
+
 SCENARIOS = Path(__file__).resolve().parent.parent / "scenarios"
-SPEED_RUNS = 1_200
+# Rules run for milliseconds, and so show the cost of starting, storing and reporting at its worst.
+RULES: Study = {"methods": ["random", "lrpt"]}
+COLONY: Study = {"methods": ["aco", "lrpt"], "iterations": 2}
+SPEED_STUDIES = {"`aco` and a rule": (COLONY, 80), "Two rules": (RULES, 1_200)}
 MEMORY_RUNS = (200, 2_000)
 
 # The command in a process of its own, which then prints its peak memory and that of its largest worker.
@@ -33,11 +38,11 @@ class Measurement(NamedTuple):
     worker_megabytes: float
 
 
-def measure(scenario: str, runs: int, workers: int) -> Measurement:
-    """The whole command, start-up and report included, on a study of two rules at five settings."""
+def measure(scenario: str, methods: Study, runs: int, workers: int) -> Measurement:
+    """The whole command, start-up and report included, on a study of two methods at five settings."""
     study = {
         "scenarios": [str(SCENARIOS / scenario)],
-        "methods": ["random", "lrpt"],
+        **methods,
         "seeds": list(range(runs // 10)),
         "vary": {"machines.*.attach": [0, 1, 2, 3, 4]},
     }
@@ -52,13 +57,14 @@ def measure(scenario: str, runs: int, workers: int) -> Measurement:
 
 
 def main() -> None:
-    print("| Workers | Runs | Seconds | Speed |\n|---|---|---|---|")
-    seconds = {workers: measure("gearbox_cell.yaml", SPEED_RUNS, workers).seconds for workers in (1, 2)}
-    for workers, taken in seconds.items():
-        print(f"| {workers} | {SPEED_RUNS:,} | {taken:.1f} | {seconds[1] / taken:.2f} |")
+    measure("gearbox_cell.yaml", COLONY, 10, workers=2)  # compiles, if need be
+    print("| Study | Runs | 1 worker, s | 2 workers, s | Speed-up |\n|---|---|---|---|---|")
+    for name, (methods, runs) in SPEED_STUDIES.items():
+        one, two = (measure("gearbox_cell.yaml", methods, runs, workers).seconds for workers in (1, 2))
+        print(f"| {name} | {runs:,} | {one:.1f} | {two:.1f} | {one / two:.2f} |")
     print("\n| Runs | Peak of the command, MB | Peak of a worker, MB |\n|---|---|---|")
     for runs in MEMORY_RUNS:
-        peaks = measure("paper_example_2.yaml", runs, workers=2)
+        peaks = measure("paper_example_2.yaml", RULES, runs, workers=2)
         print(f"| {runs:,} | {peaks.command_megabytes:.0f} | {peaks.worker_megabytes:.0f} |")
 
 

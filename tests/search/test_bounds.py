@@ -35,7 +35,7 @@ def with_orders(machines, *jobs, **settings):
 
 def bounds(*shop, **settings):
     """Trying all orders, which only small shops get, must not stand in for the argument under test."""
-    with patch("fmssim.search.bounds.MOST_OPERATIONS", 0):
+    with patch("fmssim.search.bounds.lower.MOST_OPERATIONS", 0):
         found = with_orders(*shop, **settings)
     assert with_orders(*shop, **settings) == found
     return found

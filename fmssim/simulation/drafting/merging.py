@@ -51,7 +51,7 @@ class _Stock:
 class Merge:
     """Lists the earliest step whose predecessors are listed and whose units are free, again and again.
 
-    A step gets a unit that is free by its time if there is one, so a schedule that obeys the rules loses no time.
+    A step gets a unit that is free by its time, so a schedule that obeys the rules loses no time.
     """
 
     def __init__(self, chains: list[Chain], pools: list[Pool], turn_key: TurnKey | None = None) -> None:
