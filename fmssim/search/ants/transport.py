@@ -28,9 +28,21 @@ class _Manner(NamedTuple):
 # In a small shop a hot annealing run can rebuild a whole tour. In a larger one it can only polish.
 _SMALL_SHOP = 40  # operations
 _SMALL = _Manner(
-    Habits(briskness=100, guides=14, solitary=0.2), 0.5, 0.4, STRICT, Climate(0.4, 0.2, 0.1), 0.1
+    habits=Habits(briskness=300, guides=20, solitary=0.2),
+    beaming=0.4,
+    most_kept=0.4,
+    taste=STRICT,
+    climate=Climate(hottest=0.5, mildest=0.3, cold=0.12),
+    burden_share=0.03,
 )
-_LARGE = _Manner(Habits(briskness=15, guides=6, solitary=0.5), 0.95, 0.8, BOLD, Climate(0.3, 0.1, 0.05), 0.5)
+_LARGE = _Manner(
+    habits=Habits(briskness=15, guides=6, solitary=0.5),
+    beaming=0.95,
+    most_kept=0.8,
+    taste=BOLD,
+    climate=Climate(hottest=0.3, mildest=0.1, cold=0.05),
+    burden_share=0.5,
+)
 _BEAM_SHARE = 0.75  # of an ant's budget
 _OFF_TRAIL = 0.08  # what an option that neither guide took costs the beam, in trips
 _TRAIT_STEP = 0.6
