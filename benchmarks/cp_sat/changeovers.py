@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ortools.sat.python.cp_model import CpSolver, IntVar, LinearExpr
 
 from benchmarks.cp_sat.jobs import JobModel
+from benchmarks.cp_sat.start import Work
 from fmssim.model.shop import Shop
 from fmssim.model.trace import Activity
 
@@ -112,6 +113,15 @@ class Changeovers:
                 if time := jobs.steps(machine.setup_time(previous, family)):
                     cp.add(setup >= time).only_enforce_if([ran, runs])
         return setup
+
+    def hint(self, sequence: list[Work]) -> None:
+        cp, tasks = self._jobs.cp, self._jobs.tasks
+        for turn, work in zip(self._turns, sequence, strict=False):
+            chosen = tasks[work.operation].chosen[work.option]
+            for booking, takes in zip(self._bookings, turn.takes, strict=True):
+                cp.add_hint(takes, booking.chosen is chosen)
+            for tool, holds in turn.holds.items():
+                cp.add_hint(holds, tool in work.magazine)
 
     def _operations(self, solver: CpSolver) -> list[int]:
         """Those that the machine runs, in their order."""

@@ -1,12 +1,13 @@
 """Vehicles: the trips form routes out of the station, and an empty drive leads to each pick-up."""
 
 from collections.abc import Iterator
-from itertools import permutations, product
+from itertools import pairwise, permutations, product
 from typing import NamedTuple
 
 from ortools.sat.python.cp_model import CpSolver, Domain, IntVar, LinearExpr, LiteralT
 
 from benchmarks.cp_sat.jobs import JobModel
+from benchmarks.cp_sat.start import Haul
 from fmssim.model.shop import Transport
 from fmssim.model.trace import Activity
 
@@ -125,6 +126,19 @@ class Fleet:
         drives = [cp.new_optional_interval_var(t.leaves, t.busy, t.end, t.needed, "") for t in self._trips]
         cp.add_cumulative(drives, [1] * len(drives), vehicles)
         cp.add(LinearExpr.sum([trip.busy for trip in self._trips]) <= vehicles * self._jobs.makespan)
+
+    def hint(self, tours: list[list[Haul]]) -> None:
+        jobs = self._jobs
+        nodes = {(trip.part, trip.leg): node for node, trip in enumerate(self._trips, start=1)}
+        taken = set()
+        for tour in tours:
+            route = [nodes[haul.part, haul.leg] for haul in tour]
+            taken |= set(pairwise([_DEPOT, *route, _DEPOT]))
+            for haul, node in zip(tour, route, strict=True):
+                jobs.cp.add_hint(self._trips[node - 1].start, jobs.steps(haul.start))
+        for node, next_node, used in self._arcs:
+            if node != next_node:
+                jobs.cp.add_hint(used, (node, next_node) in taken)
 
     def tours(self, solver: CpSolver) -> Iterator[list[Activity]]:
         """Each used vehicle's activities in order."""

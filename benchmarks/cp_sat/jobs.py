@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExpr
 
+from benchmarks.cp_sat.start import Work
 from fmssim.model.shop import Option, Shop
 from fmssim.search.bounds.lower import time_grid
 from fmssim.search.bounds.routes import identical_parts
@@ -69,6 +70,11 @@ class JobModel:
             cp.minimize(LinearExpr.weighted_sum(completions, [part.pieces for part in shop.parts]))
         else:
             cp.minimize(self._tardiness(completions))
+
+    def hint(self, work: Work) -> None:
+        task = self.tasks[work.operation]
+        self.cp.add_hint(task.chosen[work.option], True)
+        self.cp.add_hint(task.start, self.steps(work.start))
 
     def _tardiness(self, completions: list[IntVar]) -> LinearExpr:
         delays, weights = [], []

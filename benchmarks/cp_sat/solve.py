@@ -10,8 +10,9 @@ from ortools.sat.python import cp_model
 from benchmarks.cp_sat.changeovers import Changeovers, needs_changeovers
 from benchmarks.cp_sat.fleet import Fleet
 from benchmarks.cp_sat.jobs import JobModel
+from benchmarks.cp_sat.start import read_start
 from fmssim.model.shop import Shop
-from fmssim.model.trace import Activity
+from fmssim.model.trace import Activity, Trace
 from fmssim.search.bounds.routes import Floor, routes
 
 MOST_SEQUENCE_VARIABLES = 1_000_000  # building more takes minutes and gigabytes
@@ -27,25 +28,53 @@ class Solution(NamedTuple):
     seconds: float  # the solver's; building the model is left out, like the colony's compiling
 
 
-def solve_with_cp_sat(shop: Shop, *, time_limit: float | None, workers: int, seed: int = 1) -> Solution:
+def solve_with_cp_sat(
+    shop: Shop, *, time_limit: float | None, workers: int, seed: int = 1, start: Trace = ()
+) -> Solution:
+    """`start` is a schedule to improve on. Handing it to the solver is not timed."""
     if reasons := list(_beyond_model(shop)):
         raise BeyondModelError(f"the CP-SAT model does not cover {', '.join(reasons)}")
-    model = _ShopModel(shop)
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = workers
+    model = ShopModel(shop)
+    if start:
+        model.start_from(start)
+    solver = _new_solver(workers)
     solver.parameters.random_seed = seed
-    # By default the solver takes Ctrl-C for itself, and a run that was cut short would pass for a whole one.
-    solver.parameters.catch_sigint_signal = False
+    # A full presolve can take the whole of a short time limit, and gains little where it ends in time.
+    solver.parameters.cp_model_probing_level = 0
+    solver.parameters.symmetry_level = 0
+    solver.parameters.max_presolve_iterations = 1
     if time_limit is not None:
         solver.parameters.max_time_in_seconds = time_limit
     started = perf_counter()
     status = solver.solve(model.jobs.cp)
     seconds = perf_counter() - started
     if status == cp_model.UNKNOWN:
-        return Solution("no schedule in time", [], seconds)
+        return Solution("feasible" if start else "no schedule in time", list(start), seconds)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         raise RuntimeError(f"CP-SAT says {solver.status_name(status)}, yet every sound shop has a schedule")
     return Solution("optimal" if status == cp_model.OPTIMAL else "feasible", model.trace(solver), seconds)
+
+
+def _new_solver(workers: int) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = workers
+    # By default the solver takes Ctrl-C for itself, and a run that was cut short would pass for a whole one.
+    solver.parameters.catch_sigint_signal = False
+    return solver
+
+
+def _complete_hint(cp: cp_model.CpModel) -> None:
+    """Only a hint with a value for every variable is a solution from the first moment.
+
+    A schedule in which identical parts overtake each other may fit no solution, and stays a mere hint.
+    """
+    solver = _new_solver(workers=1)
+    solver.parameters.fix_variables_to_their_hinted_value = True
+    solver.parameters.stop_after_first_solution = True
+    if solver.solve(cp) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        cp.clear_hints()
+        for index, value in enumerate(solver.response_proto.solution):
+            cp.add_hint(cp.get_int_var_from_proto_index(index), value)
 
 
 def _beyond_model(shop: Shop) -> Iterator[str]:
@@ -70,7 +99,7 @@ def _beyond_model(shop: Shop) -> Iterator[str]:
         yield f"shops this large ({variables:,} variables for the order of trips and changeovers)"
 
 
-class _ShopModel:
+class ShopModel:
     def __init__(self, shop: Shop) -> None:
         self.jobs = jobs = JobModel(shop)
         self._changeovers = {machine: Changeovers(jobs, machine) for machine in needs_changeovers(shop)}
@@ -82,6 +111,17 @@ class _ShopModel:
                 [jobs.tasks[part.operations[0]].start for part in shop.parts],
                 [jobs.tasks[part.operations[-1]].end for part in shop.parts],
             )
+
+    def start_from(self, trace: Trace) -> None:
+        start = read_start(self.jobs.shop, trace)
+        for machine, sequence in enumerate(start.machines):
+            for work in sequence:
+                self.jobs.hint(work)
+            if machine in self._changeovers:
+                self._changeovers[machine].hint(sequence)
+        if self._fleet:
+            self._fleet.hint(start.vehicles)
+        _complete_hint(self.jobs.cp)
 
     def trace(self, solver: cp_model.CpSolver) -> list[Activity]:
         shop = self.jobs.shop

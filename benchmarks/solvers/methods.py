@@ -87,11 +87,13 @@ def _run_fmssim(instance: Instance, trial: Trial) -> Run:
 
 
 def _run_cp_sat(instance: Instance, trial: Trial) -> Run:
+    """Like `aco`, it starts from the best rule's schedule."""
     from benchmarks.cp_sat.solve import BeyondModelError, solve_with_cp_sat
 
+    start = _run_fmssim(instance, trial._replace(method=BEST_RULE)).trace
     try:
         solution = solve_with_cp_sat(
-            instance.shop, time_limit=trial.time_limit, workers=trial.workers, seed=trial.seed
+            instance.shop, time_limit=trial.time_limit, workers=trial.workers, seed=trial.seed, start=start
         )
     except BeyondModelError as error:
         return Run(Outcome(f"refused: {error}"))

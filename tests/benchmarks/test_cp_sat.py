@@ -4,13 +4,14 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.cp_sat.solve import BeyondModelError, solve_with_cp_sat
+from benchmarks.cp_sat.solve import BeyondModelError, ShopModel, solve_with_cp_sat
 from benchmarks.shops import large_shop
 from fmssim.analysis.audit import audit
 from fmssim.analysis.figures import completions
 from fmssim.formats.scenarios import read_scenario
 from fmssim.model.build import build_shop
 from fmssim.model.objective import score
+from fmssim.model.ticks import to_ticks
 from fmssim.search.bounds.lower import lower_bounds
 from fmssim.search.bounds.routes import Floor, routes
 from fmssim.simulation.rules import rules_for
@@ -26,6 +27,15 @@ def optimum(scenario):
     assert solution.status == "optimal"
     assert audit(scenario, solution.trace) == []
     return score(shop, completions(shop, solution.trace)).value
+
+
+def hinted_makespan(shop, trace):
+    model = ShopModel(shop)
+    model.start_from(trace)
+    hint = model.jobs.cp.proto.solution_hint
+    values = dict(zip(hint.vars, hint.values, strict=True))
+    assert len(values) == len(model.jobs.cp.proto.variables)
+    return values[model.jobs.makespan.index] * model.jobs.grid
 
 
 def within_model(scenario, objective):
@@ -72,6 +82,31 @@ def test_the_optimum_lies_between_the_bound_and_the_rules(seed, objective):
     shop = build_shop(scenario)
     rules = [score(shop, dispatch(shop, rule, record=False).completions).value for rule in rules_for(shop)]
     assert lower_bounds(shop).objective <= optimum(scenario) <= min(rules)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_rules_schedule_becomes_the_first_solution(seed):
+    scenario = within_model(random_scenario(f"start {seed}", size="tiny"), "makespan")
+    # Identical parts that overtake each other fit no solution of the model.
+    jobs = {name: job.model_copy(update={"quantity": 1}) for name, job in scenario.jobs.items()}
+    shop = build_shop(scenario.model_copy(update={"jobs": jobs}))
+    run = dispatch(shop, "lpt")
+    assert hinted_makespan(shop, run.trace) == max(run.completions)
+
+
+def test_identical_parts_of_a_start_are_numbered_as_they_begin():
+    shop = build_shop(
+        scenario_of(machines=["A"], jobs={"J": {"quantity": 2, "operations": [{"times": {"A": 3}}]}})
+    )
+    rows = [row._replace(part=3 - row.part) for row in dispatch(shop, "fifo").trace]
+    assert hinted_makespan(shop, rows) == to_ticks(6)
+
+
+def test_without_time_the_start_is_the_result():
+    shop = build_shop(large_shop(20))
+    start = list(dispatch(shop, "spt").trace)
+    solution = solve_with_cp_sat(shop, time_limit=0, workers=1, start=start)
+    assert (solution.status, solution.trace) == ("feasible", start)
 
 
 def test_no_schedule_in_time_is_an_outcome():

@@ -1,0 +1,63 @@
+"""A known schedule, read in the model's terms so that it can be the solver's first solution."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from fmssim.model.shop import Shop
+from fmssim.model.trace import Trace
+from fmssim.search.bounds.routes import identical_parts
+
+
+class Work(NamedTuple):
+    operation: int
+    option: int
+    start: int
+    magazine: frozenset[int]
+
+
+class Haul(NamedTuple):
+    part: int
+    leg: int  # the position of the operation that it leads to
+    start: int
+
+
+class Start(NamedTuple):
+    """Times are in ticks."""
+
+    machines: list[list[Work]]
+    vehicles: list[list[Haul]]  # only those that are used
+
+
+def read_start(shop: Shop, trace: Trace) -> Start:
+    parts = _parts_as_they_start(shop, trace)
+    machines = {machine.name: index for index, machine in enumerate(shop.machines)}
+    tools = {tool.name: index for index, tool in enumerate(shop.tools)}
+    magazines = [set(machine.loaded) for machine in shop.machines]
+    done = [0] * len(shop.parts)
+    work: list[list[Work]] = [[] for _ in shop.machines]
+    hauls: dict[str, list[Haul]] = defaultdict(list)
+    for row in trace:
+        if row.kind == "loaded_trip":
+            part = parts[row.job, row.part]
+            hauls[row.resource].append(Haul(part, done[part], row.start))
+        elif row.kind == "process":
+            part, machine = parts[row.job, row.part], machines[row.resource]
+            operation = shop.parts[part].operations[done[part]]
+            options = [(o.machine, o.time, set(o.tools)) for o in shop.operations[operation].options]
+            option = options.index((machine, row.end - row.start, {tools[name] for name in row.tools}))
+            work[machine].append(Work(operation, option, row.start, frozenset(magazines[machine])))
+            done[part] += 1
+        elif row.tool is not None:
+            magazines[machines[row.resource]] ^= {tools[row.tool]}
+    return Start(work, list(hauls.values()))
+
+
+def _parts_as_they_start(shop: Shop, trace: Trace) -> dict[tuple[str | None, int | None], int]:
+    """The model wants identical parts to start in the order of their numbers, so they trade places."""
+    firsts = (row for row in trace if row.kind == "process" and row.operation == 1)
+    turns = {(row.job, row.part): turn for turn, row in enumerate(firsts)}
+    parts: dict[tuple[str | None, int | None], int] = {}
+    for group in identical_parts(shop):
+        names = [(shop.parts[part].job, shop.parts[part].number) for part in group]
+        parts.update(zip(sorted(names, key=turns.__getitem__), group, strict=True))
+    return parts
