@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise, permutations, product
 from typing import NamedTuple
 
-from ortools.sat.python.cp_model import CpSolver, Domain, IntVar, LinearExpr, LiteralT
+from ortools.sat.python.cp_model import CpSolver, Domain, IntVar, LinearExpr
 
 from benchmarks.cp_sat.jobs import JobModel
 from benchmarks.cp_sat.start import Haul
@@ -12,6 +12,8 @@ from fmssim.model.shop import Transport
 from fmssim.model.trace import Activity
 
 _DEPOT = 0  # in the routes, trip i is node i + 1
+
+_Arc = tuple[int, int, IntVar]  # two nodes, and whether a vehicle goes from one to the other
 
 
 class _Stop(NamedTuple):
@@ -45,7 +47,8 @@ class Fleet:
         for part in range(len(jobs.shop.parts)):
             self._add_journey(part)
         self._arcs = [*self._depot_arcs(), *self._arcs_between_trips()]
-        jobs.cp.add_multiple_circuit(self._arcs)
+        skips = [(node, node, ~trip.needed) for node, trip in enumerate(self._trips, start=1)]
+        jobs.cp.add_multiple_circuit([*self._arcs, *skips])
         self._limit_vehicles()
 
     def _stop(self, places: list[int]) -> _Stop:
@@ -98,14 +101,14 @@ class Fleet:
         )
         return self._trips[-1]
 
-    def _depot_arcs(self) -> Iterator[tuple[int, int, LiteralT]]:
+    def _depot_arcs(self) -> Iterator[_Arc]:
         jobs = self._jobs
         for node, trip in enumerate(self._trips, start=1):
             first = jobs.new_flag()
             jobs.cp.add(trip.stands == jobs.shop.station).only_enforce_if(first)
-            yield from ((_DEPOT, node, first), (node, _DEPOT, jobs.new_flag()), (node, node, ~trip.needed))
+            yield from ((_DEPOT, node, first), (node, _DEPOT, jobs.new_flag()))
 
-    def _arcs_between_trips(self) -> Iterator[tuple[int, int, LiteralT]]:
+    def _arcs_between_trips(self) -> Iterator[_Arc]:
         jobs, cp, travel = self._jobs, self._jobs.cp, self._transport.travel
         for (node, trip), (next_node, following) in permutations(enumerate(self._trips, start=1), 2):
             if trip.part == following.part and trip.leg > following.leg:
@@ -137,8 +140,7 @@ class Fleet:
             for haul, node in zip(tour, route, strict=True):
                 jobs.cp.add_hint(self._trips[node - 1].start, jobs.steps(haul.start))
         for node, next_node, used in self._arcs:
-            if node != next_node:
-                jobs.cp.add_hint(used, (node, next_node) in taken)
+            jobs.cp.add_hint(used, (node, next_node) in taken)
 
     def tours(self, solver: CpSolver) -> Iterator[list[Activity]]:
         """Each used vehicle's activities in order."""

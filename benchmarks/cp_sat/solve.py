@@ -72,7 +72,7 @@ def _complete_hint(cp: cp_model.CpModel) -> None:
     solver.parameters.fix_variables_to_their_hinted_value = True
     solver.parameters.stop_after_first_solution = True
     if solver.solve(cp) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        cp.clear_hints()
+        cp.clear_hints()  # type: ignore[no-untyped-call]
         for index, value in enumerate(solver.response_proto.solution):
             cp.add_hint(cp.get_int_var_from_proto_index(index), value)
 
