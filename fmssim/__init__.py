@@ -3,14 +3,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from fmssim.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from fmssim.experiment.run import run_study
     from fmssim.model.errors import FmssimError, InputError, InputWarning, StalledError
     from fmssim.simulation.rules import Rule, WaitingPart
-    from fmssim.study.api import compare, load, simulate, solve
-    from fmssim.study.result import Result
-
-__version__ = "0.1.0"
+    from fmssim.solving.api import compare, load, simulate, solve
+    from fmssim.solving.result import Result
 
 __all__ = [
     "FmssimError",
@@ -32,15 +32,15 @@ _HOMES = {
     "FmssimError": "model.errors",
     "InputError": "model.errors",
     "InputWarning": "model.errors",
-    "Result": "study.result",
+    "Result": "solving.result",
     "Rule": "simulation.rules",
     "StalledError": "model.errors",
     "WaitingPart": "simulation.rules",
-    "compare": "study.api",
-    "load": "study.api",
+    "compare": "solving.api",
+    "load": "solving.api",
     "run_study": "experiment.run",
-    "simulate": "study.api",
-    "solve": "study.api",
+    "simulate": "solving.api",
+    "solve": "solving.api",
 }
 
 if not TYPE_CHECKING:  # a type checker would take this as leave to accept any name

@@ -9,7 +9,7 @@ import pytest
 
 import fmssim
 from fmssim.search.parameters import ColonyParameters
-from fmssim.study import contest
+from fmssim.solving import contest
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -7,11 +7,11 @@ from typing import Annotated
 
 import typer
 
-from fmssim import __version__
 from fmssim.cli.experiment import experiment
 from fmssim.cli.failures import with_exit_status
 from fmssim.cli.files import check, convert, example, report, schema
 from fmssim.cli.scheduling import compare, run, simulate
+from fmssim.version import __version__
 
 app = typer.Typer(
     add_completion=False,

@@ -27,7 +27,7 @@ def experiment(
     """
     from fmssim.cli.experiment_progress import study_progress
     from fmssim.experiment.run import RESULTS_FILE, conduct_study
-    from fmssim.study.folders import REPORT_FILE
+    from fmssim.solving.folders import REPORT_FILE
 
     with settings_named_as_flags(), study_progress() as watcher:
         results, folder = conduct_study(study, out, seed, workers, scheduler, watcher)

@@ -46,7 +46,7 @@ def fail(message: str, status: int) -> NoReturn:
 @contextmanager
 def settings_named_as_flags() -> Iterator[None]:
     """A fault in `time_limit` is shown as one in `--time-limit`."""
-    from fmssim.study.settings import SettingError, flag
+    from fmssim.solving.settings import SettingError, flag
 
     try:
         yield

@@ -11,11 +11,11 @@ from fmssim.cli.options import READING, ScenarioFile, given, with_flags
 from fmssim.cli.terminal import say
 from fmssim.model.errors import InputError
 from fmssim.report.wording import counted, listed, number
-from fmssim.study.folders import REPORT_FILE, WORKBOOK_FILE, is_among, prepare_folder
+from fmssim.solving.folders import REPORT_FILE, WORKBOOK_FILE, is_among, prepare_folder
 
 if TYPE_CHECKING:
     from fmssim.model.shop import Shop
-    from fmssim.study.source import Source
+    from fmssim.solving.source import Source
 
 _VIOLATIONS_SHOWN = 50
 
@@ -29,7 +29,7 @@ def check(
     **flags: Any,
 ) -> None:
     """Check a scenario, and audit a schedule of it."""
-    from fmssim.study.source import read_source
+    from fmssim.solving.source import read_source
 
     source = read_source(scenario, **given(flags, READING))
     say(f"{scenario} is sound: {_size(source.shop)}.")
@@ -101,7 +101,7 @@ def convert(
 ) -> None:
     """Write a scenario as YAML, JSON or a workbook."""
     from fmssim.formats.scenarios import write_scenario
-    from fmssim.study.source import read_source
+    from fmssim.solving.source import read_source
 
     if is_among(target, [scenario]):
         raise InputError("the output would overwrite this input; choose another name", str(target))

@@ -7,7 +7,7 @@ from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextC
 
 from fmssim.cli.terminal import console
 from fmssim.report.wording import rounded
-from fmssim.study.watcher import Watcher
+from fmssim.solving.watcher import Watcher
 
 COMPILING = "Compiling the search. This can take a minute; later runs use the cache."
 

@@ -10,7 +10,7 @@ from fmssim.model.objective import OBJECTIVES
 from fmssim.model.records import ResultRecord, RunRecord
 from fmssim.report.findings import SAFE_CHANCE
 from fmssim.report.wording import counted, listed, number, percent, rounded
-from fmssim.study.methods import GIVEN_PLAN
+from fmssim.solving.methods import GIVEN_PLAN
 
 
 def show_ranking(record: ResultRecord) -> None:

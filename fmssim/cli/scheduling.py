@@ -15,7 +15,7 @@ from fmssim.cli.failures import (
 )
 from fmssim.cli.options import COLONIES, READING, RUNNING, SEARCHING, Out, ScenarioFile, given, with_flags
 from fmssim.cli.terminal import say, tell
-from fmssim.study.folders import (
+from fmssim.solving.folders import (
     OUTPUT_FILES,
     REPORT_FILE,
     WORKBOOK_FILE,
@@ -25,7 +25,7 @@ from fmssim.study.folders import (
 )
 
 if TYPE_CHECKING:
-    from fmssim.study.studies import MethodStudy, PlanStudy
+    from fmssim.solving.requests import MethodRequest, PlanRequest
 
 _METHODS = "aco, aco-2003, fifo, spt, lpt, lrpt, srpt, mor, least-setup, edd, cr, slack, atc or random."
 
@@ -52,7 +52,7 @@ def compare(
     **flags: Any,
 ) -> None:
     """Run several methods on the same floor, and rank them."""
-    from fmssim.study.methods import split_methods
+    from fmssim.solving.methods import split_methods
 
     _study_methods(scenario, None if methods is None else split_methods(methods), out, flags)
 
@@ -65,34 +65,34 @@ def simulate(
     **flags: Any,
 ) -> None:
     """Run a saved or edited plan on the floor."""
-    from fmssim.study.settings import Settings, checked
-    from fmssim.study.source import read_source
-    from fmssim.study.studies import PlanStudy, UnworkablePlanError
+    from fmssim.solving.requests import PlanRequest, UnworkablePlanError
+    from fmssim.solving.settings import Settings, checked
+    from fmssim.solving.source import read_source
 
     with settings_named_as_flags():
         settings = checked(Settings, given(flags, RUNNING))
     source = read_source(scenario, **given(flags, READING))
     try:
-        study = PlanStudy(source, source.read_schedule(plan), plan, settings)
+        request = PlanRequest(source, source.read_schedule(plan), plan, settings)
     except UnworkablePlanError as error:
         fail(str(error), BROKEN_SCHEDULE)
-    _carry_out(study, out or _folder_apart_from_inputs(source.scenario.name, study.inputs))
+    _carry_out(request, out or _folder_apart_from_inputs(source.scenario.name, request.inputs))
 
 
 def _study_methods(
     scenario: Path, methods: list[str] | None, out: Path | None, flags: Mapping[str, Any]
 ) -> None:
-    from fmssim.study.settings import Settings, checked
-    from fmssim.study.source import read_source
-    from fmssim.study.studies import MethodStudy
+    from fmssim.solving.requests import MethodRequest
+    from fmssim.solving.settings import Settings, checked
+    from fmssim.solving.source import read_source
 
     with settings_named_as_flags():
         settings = checked(
             Settings, {**given(flags, RUNNING, SEARCHING), "parameters": given(flags, COLONIES)}
         )
         source = read_source(scenario, **given(flags, READING))
-        study = MethodStudy(source, methods, settings)
-    _carry_out(study, out or _folder_apart_from_inputs(source.scenario.name, study.inputs))
+        request = MethodRequest(source, methods, settings)
+    _carry_out(request, out or _folder_apart_from_inputs(source.scenario.name, request.inputs))
 
 
 def _folder_apart_from_inputs(name: str, inputs: tuple[Path, ...]) -> Path:
@@ -101,13 +101,13 @@ def _folder_apart_from_inputs(name: str, inputs: tuple[Path, ...]) -> Path:
     return folder / "again" if any(is_among(folder / file, inputs) for file in OUTPUT_FILES) else folder
 
 
-def _carry_out(study: "MethodStudy | PlanStudy", folder: Path) -> None:
+def _carry_out(request: "MethodRequest | PlanRequest", folder: Path) -> None:
     from fmssim.cli.progress import progress_bar
     from fmssim.cli.ranking import show_ranking
 
-    prepare_folder(folder, study.inputs)
+    prepare_folder(folder, request.inputs)
     with progress_bar() as watcher:
-        result = study.run(watcher)
+        result = request.run(watcher)
         watcher.stage("Writing the report")
         with first_interrupt_held() as pressed:
             result.save(folder)

@@ -4,9 +4,9 @@ import time
 from concurrent.futures import CancelledError, Future
 from importlib import metadata
 
-from fmssim import __version__
 from fmssim.experiment.task import Outcome, Task, perform
 from fmssim.model.errors import Fault, FmssimError, InputError
+from fmssim.version import __version__
 
 CONNECT_SECONDS = 10.0
 _RECOUNT_SECONDS = 1.0

@@ -10,13 +10,13 @@ from math import prod
 from pathlib import Path
 from typing import Any
 
-from fmssim import __version__
 from fmssim.experiment.factors import SETTINGS, Cell, Factor, factor_value
 from fmssim.experiment.study_file import StudyFile, read_study_file
 from fmssim.experiment.task import Task
 from fmssim.experiment.variants import Levels, Variant, Variants
 from fmssim.search.parameters import PARAMETERS
-from fmssim.study.settings import Settings, checked
+from fmssim.solving.settings import Settings, checked
+from fmssim.version import __version__
 
 MOST_ROWS = 100_000
 MOST_VARIANTS = 10_000  # each is checked before anything runs

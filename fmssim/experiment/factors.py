@@ -11,8 +11,8 @@ from fmssim.model.errors import InputError
 from fmssim.model.scenario import Scenario
 from fmssim.search.parameters import PARAMETERS
 from fmssim.simulation.rules import MACHINE_CHOICES, RULES
-from fmssim.study.methods import COLONY
-from fmssim.study.settings import Settings, checked
+from fmssim.solving.methods import COLONY
+from fmssim.solving.settings import Settings, checked
 
 BUDGETS = ("iterations", "time_limit")
 # The methods that each setting has an effect on. `aco` starts from the rules' schedules.

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from fmssim import __version__
 from fmssim.experiment.design import Design, Row
 from fmssim.experiment.factors import BUDGETS, Cell, Factor, factor_value
 from fmssim.experiment.store import RunStore
@@ -28,6 +27,7 @@ from fmssim.report.experiment_data import (
     StudyData,
 )
 from fmssim.report.wording import counted
+from fmssim.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -16,8 +16,8 @@ from fmssim.experiment.store import RunStore
 from fmssim.experiment.task import Task
 from fmssim.formats.files import FilePath, write_atomically
 from fmssim.report.experiment import render_study_report
-from fmssim.study.folders import REPORT_FILE, default_folder, prepare_folder
-from fmssim.study.settings import Settings, checked, usable_cores
+from fmssim.solving.folders import REPORT_FILE, default_folder, prepare_folder
+from fmssim.solving.settings import Settings, checked, usable_cores
 
 if TYPE_CHECKING:
     import pandas as pd

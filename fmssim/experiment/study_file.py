@@ -16,8 +16,8 @@ from fmssim.model.errors import Fault, InputError
 from fmssim.model.scenario import Scenario
 from fmssim.search.parameters import PARAMETERS
 from fmssim.simulation.rules import RULES
-from fmssim.study.methods import COLONY
-from fmssim.study.source import read_source
+from fmssim.solving.methods import COLONY
+from fmssim.solving.source import read_source
 
 FORMAT = "1"
 KEYS = ("format", "name", "scenarios", "methods", "seeds", *SETTINGS, "vary")

@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
-from fmssim import __version__
 from fmssim.model.errors import FmssimError
 from fmssim.model.objective import OBJECTIVES
 from fmssim.model.records import ResultRecord, RunRecord
 from fmssim.model.scenario import Scenario
 from fmssim.search.parameters import PARAMETERS
-from fmssim.study.settings import Settings, checked
-from fmssim.study.source import Source
-from fmssim.study.studies import MethodStudy
-from fmssim.study.watcher import Watcher
+from fmssim.solving.requests import MethodRequest
+from fmssim.solving.settings import Settings, checked
+from fmssim.solving.source import Source
+from fmssim.solving.watcher import Watcher
+from fmssim.version import __version__
 
 _REHEARSAL = {"iterations": 1, "time_limit": 0.05, "replications": 0, "parameters": {"ants": 1}}
 _rehearsed: set[str] = set()  # the code that this process has loaded
@@ -95,7 +95,7 @@ def _source(scenario: str) -> Source:
 
 def _solve(source: Source, task: Task) -> ResultRecord:
     settings = checked(Settings, {**task.settings, "workers": 1})
-    return MethodStudy(source, [task.method], settings).run(Watcher()).record
+    return MethodRequest(source, [task.method], settings).run(Watcher()).record
 
 
 def _figures(record: ResultRecord) -> dict[str, float]:

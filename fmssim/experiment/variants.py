@@ -19,8 +19,8 @@ from fmssim.formats.shapes import is_nothing
 from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError, InputWarning
 from fmssim.model.scenario import Objective, Scenario
-from fmssim.study.methods import line_up
-from fmssim.study.settings import Settings
+from fmssim.solving.methods import line_up
+from fmssim.solving.settings import Settings
 
 Levels = tuple[int, ...]  # for each factor, the index of its value
 _FAULTS_A_VALUE = 3  # a wildcard repeats one mistake for every machine

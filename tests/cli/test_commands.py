@@ -9,7 +9,7 @@ import pytest
 import fmssim
 from fmssim.search.parameters import PARAMETERS
 from fmssim.simulation.rules import RULES
-from tests.study.cells import fragile_or_steady, one_machine
+from tests.solving.cells import fragile_or_steady, one_machine
 
 
 def write(name, data):
@@ -155,7 +155,7 @@ def test_a_broken_schedule_is_status_1(command_line, pair):
 
 
 def test_a_run_that_fails_its_audit_is_saved_and_status_1(command_line, pair, monkeypatch):
-    monkeypatch.setattr("fmssim.study.contest.audit", lambda scenario, trace: ["two parts at once"])
+    monkeypatch.setattr("fmssim.solving.contest.audit", lambda scenario, trace: ["two parts at once"])
     answer = command_line("run", pair, "--method", "spt", "--out", "out")
     assert (answer.status, answer.err) == (1, "error: spt: two parts at once\n")
     assert saved()["runs"][0]["makespan"] == 10
@@ -178,7 +178,7 @@ def test_the_report_comes_again_from_the_result_alone(command_line, pair):
 
 def test_a_long_schedules_workbook_is_written_on_request(command_line, pair, monkeypatch):
     command_line("run", pair, "--method", "lpt", "--out", "out")
-    monkeypatch.setattr("fmssim.study.result.WORKBOOK_ACTIVITIES", 1)
+    monkeypatch.setattr("fmssim.solving.result.WORKBOOK_ACTIVITIES", 1)
     assert "fmssim report --workbook" in command_line("run", pair, "--method", "spt", "--out", "out").out
     assert not Path("out/schedule.xlsx").exists()
     assert command_line("report", "out/result.json", "--workbook").status == 0

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import fmssim
-from tests.study.cells import one_machine
+from tests.solving.cells import one_machine
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal and signals")
 

@@ -3,7 +3,7 @@ import pytest
 from fmssim.cli.ranking import show_ranking
 from fmssim.model.records import Replication, ResultRecord, RunRecord
 from tests.shops import scenario_of
-from tests.study.cells import one_machine
+from tests.solving.cells import one_machine
 
 
 def run_of(method, makespan, replicated=(), late=()):

@@ -9,10 +9,10 @@ from pathlib import Path
 from fmssim.model.records import ResultRecord, RunRecord
 from fmssim.search.parameters import PARAMETERS
 from fmssim.simulation.rules import RULES
-from fmssim.study.folders import RESULT_FILE, SCHEDULE_FILE, default_folder
-from fmssim.study.methods import COLONY
-from fmssim.study.settings import DEFAULT_MACHINE_CHOICE, Settings, flag
-from fmssim.study.source import Source
+from fmssim.solving.folders import RESULT_FILE, SCHEDULE_FILE, default_folder
+from fmssim.solving.methods import COLONY
+from fmssim.solving.settings import DEFAULT_MACHINE_CHOICE, Settings, flag
+from fmssim.solving.source import Source
 
 
 def methods_command(source: Source, settings: Settings, record: ResultRecord) -> str:

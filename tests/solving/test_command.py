@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import fmssim
-from tests.study.cells import fifo_outcome, one_machine
+from tests.solving.cells import fifo_outcome, one_machine
 
 
 @pytest.fixture
@@ -13,7 +13,7 @@ def searches_report(monkeypatch):
             used = parameters.model_dump() | ({"effort": 19.5} if hasattr(parameters, "effort") else {})
             return replace(fifo_outcome(task), **{"parameters": used, **fields})
 
-        monkeypatch.setattr("fmssim.study.contest._search", search)
+        monkeypatch.setattr("fmssim.solving.contest._search", search)
 
     return set_outcome
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.study.cells import fifo_outcome
+from tests.solving.cells import fifo_outcome
 
 
 @pytest.fixture
@@ -12,5 +12,5 @@ def searches(monkeypatch):
         calls.append((task, parameters))
         return fifo_outcome(task)
 
-    monkeypatch.setattr("fmssim.study.contest._search", search)
+    monkeypatch.setattr("fmssim.solving.contest._search", search)
     return calls

@@ -15,7 +15,7 @@ from fmssim.model.build import build_shop
 from fmssim.model.errors import InputWarning
 from fmssim.model.scenario import Objective, Scenario
 from fmssim.model.shop import Shop
-from fmssim.study.folders import RESULT_FILE
+from fmssim.solving.folders import RESULT_FILE
 
 if TYPE_CHECKING:
     from fmssim.search.bounds.lower import Bounds

@@ -7,12 +7,12 @@ from typing import Literal
 from fmssim.formats.files import FilePath
 from fmssim.formats.schedules import Schedule
 from fmssim.model.scenario import Objective, Scenario
-from fmssim.study.methods import COLONY, Method, split_methods
-from fmssim.study.result import Result
-from fmssim.study.settings import DEFAULT_MACHINE_CHOICE, Parameters, Settings, checked
-from fmssim.study.source import ScenarioLike, as_source, read_source
-from fmssim.study.studies import MethodStudy, PlanStudy
-from fmssim.study.watcher import Watcher
+from fmssim.solving.methods import COLONY, Method, split_methods
+from fmssim.solving.requests import MethodRequest, PlanRequest
+from fmssim.solving.result import Result
+from fmssim.solving.settings import DEFAULT_MACHINE_CHOICE, Parameters, Settings, checked
+from fmssim.solving.source import ScenarioLike, as_source, read_source
+from fmssim.solving.watcher import Watcher
 
 
 def load(
@@ -109,7 +109,7 @@ def compare(
     }
     settings = checked(Settings, given)
     names = split_methods(methods) if isinstance(methods, str) else methods
-    return MethodStudy(as_source(scenario), names, settings).run(Watcher())
+    return MethodRequest(as_source(scenario), names, settings).run(Watcher())
 
 
 def simulate(
@@ -132,4 +132,4 @@ def simulate(
     else:
         path = Path(plan)
         schedule = source.read_schedule(path)
-    return PlanStudy(source, schedule, path, settings).run(Watcher())
+    return PlanRequest(source, schedule, path, settings).run(Watcher())

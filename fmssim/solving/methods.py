@@ -1,4 +1,4 @@
-"""Which methods a study runs, and whether the settings mean anything to them."""
+"""Which methods are run, and whether the settings mean anything to them."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from fmssim.model.errors import Fault, InputError
 from fmssim.model.shop import Shop
 from fmssim.search.parameters import PARAMETERS, ColonyParameters, PaperParameters
 from fmssim.simulation.rules import MACHINE_CHOICES, RULES, Rule, rules_for
-from fmssim.study.settings import DEFAULT_MACHINE_CHOICE, SettingError, Settings, checked
+from fmssim.solving.settings import DEFAULT_MACHINE_CHOICE, SettingError, Settings, checked
 
 COLONY = "aco"
 GIVEN_PLAN = "plan"  # the method's name for a plan that the user brings
@@ -18,7 +18,7 @@ Method = str | Rule
 
 @dataclass(frozen=True)
 class Lineup:
-    """The methods of a study, by the names under which their runs are recorded."""
+    """The methods to run, by the names under which their runs are recorded."""
 
     colonies: dict[str, ColonyParameters | PaperParameters]
     rules: dict[str, Method]

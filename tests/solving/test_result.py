@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import fmssim
-from tests.study.cells import one_machine
+from tests.solving.cells import one_machine
 
 
 @pytest.fixture(scope="module")

@@ -12,9 +12,9 @@ from fmssim.model.shop import Shop
 from fmssim.search.task import Candidate
 from fmssim.simulation.disturbances import draw_disturbances
 from fmssim.simulation.runs import dispatch, follow_plan, follow_priorities
-from fmssim.study.methods import Method
-from fmssim.study.settings import Settings
-from fmssim.study.watcher import Watcher
+from fmssim.solving.methods import Method
+from fmssim.solving.settings import Settings
+from fmssim.solving.watcher import Watcher
 
 CHOOSING_STREAM = 1  # apart from the reported replications, which would flatter the plan chosen on them
 CHOOSING_REPLICATIONS = 30

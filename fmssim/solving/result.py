@@ -1,4 +1,4 @@
-"""What a study gives back. pandas, Plotly and the report are imported only by the methods that use them."""
+"""What solving gives back. pandas, Plotly and the report are imported only by the methods that use them."""
 
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -15,7 +15,7 @@ from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError
 from fmssim.model.objective import OBJECTIVES
 from fmssim.model.records import ResultRecord, RunRecord
-from fmssim.study.folders import (
+from fmssim.solving.folders import (
     REPORT_FILE,
     RESULT_FILE,
     SCHEDULE_FILE,
@@ -23,7 +23,7 @@ from fmssim.study.folders import (
     default_folder,
     prepare_folder,
 )
-from fmssim.study.summary import risk_figures, run_figures
+from fmssim.solving.summary import risk_figures, run_figures
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -33,7 +33,7 @@ WORKBOOK_ACTIVITIES = 5_000
 
 
 class Result:
-    """The runs of a study, the best first. Where a method can be named, the default is the best."""
+    """The runs on one scenario, the best first. Where a method can be named, the default is the best."""
 
     def __init__(self, record: ResultRecord, inputs: Iterable[Path] = ()) -> None:
         self.record = record

@@ -1,4 +1,4 @@
-"""How a study is run: its seed, its budget and its choices."""
+"""How a scenario is solved: the seed, the budget and the choices."""
 
 import os
 from collections.abc import Mapping

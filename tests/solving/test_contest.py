@@ -8,8 +8,8 @@ import fmssim
 from fmssim.model.objective import score
 from fmssim.model.trace import Activity
 from fmssim.simulation.runs import FloorRun
-from fmssim.study import contest, replications
-from tests.study.cells import candidate_of, fifo_outcome, fragile_or_steady, one_machine, outcome_of
+from fmssim.solving import contest, replications
+from tests.solving.cells import candidate_of, fifo_outcome, fragile_or_steady, one_machine, outcome_of
 
 VARIED = {"variability": {"processing": 0.3}}
 

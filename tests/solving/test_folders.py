@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from fmssim import InputError
-from fmssim.study.folders import default_folder, prepare_folder
+from fmssim.solving.folders import default_folder, prepare_folder
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The two kinds of study that both the Python functions and the command line carry out."""
+"""The two kinds of request that both the Python functions and the command line carry out."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -9,20 +9,20 @@ from fmssim.formats.schedules import Schedule
 from fmssim.model.errors import InputError
 from fmssim.model.objective import makespan
 from fmssim.simulation.planning import plan_from_trace
-from fmssim.study.command import methods_command, plan_command
-from fmssim.study.contest import Contest
-from fmssim.study.methods import Method, line_up
-from fmssim.study.result import Result
-from fmssim.study.settings import Settings
-from fmssim.study.source import Source
-from fmssim.study.watcher import Watcher
+from fmssim.solving.command import methods_command, plan_command
+from fmssim.solving.contest import Contest
+from fmssim.solving.methods import Method, line_up
+from fmssim.solving.result import Result
+from fmssim.solving.settings import Settings
+from fmssim.solving.source import Source
+from fmssim.solving.watcher import Watcher
 
 
 class UnworkablePlanError(InputError):
     """A schedule that was read without fault, but whose choices or order the floor cannot follow."""
 
 
-class MethodStudy:
+class MethodRequest:
     """Methods against each other. Making one checks the input, so that faults show before any work."""
 
     def __init__(self, source: Source, methods: Iterable[Method] | None, settings: Settings) -> None:
@@ -39,7 +39,7 @@ class MethodStudy:
         return Result(replace(record, command=command), self.inputs)
 
 
-class PlanStudy:
+class PlanRequest:
     """A schedule's choices and order on the floor. Making one checks that they can be followed."""
 
     def __init__(self, source: Source, schedule: Schedule, path: Path | None, settings: Settings) -> None:

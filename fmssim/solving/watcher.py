@@ -1,4 +1,4 @@
-"""How a study tells of its progress. It prints nothing itself."""
+"""How solving tells of its progress. It prints nothing itself."""
 
 
 class Watcher:

@@ -6,7 +6,6 @@ from functools import partial
 from math import floor
 from time import perf_counter
 
-from fmssim import __version__
 from fmssim.analysis.audit import audit
 from fmssim.model.objective import Score, flow_time, makespan, score, tardiness
 from fmssim.model.plan import Plan
@@ -16,12 +15,13 @@ from fmssim.search.task import Candidate, Listener, SearchOutcome, SearchTask
 from fmssim.simulation.planning import plan_from_trace
 from fmssim.simulation.rules import rules_for
 from fmssim.simulation.runs import FloorRun, dispatch, follow_plan, replay
-from fmssim.study.interrupts import insistent_interrupts
-from fmssim.study.methods import COLONY, GIVEN_PLAN, Lineup, Method
-from fmssim.study.replications import Entry, mean_score, most_robust, replicate
-from fmssim.study.settings import DEFAULT_REPLICATIONS, Settings, usable_cores
-from fmssim.study.source import Source
-from fmssim.study.watcher import Watcher
+from fmssim.solving.interrupts import insistent_interrupts
+from fmssim.solving.methods import COLONY, GIVEN_PLAN, Lineup, Method
+from fmssim.solving.replications import Entry, mean_score, most_robust, replicate
+from fmssim.solving.settings import DEFAULT_REPLICATIONS, Settings, usable_cores
+from fmssim.solving.source import Source
+from fmssim.solving.watcher import Watcher
+from fmssim.version import __version__
 
 _PLANS_TO_CHOOSE_FROM = 4  # each one's replications add to the wait after the search
 _LEAST_SHARE = 0.25  # of the time limit is left to the ants, however long the rules take
