@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from benchmarks.markdown import table
-from fmssim.formats.delimited import to_csv
 from fmssim.formats.results import read_result, write_result
 from fmssim.formats.scenarios import parse_scenario, read_scenario, write_scenario
-from fmssim.formats.workbooks import write_sheets
+from fmssim.formats.writing.csv_text import to_csv
+from fmssim.formats.writing.xlsx import write_sheets
 from fmssim.model.errors import InputError
 from fmssim.model.records import ResultRecord, RunRecord
 from fmssim.model.trace import Activity

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fmssim.experiment.paths import PathError
 from fmssim.experiment.wording import as_written
 from fmssim.formats.faults import unknown
-from fmssim.formats.shapes import is_nothing
+from fmssim.formats.validation.shapes import is_nothing
 from fmssim.model.errors import InputError
 from fmssim.model.scenario import Scenario
 from fmssim.search.parameters import PARAMETERS

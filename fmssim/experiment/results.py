@@ -14,8 +14,8 @@ from fmssim.experiment.store import RunStore
 from fmssim.experiment.task import Outcome
 from fmssim.experiment.variants import Variants
 from fmssim.experiment.wording import as_written
-from fmssim.formats.cells import as_text
-from fmssim.formats.shapes import is_nothing
+from fmssim.formats.cell_text import as_text
+from fmssim.formats.validation.shapes import is_nothing
 from fmssim.model.objective import OBJECTIVES
 from fmssim.report.experiment_data import (
     Curves,

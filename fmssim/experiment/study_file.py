@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from fmssim.experiment.factors import SETTINGS, Cell, Factor, factor_of, factor_value, setting_value
 from fmssim.experiment.paths import PathError
 from fmssim.experiment.wording import as_written
-from fmssim.formats.documents import Document, read_document
 from fmssim.formats.faults import unknown
-from fmssim.formats.shapes import is_nothing
+from fmssim.formats.parsing.yaml_json import Document, read_document
+from fmssim.formats.validation.shapes import is_nothing
 from fmssim.model.errors import Fault, InputError
 from fmssim.model.scenario import Scenario
 from fmssim.search.parameters import PARAMETERS

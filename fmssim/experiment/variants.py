@@ -15,7 +15,7 @@ from fmssim.experiment.study_file import Faults, StudyFile, StudyScenario
 from fmssim.experiment.wording import as_written
 from fmssim.formats.faults import warn
 from fmssim.formats.scenarios import parse_scenario
-from fmssim.formats.shapes import is_nothing
+from fmssim.formats.validation.shapes import is_nothing
 from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError, InputWarning
 from fmssim.model.scenario import Objective, Scenario

@@ -7,17 +7,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fmssim.formats.benchmarks import LAYOUTS, looks_like_benchmark, parse_benchmark
-from fmssim.formats.delimited import parse_delimited
-from fmssim.formats.documents import Document, declared_encoding, parse_json, parse_yaml
 from fmssim.formats.faults import BadValueError, collector_paused
 from fmssim.formats.files import FilePath, decode, read_bytes, write_atomically
-from fmssim.formats.grammar import scenario_schema
 from fmssim.formats.limits import MAX_OPERATIONS, MAX_ROUTING_LINES, past_limit
-from fmssim.formats.validation import Origin, reading_setting, validate
+from fmssim.formats.parsing.benchmark_files import LAYOUTS, looks_like_benchmark, parse_benchmark
+from fmssim.formats.parsing.csv_text import parse_delimited
+from fmssim.formats.parsing.grid import is_workbook
+from fmssim.formats.parsing.yaml_json import Document, declared_encoding, parse_json, parse_yaml
+from fmssim.formats.validation.grammar import scenario_schema
+from fmssim.formats.validation.validate import Origin, reading_setting, validate
 from fmssim.formats.values import read_name
-from fmssim.formats.workbooks import is_workbook, write_sheets
-from fmssim.formats.yaml_text import to_yaml
+from fmssim.formats.writing.xlsx import write_sheets
+from fmssim.formats.writing.yaml_text import to_yaml
 from fmssim.model.errors import InputError
 from fmssim.model.scenario import Scenario
 
@@ -62,7 +63,7 @@ def write_scenario(scenario: Scenario, path: FilePath) -> None:
     elif ending == ".json":
         write_atomically(path, json.dumps(data, indent=2, ensure_ascii=False) + "\n")
     elif ending == ".xlsx":
-        from fmssim.formats.templates import scenario_sheets
+        from fmssim.formats.tables.to_sheets import scenario_sheets
 
         write_sheets(list(scenario_sheets(scenario).items()), path)
     else:
@@ -81,8 +82,8 @@ def _default_name(path: Path) -> str:
 def _parse(path: Path, origin: Origin, layout: str | None, encoding: str | None) -> tuple[Document, Origin]:
     content, source = read_bytes(path), origin.source
     if layout is None and is_workbook(content, source):
-        from fmssim.formats.sheets import workbook_document
-        from fmssim.formats.xlsx_reader import read_sheets
+        from fmssim.formats.parsing.xlsx import read_sheets
+        from fmssim.formats.tables.from_sheets import workbook_document
 
         return workbook_document(read_sheets(content, source), source), replace(origin, is_table=True)
     text = decode(content, source, encoding or declared_encoding(content))
@@ -92,8 +93,8 @@ def _parse(path: Path, origin: Origin, layout: str | None, encoding: str | None)
     if kind == "benchmark":
         return parse_benchmark(text, source, layout), origin
     if kind == "table":
-        from fmssim.formats.routing import ROUTING
-        from fmssim.formats.sheets import workbook_document
+        from fmssim.formats.tables.from_sheets import workbook_document
+        from fmssim.formats.tables.routing import ROUTING
 
         sheet, separator = parse_delimited(text, source, ROUTING, MAX_ROUTING_LINES)
         return workbook_document([sheet], source), replace(origin, is_table=True, semicolons=separator == ";")

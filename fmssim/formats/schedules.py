@@ -6,9 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from fmssim.formats.activities import CLOCK_COLUMNS, COLUMNS, KINDS, activity_rows, schedule_columns
-from fmssim.formats.cells import from_text, join_names, split_names
-from fmssim.formats.delimited import parse_delimited, to_csv
+from fmssim.formats.cell_text import from_text, join_names, split_names
 from fmssim.formats.faults import (
     BadValueError,
     FaultList,
@@ -21,11 +19,21 @@ from fmssim.formats.faults import (
 )
 from fmssim.formats.files import FilePath, decode, read_bytes, write_atomically
 from fmssim.formats.limits import MAX_HORIZON
-from fmssim.formats.references import missing_columns, names_in
-from fmssim.formats.tables import Columns, Sheet, Table, find_table, header_index
-from fmssim.formats.validation import reading_setting
+from fmssim.formats.parsing.csv_text import parse_delimited
+from fmssim.formats.parsing.grid import Sheet, is_workbook
+from fmssim.formats.tables.headers import Columns, Table, find_table, header_index
+from fmssim.formats.validation.references import missing_columns, names_in
+from fmssim.formats.validation.validate import reading_setting
 from fmssim.formats.values import Notation, read_name
-from fmssim.formats.workbooks import is_workbook, write_sheets
+from fmssim.formats.writing.activity_rows import (
+    CLOCK_COLUMNS,
+    COLUMNS,
+    KINDS,
+    activity_rows,
+    schedule_columns,
+)
+from fmssim.formats.writing.csv_text import to_csv
+from fmssim.formats.writing.xlsx import write_sheets
 from fmssim.model.errors import InputError
 from fmssim.model.scenario import Scenario
 from fmssim.model.ticks import to_ticks
@@ -110,7 +118,7 @@ def read_schedule(
 def _schedule_sheet(source: str, encoding: str | None) -> tuple[Sheet, str]:
     content = read_bytes(source)
     if is_workbook(content, source):
-        from fmssim.formats.xlsx_reader import read_sheets
+        from fmssim.formats.parsing.xlsx import read_sheets
 
         sheets = read_sheets(content, source) or [Sheet(None, [])]
         return max(sheets, key=lambda sheet: header_index(sheet, _SCHEDULE)[1]), ""

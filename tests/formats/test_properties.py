@@ -12,13 +12,13 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fmssim.formats.cells import join_names, split_names
+from fmssim.formats.cell_text import join_names, split_names
+from fmssim.formats.parsing.xlsx import read_sheets
 from fmssim.formats.results import read_result
 from fmssim.formats.scenarios import parse_scenario, read_scenario, write_scenario
 from fmssim.formats.schedules import read_schedule
-from fmssim.formats.sheets import workbook_document
-from fmssim.formats.validation import Origin, validate
-from fmssim.formats.xlsx_reader import read_sheets
+from fmssim.formats.tables.from_sheets import workbook_document
+from fmssim.formats.validation.validate import Origin, validate
 from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError
 from tests.shops import random_scenario

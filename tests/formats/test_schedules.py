@@ -4,7 +4,7 @@ import io
 import openpyxl
 import pytest
 
-from fmssim.formats.cells import as_text, from_text
+from fmssim.formats.cell_text import as_text, from_text
 from fmssim.formats.scenarios import parse_scenario
 from fmssim.formats.schedules import read_schedule, schedule_csv, write_schedule
 from fmssim.model.errors import InputError, InputWarning

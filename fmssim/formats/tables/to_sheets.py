@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from fmssim.formats import sheet_layouts as layouts
-from fmssim.formats.cells import join_names
-from fmssim.formats.grammar import scenario_shape
+from fmssim.formats.cell_text import join_names
 from fmssim.formats.limits import choices
-from fmssim.formats.nested_shapes import Section
-from fmssim.formats.routing import LONG_FORM, fits_short_form
-from fmssim.formats.tables import Columns
+from fmssim.formats.tables import layout as layouts
+from fmssim.formats.tables.headers import Columns
+from fmssim.formats.tables.routing import LONG_FORM, fits_short_form
+from fmssim.formats.validation.grammar import scenario_shape
+from fmssim.formats.validation.nested_shapes import Section
 from fmssim.model.scenario import Scenario
 
 Rows = list[list[Any]]

@@ -1,4 +1,4 @@
-"""Recognising Excel workbooks, and writing grids of cells as one."""
+"""Grids of cells as an Excel workbook."""
 
 import io
 import re
@@ -9,18 +9,11 @@ from typing import Any
 
 from fmssim.formats.files import FilePath, write_atomically
 from fmssim.formats.limits import past_limit
-from fmssim.formats.tables import BLANKS
+from fmssim.formats.parsing.grid import BLANKS
 from fmssim.model.errors import InputError
 
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _LIKE_AN_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 _EXCEL_ROWS = 1_048_576
-
-
-def is_workbook(content: bytes, source: str) -> bool:
-    if content.startswith(_OLD_EXCEL):
-        raise InputError("an .xls file, or a workbook with a password; save it as a plain .xlsx", source)
-    return content.startswith(b"PK\x03\x04")
 
 
 def write_sheets(sheets: Sequence[tuple[str, Sequence[Sequence[Any]]]], path: FilePath) -> None:

@@ -8,42 +8,13 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from fmssim.formats.faults import FaultList, listed, near_miss, shown
+from fmssim.formats.parsing.grid import BLANKS, Row, Sheet, Unreadable, column_letters
 from fmssim.formats.values import UNITS, Measured
 
 HEADER_SEARCH_ROWS = 50
-BLANKS = ("-", "\u2013", "\u2014")  # what people type for "does not apply"
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _NUMBER_WORDS = ("no", "nr", "number", "id", "code", "name")
 _LENGTH_WORDS = ("ms", "wk", "week", "weeks")
-
-
-class Row(NamedTuple):
-    number: int  # the line or row in the file
-    cells: Sequence[Any]  # text is stripped, and an empty cell is None
-
-
-@dataclass(frozen=True)
-class Unreadable:
-    """A cell that holds no value to use, such as #N/A."""
-
-    reason: str
-
-
-@dataclass
-class Sheet:
-    name: str | None  # None for a text file
-    rows: list[Row]  # without the empty ones
-
-    def place(self, row: int, column: int | None = None) -> str:
-        if self.name is None:
-            return f"line {row}" if column is None else f"line {row}, column {column + 1}"
-        where = f"row {row}" if column is None else f"cell {column_letters(column)}{row}"
-        return f"sheet {shown(self.name)[1:-1]}, {where}"
-
-
-def column_letters(column: int) -> str:
-    before, last = divmod(column, 26)
-    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
 def words_of(heading: object) -> list[str]:

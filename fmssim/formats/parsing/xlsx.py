@@ -20,7 +20,7 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_I
 
 from fmssim.formats.faults import shown
 from fmssim.formats.limits import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, past_limit
-from fmssim.formats.tables import Row, Sheet, Unreadable
+from fmssim.formats.parsing.grid import Row, Sheet, Unreadable
 from fmssim.model.errors import InputError
 
 _MAX_PARTS = 5_000

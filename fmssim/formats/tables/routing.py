@@ -4,10 +4,11 @@ import re
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from fmssim.formats.draft import Draft, name_at
 from fmssim.formats.faults import KeyPath, shown
 from fmssim.formats.limits import MAX_OPERATIONS, past_limit
-from fmssim.formats.tables import BLANKS, Columns, Table
+from fmssim.formats.parsing.grid import BLANKS
+from fmssim.formats.tables.gathered import Draft, name_at
+from fmssim.formats.tables.headers import Columns, Table
 
 JOB_NAMES = "order, work order, production order, shop order, part, product, item, article, auftrag, teil"
 MACHINE_NAMES = "work center, work centre, workstation, resource, station, wc, maschine, arbeitsplatz"

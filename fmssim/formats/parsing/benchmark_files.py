@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from fmssim.formats.documents import Document
 from fmssim.formats.faults import FaultList, KeyPath, shown, unknown, warn
 from fmssim.formats.limits import MAX_BENCHMARK_NUMBERS, MAX_MACHINES, MAX_OPERATIONS, past_limit
+from fmssim.formats.parsing.yaml_json import Document
 from fmssim.model.errors import Fault, InputError
 
 LAYOUTS = ("flexible", "job-shop", "travel")

@@ -4,13 +4,12 @@ import contextlib
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from itertools import islice
-from typing import Any
 
-from fmssim.formats.cells import as_text
 from fmssim.formats.limits import MAX_CELLS, MAX_ROWS, past_limit
-from fmssim.formats.tables import HEADER_SEARCH_ROWS, Columns, Row, Sheet
+from fmssim.formats.parsing.grid import Row, Sheet
+from fmssim.formats.tables.headers import HEADER_SEARCH_ROWS, Columns
 from fmssim.model.errors import Fault, InputError
 
 _SEPARATORS = ",;\t|"
@@ -56,14 +55,3 @@ def _rows(text: str, separator: str, source: str) -> Iterator[Row]:
         raise InputError(
             [Fault(f"line {line}", f"not valid CSV ({error}); check the quotes")], source
         ) from None
-
-
-def to_csv(rows: Iterable[Sequence[Any]]) -> str:
-    """No cell can run as a formula. Semicolons stay in quotes, as some spreadsheets split at them too."""
-    out = io.StringIO()
-    plain = csv.writer(out, lineterminator="\n")
-    quoted = csv.writer(out, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-    for row in rows:
-        writer = quoted if any(isinstance(cell, str) and ";" in cell for cell in row) else plain
-        writer.writerow(map(as_text, row))
-    return out.getvalue()

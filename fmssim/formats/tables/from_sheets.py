@@ -5,23 +5,13 @@ from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from typing import Any
 
-from fmssim.formats import sheet_layouts as layouts
-from fmssim.formats.documents import Document
-from fmssim.formats.draft import Draft, name_at
 from fmssim.formats.faults import BadValueError, near_miss, shown, unknown, warn
-from fmssim.formats.routing import ROUTING, Routing
-from fmssim.formats.tables import (
-    BLANKS,
-    Columns,
-    Row,
-    Sheet,
-    Table,
-    Unreadable,
-    find_table,
-    header_index,
-    unit_of,
-    words_of,
-)
+from fmssim.formats.parsing.grid import BLANKS, Row, Sheet, Unreadable
+from fmssim.formats.parsing.yaml_json import Document
+from fmssim.formats.tables import layout as layouts
+from fmssim.formats.tables.gathered import Draft, name_at
+from fmssim.formats.tables.headers import Columns, Table, find_table, header_index, unit_of, words_of
+from fmssim.formats.tables.routing import ROUTING, Routing
 from fmssim.formats.values import SECONDS, Measured, read_name
 
 _SETTINGS = {

@@ -5,7 +5,7 @@ import pytest
 from fmssim.formats.scenarios import read_scenario
 from fmssim.model.errors import InputWarning
 
-PUBLIC = Path(__file__).parents[3] / "shared" / "benchmarks"
+PUBLIC = Path(__file__).parents[4] / "shared" / "benchmarks"
 TWO_JOBS = {"J1": [{"M1": 5, "M2": 2.9}, {"M2": 4}], "J2": [{"M1": 3}]}
 JOB_SHOP = {"J1": [{"M1": 5}, {"M2": 3}], "J2": [{"M2": 4}, {"M1": 2}]}
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from fmssim.formats.routing import JOB_COLUMNS, JOB_NAMES, MACHINE_NAMES
-from fmssim.formats.tables import Columns
+from fmssim.formats.tables.headers import Columns
+from fmssim.formats.tables.routing import JOB_COLUMNS, JOB_NAMES, MACHINE_NAMES
 
 
 class Listing(NamedTuple):

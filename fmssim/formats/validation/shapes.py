@@ -8,8 +8,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from fmssim.formats.documents import NullWord
 from fmssim.formats.faults import MAX_FAULTS, BadValueError, Finding, KeyPath, shown, unknown
+from fmssim.formats.parsing.yaml_json import NullWord
 from fmssim.formats.values import UNITS, Notation, read_name
 from fmssim.model.scenario import TimeKind
 from fmssim.model.ticks import to_ticks, to_time

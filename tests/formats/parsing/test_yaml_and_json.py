@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from fmssim.formats.documents import read_document
+from fmssim.formats.parsing.yaml_json import read_document
 from fmssim.formats.scenarios import parse_scenario, read_scenario, write_scenario
 from fmssim.model.errors import InputError, InputWarning
 

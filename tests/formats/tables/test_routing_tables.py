@@ -1,6 +1,6 @@
 import pytest
 
-from fmssim.formats.cells import split_names
+from fmssim.formats.cell_text import split_names
 from fmssim.formats.scenarios import parse_scenario
 from fmssim.model.errors import InputWarning
 

@@ -10,11 +10,11 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
-from fmssim.formats import shapes
 from fmssim.formats.faults import BadValueError, KeyPath, shown
-from fmssim.formats.nested_shapes import ByName, Items, Key, Pair, Section
-from fmssim.formats.shapes import Reading, Schema, Shape
-from fmssim.formats.shifts import WEEK, looks_like_shifts, open_seconds
+from fmssim.formats.validation import shapes
+from fmssim.formats.validation.nested_shapes import ByName, Items, Key, Pair, Section
+from fmssim.formats.validation.shapes import Reading, Schema, Shape
+from fmssim.formats.validation.shifts import WEEK, looks_like_shifts, open_seconds
 from fmssim.formats.values import Measured, read_name
 from fmssim.model.scenario import CalendarSpec, MachineSpec, Scenario, TimeKind, TimeUnit
 

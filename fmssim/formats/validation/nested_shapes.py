@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fmssim.formats.faults import BadValueError, KeyPath, near_miss, shown, unknown
-from fmssim.formats.shapes import Reading, Schema, Shape, is_nothing
+from fmssim.formats.validation.shapes import Reading, Schema, Shape, is_nothing
 from fmssim.formats.values import read_name
 
 

@@ -3,9 +3,10 @@
 from contextlib import suppress
 from typing import Any
 
-from fmssim.formats.cells import split_names
+from fmssim.formats.cell_text import split_names
 from fmssim.formats.faults import BadValueError, FaultList, KeyPath, shown
-from fmssim.formats.tables import BLANKS, Table
+from fmssim.formats.parsing.grid import BLANKS
+from fmssim.formats.tables.headers import Table
 from fmssim.formats.values import read_name
 
 

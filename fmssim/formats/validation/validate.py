@@ -8,12 +8,12 @@ from datetime import datetime
 from itertools import islice
 from typing import Any
 
-from fmssim.formats.documents import Document
 from fmssim.formats.faults import MAX_FAULTS, BadValueError, FaultList, Finding, KeyPath, dotted, shown, warn
-from fmssim.formats.grammar import READING_SETTINGS, inline_calendars, scenario_shape
 from fmssim.formats.limits import size_faults, time_faults
-from fmssim.formats.shapes import Reading, TooManyFaultsError
-from fmssim.formats.soundness import doubts, soundness_faults
+from fmssim.formats.parsing.yaml_json import Document
+from fmssim.formats.validation.grammar import READING_SETTINGS, inline_calendars, scenario_shape
+from fmssim.formats.validation.shapes import Reading, TooManyFaultsError
+from fmssim.formats.validation.soundness import doubts, soundness_faults
 from fmssim.formats.values import Notation
 from fmssim.model.errors import Fault, InputError
 from fmssim.model.scenario import Scenario

@@ -1,0 +1,1 @@
+"""From grids of cells to a scenario's raw data, and back."""

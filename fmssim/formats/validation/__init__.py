@@ -1,0 +1,1 @@
+"""From raw data to a sound scenario, or to all of its faults."""

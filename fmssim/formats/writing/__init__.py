@@ -1,0 +1,1 @@
+"""From rows and trees to the text and bytes of files."""
