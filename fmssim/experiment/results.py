@@ -17,7 +17,7 @@ from fmssim.experiment.wording import as_written
 from fmssim.formats.cell_text import as_text
 from fmssim.formats.validation.shapes import is_nothing
 from fmssim.model.objective import OBJECTIVES
-from fmssim.report.experiment_data import (
+from fmssim.report.experiment.data import (
     Curves,
     FactorData,
     Failure,

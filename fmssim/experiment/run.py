@@ -15,7 +15,7 @@ from fmssim.experiment.results import StudyResults
 from fmssim.experiment.store import RunStore
 from fmssim.experiment.task import Task
 from fmssim.formats.files import FilePath, write_atomically
-from fmssim.report.experiment import render_study_report
+from fmssim.report.experiment.page import render_study_report
 from fmssim.solving.folders import REPORT_FILE, default_folder, prepare_folder
 from fmssim.solving.settings import Settings, checked, usable_cores
 

@@ -6,7 +6,7 @@ from typing import Any
 from fmssim.formats.values import SECONDS
 from fmssim.model.records import ResultRecord
 from fmssim.model.ticks import TICKS_PER_UNIT, to_time
-from fmssim.report.plotting import axis
+from fmssim.report.plots.style import axis
 from fmssim.report.wording import number
 
 _EPOCH = datetime(1970, 1, 1)

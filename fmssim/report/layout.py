@@ -11,8 +11,8 @@ from markupsafe import Markup
 
 from fmssim.report import wording
 
-BASE_STYLES = ("base.css",)
-BASE_SCRIPTS = ("dom.js", "figures.js", "tables.js")
+BASE_STYLES = ("base/base.css",)
+BASE_SCRIPTS = ("base/dom.js", "base/figures.js", "base/tables.js")
 
 
 def render_page(

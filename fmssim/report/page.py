@@ -7,22 +7,24 @@ from fmssim.formats.schedules import schedule_csv
 from fmssim.model.build import build_shop
 from fmssim.model.records import ResultRecord
 from fmssim.report.clock import Clock
-from fmssim.report.comparison_plots import (
+from fmssim.report.findings import Findings
+from fmssim.report.layout import render_page
+from fmssim.report.payload import packed, packed_run, shop_data
+from fmssim.report.plots.comparison import (
     convergence_plot,
     difference_plot,
     distribution_plot,
     objective_title,
 )
-from fmssim.report.findings import Findings
-from fmssim.report.layout import render_page
-from fmssim.report.payload import packed, packed_run, shop_data
 from fmssim.report.run_view import RunView
 from fmssim.report.wording import MODE_NAMES, OBJECTIVE_NAMES
 
 SCRIPTS = (
-    *("data.js", "time.js", "paint.js", "view.js", "pointer.js", "lanes.js", "bars.js"),
-    *("due-dates.js", "part-path.js", "gantt.js", "causes.js", "queues.js", "magazines.js"),
-    *("floor-plan.js", "floor.js", "replay.js", "report.js"),
+    "report/data.js",
+    *(f"chart/{name}.js" for name in ("time", "paint", "view", "pointer", "lanes")),
+    *(f"floor/{name}.js" for name in ("floor-plan", "floor", "replay")),
+    *(f"report/{name}.js" for name in ("bars", "due-dates", "part-path", "gantt", "causes", "queues")),
+    *(f"report/{name}.js" for name in ("magazines", "report")),
 )
 MOST_ROWS_TO_DOWNLOAD = 30_000  # of all runs together; past this, only the best run's schedule is offered
 
@@ -35,9 +37,9 @@ def render_report(record: ResultRecord) -> str:
     clock = Clock(record)
     views = [RunView(shop, run) for run in record.runs]
     return render_page(
-        "report.html",
+        "report/page.html",
         title=record.scenario.name,
-        styles=("report.css",),
+        styles=("report/report.css",),
         scripts=SCRIPTS,
         record=record,
         shop=shop,

@@ -15,8 +15,8 @@ from fmssim.model.ticks import TICKS_PER_UNIT, to_ticks, to_time
 from fmssim.report.bars import Bar
 from fmssim.report.clock import Clock
 from fmssim.report.palette import PATH_LOOKS, STATE_LOOKS, tint
+from fmssim.report.plots.run import states_in_use, utilization_plot, work_in_progress_plot
 from fmssim.report.positions import floor_positions
-from fmssim.report.run_plots import states_in_use, utilization_plot, work_in_progress_plot
 from fmssim.report.run_view import RunView
 from fmssim.report.wording import OBJECTIVE_NAMES, counted, number, percent, rounded, short_codes
 

@@ -121,17 +121,17 @@ class Result:
         return DataFrame(rows, columns=columns)
 
     def gantt_figure(self, method: str | None = None) -> "Figure":
-        from fmssim.report.charts import gantt_figure
+        from fmssim.report.plots.api import gantt_figure
 
         return gantt_figure(self.record, self.run(method).method)
 
     def utilization_figure(self, method: str | None = None) -> "Figure":
-        from fmssim.report.charts import utilization_figure
+        from fmssim.report.plots.api import utilization_figure
 
         return utilization_figure(self.record, self.run(method).method)
 
     def convergence_figure(self) -> "Figure":
-        from fmssim.report.charts import convergence_figure
+        from fmssim.report.plots.api import convergence_figure
 
         return convergence_figure(self.record)
 

@@ -6,8 +6,8 @@ from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError
 from fmssim.model.records import ResultRecord
 from fmssim.report.clock import Clock
-from fmssim.report.comparison_plots import convergence_plot
-from fmssim.report.run_plots import gantt_plot, utilization_plot
+from fmssim.report.plots.comparison import convergence_plot
+from fmssim.report.plots.run import gantt_plot, utilization_plot
 from fmssim.report.run_view import RunView
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 
 from fmssim.analysis.figures import gap
 from fmssim.analysis.statistics import Estimate, estimate, paired_difference
-from fmssim.report.experiment_data import Levels, Observation, StudyData
+from fmssim.report.experiment.data import Levels, Observation, StudyData
 
 Name = TypeVar("Name", bound=Hashable)
 Measure = Callable[[Observation], float]

@@ -7,7 +7,7 @@ from fmssim.analysis.risk import Risk, best_rule
 from fmssim.analysis.statistics import Estimate
 from fmssim.model.records import ResultRecord, RunRecord
 from fmssim.report.palette import ACCENT, INK, MUTED, NEUTRAL, series_colour
-from fmssim.report.plotting import FigureData, axis, figure, plain_label, rows_axis, short_label
+from fmssim.report.plots.style import FigureData, axis, figure, plain_label, rows_axis, short_label
 from fmssim.report.wording import OBJECTIVE_NAMES, rounded
 
 MOST_POINTS = 300

@@ -8,7 +8,7 @@ from fmssim.model.ticks import to_time
 from fmssim.report.bars import NONE, Bar
 from fmssim.report.clock import Clock
 from fmssim.report.palette import ACCENT, STATE_LOOKS, Look
-from fmssim.report.plotting import FigureData, axis, figure, plain_label, rows_axis, short_label
+from fmssim.report.plots.style import FigureData, axis, figure, plain_label, rows_axis, short_label
 from fmssim.report.run_view import RunView
 
 MOST_LEVELS = 1200  # about one for each pixel

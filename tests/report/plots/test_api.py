@@ -4,8 +4,8 @@ import pytest
 
 from fmssim.analysis.timelines import Level
 from fmssim.model.errors import InputError
-from fmssim.report.charts import convergence_figure, gantt_figure, utilization_figure
-from fmssim.report.run_plots import MOST_LEVELS, _outline
+from fmssim.report.plots.api import convergence_figure, gantt_figure, utilization_figure
+from fmssim.report.plots.run import MOST_LEVELS, _outline
 from tests.report.records import as_colony, full_floor, two_jobs
 
 

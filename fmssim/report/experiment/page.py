@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import combinations, islice
 from typing import NamedTuple
 
-from fmssim.report.experiment_charts import curve_chart, heat_map, response_chart, shared_scale
-from fmssim.report.experiment_data import Group, ScenarioData, StudyData
-from fmssim.report.experiment_statistics import (
+from fmssim.report.experiment.charts import curve_chart, heat_map, response_chart, shared_scale
+from fmssim.report.experiment.data import Group, ScenarioData, StudyData
+from fmssim.report.experiment.statistics import (
     Combination,
     Effect,
     Measure,
@@ -21,7 +21,7 @@ from fmssim.report.experiment_statistics import (
     value_of,
 )
 from fmssim.report.layout import render_page
-from fmssim.report.plotting import FigureData, axis
+from fmssim.report.plots.style import FigureData, axis
 
 PAPER_COLONY = "aco-2003"
 _COMBINATIONS_SHOWN = 10
@@ -49,10 +49,10 @@ class ScenarioSection:
 def render_study_report(study: StudyData) -> str:
     several = len(study.scenarios) > 1 and len(study.methods) > 1
     return render_page(
-        "experiment.html",
+        "experiment/page.html",
         title=study.name,
-        styles=["experiment.css"],
-        scripts=["experiment.js"],
+        styles=["experiment/experiment.css"],
+        scripts=["experiment/experiment.js"],
         study=study,
         overall=rank_across_scenarios(study) if several else [],
         sections=[_section(study, scenario) for scenario in study.scenarios],

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from fmssim.analysis.statistics import Estimate
-from fmssim.report.experiment_data import FactorData, Levels
+from fmssim.report.experiment.data import FactorData, Levels
 from fmssim.report.palette import SEQUENTIAL, series_colour
-from fmssim.report.plotting import FigureData, axis, figure, plain_label, short_label
+from fmssim.report.plots.style import FigureData, axis, figure, plain_label, short_label
 from fmssim.report.wording import rounded
 
 Response = Mapping[Levels, Estimate]

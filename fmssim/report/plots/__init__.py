@@ -1,0 +1,1 @@
+"""Plotly figures, as plain data for the pages and as objects for Python."""
