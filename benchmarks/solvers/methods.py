@@ -12,7 +12,7 @@ from fmssim.analysis.audit import audit
 from fmssim.analysis.figures import completions
 from fmssim.formats.files import write_atomically
 from fmssim.formats.schedules import write_schedule
-from fmssim.model.objective import score
+from fmssim.model.objective import Ending, score
 from fmssim.model.scenario import Scenario
 from fmssim.model.shop import Shop
 from fmssim.model.trace import Trace
@@ -47,7 +47,7 @@ def run_trial(instance: Instance, trial: Trial) -> Run:
         return run
     violations = [*run.outcome.violations, *map(str, audit(instance.scenario, run.trace))]
     if not violations:
-        value, makespan = score(instance.shop, completions(instance.shop, run.trace))
+        value, makespan = score(instance.shop, Ending(completions(instance.shop, run.trace), 0))
         if makespan >= (instance.known.lower_bound or 0):
             return run._replace(outcome=replace(run.outcome, value=value, makespan=makespan))
         violations = [f"the makespan {makespan} is below the lower bound {instance.known.lower_bound}"]

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from operator import itemgetter
 
-from fmssim.model.build import merge_intervals
+from fmssim.model.hours import merge_intervals
 from fmssim.model.shop import Interval, Machine
 
 

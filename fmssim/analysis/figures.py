@@ -79,14 +79,9 @@ def late_jobs(shop: Shop, completions: Completions) -> tuple[str, ...]:
     return tuple(dict.fromkeys(part.job for part in _late_parts(shop, completions)))
 
 
-def replication_of(shop: Shop, completions: Completions) -> Replication:
+def replication_of(shop: Shop, outcome: objective.Outcome) -> Replication:
     """What a result keeps of a run under randomness."""
-    return Replication(
-        makespan=objective.makespan(shop, completions),
-        tardiness=objective.tardiness(shop, completions),
-        flow_time=objective.flow_time(shop, completions),
-        late_jobs=late_jobs(shop, completions),
-    )
+    return Replication(late_jobs=late_jobs(shop, outcome.completions), **objective.measures(shop, outcome))
 
 
 def gap(value: float, bound: float) -> float | None:

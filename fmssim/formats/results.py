@@ -149,7 +149,7 @@ def _activity(row: _Row) -> Activity:
     times = to_ticks(row["start"]), to_ticks(row["end"])
     subject = row.get("job"), row.get("part"), row.get("operation")
     rest = tuple(row.get("tools") or ()), row.get("tool"), row.get("from"), row.get("to")
-    return Activity._make((row["kind"], row["resource"], *times, *subject, *rest))
+    return Activity._make((row["kind"], row["resource"], *times, *subject, *rest, None))
 
 
 def _objectives(scenario: Scenario, trace: Trace) -> dict[str, Any]:

@@ -191,7 +191,7 @@ class _RowReader:
                 self.table.fault(row, column, str(error))
         _, resource, job, part, operation, tools, tool, origin, destination, start, end = values.values()
         activity = Activity._make(
-            (kind, resource, start, end, job, part, operation, tools or (), tool, origin, destination)
+            (kind, resource, start, end, job, part, operation, tools or (), tool, origin, destination, None)
         )
         if len(self.table.faults.faults) == faults_before:
             for column in missing_columns(activity):

@@ -1,175 +1,177 @@
 """From a scenario to a shop."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 
-from fmssim.model.scenario import CalendarSpec, JobSpec, MachineSpec, Scenario, ToolSpec, TransportSpec
+from fmssim.model.hours import holidays, hours_of
+from fmssim.model.routings import Routings, index_of, number
+from fmssim.model.scenario import JobSpec, MachineSpec, Scenario, ToolSpec, TransportSpec, member_names
 from fmssim.model.shop import (
     NO_FAMILY,
-    Calendar,
+    PALLETS,
     Failures,
-    Interval,
+    Job,
     Machine,
     Operation,
-    Option,
     Part,
+    Person,
+    Pool,
+    PoolKey,
     Shop,
     Tool,
     Transport,
 )
 from fmssim.model.ticks import to_ticks
 
-Index = dict[str, int]
-
 
 def build_shop(scenario: Scenario) -> Shop:
-    """Number everything in a sound scenario, and split its lots into parts."""
-    machines = _index(scenario.machines)
-    tools = _index(_tool_names(scenario))
-    families = _index(_family_names(scenario))
-    parts: list[Part] = []
-    operations: list[Operation] = []
-    for name, job in scenario.jobs.items():
-        sizes = _batch_sizes(job)
-        routes = {size: _route(job, size, machines, tools) for size in set(sizes)}
-        route_families = [families[family] for family in _operation_families(name, job)]
-        release, due = to_ticks(job.release), _optional_ticks(job.due)
-        for number, size in enumerate(sizes, start=1):
-            first = len(operations)
-            operations += (
-                Operation(len(parts), position, route_families[position], options)
-                for position, options in enumerate(routes[size])
-            )
-            parts.append(Part(name, number, size, release, due, job.weight, range(first, len(operations))))
+    """Number everything in a sound scenario, and spell out its lots, work centres, crews and products."""
+    routings = Routings(scenario)
+    jobs, parts, operations = _work(scenario, routings)
+    for spec in scenario.machines.values():
+        for tool in spec.loaded:
+            number(routings.tools, tool)
+        if spec.family:
+            number(routings.families, spec.family)
+    machines = tuple(
+        machine
+        for name, spec in scenario.machines.items()
+        for machine in _centre(name, spec, scenario, routings)
+    )
+    tools = tuple(_tool(name, scenario.tools.get(name, ToolSpec())) for name in routings.tools)
     transport = scenario.transport
-    places = (*machines, transport.station) if transport else tuple(machines)
     return Shop(
-        machines=tuple(
-            _machine(name, spec, scenario, tools, families) for name, spec in scenario.machines.items()
+        machines=machines,
+        place_names=(*(machine.name for machine in machines), *([transport.station] if transport else ())),
+        tools=tools,
+        families=tuple(routings.families),
+        fixtures=tuple(routings.fixtures),
+        people=tuple(
+            Person(name, crew, *hours_of(spec, scenario))
+            for crew, spec in scenario.crews.items()
+            for name in member_names(crew, spec.count)
         ),
-        place_names=places,
-        tools=tuple(_tool(name, scenario.tools.get(name, ToolSpec())) for name in tools),
-        families=tuple(families),
+        jobs=tuple(jobs),
         parts=tuple(parts),
         operations=tuple(operations),
-        transport=_transport(transport, places) if transport else None,
+        transport=_transport(transport, machines) if transport else None,
         pallets=scenario.pallets,
+        pools=_pools(scenario, machines, tools, len(parts)),
+        holidays=holidays(scenario),
         objective=scenario.objective,
         processing_variability=scenario.variability.processing,
         travel_variability=scenario.variability.travel,
     )
 
 
-def merge_intervals(intervals: Iterable[Interval]) -> tuple[Interval, ...]:
-    """The same stretches of time, sorted, with those that touch joined and the empty ones dropped."""
-    merged: list[Interval] = []
-    for start, end in sorted(intervals):
-        if merged and start <= merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(merged[-1][1], end))
-        elif start < end:
-            merged.append((start, end))
-    return tuple(merged)
-
-
-def _index(names: Iterable[str]) -> Index:
-    return {name: index for index, name in enumerate(dict.fromkeys(names))}
+def _work(scenario: Scenario, routings: Routings) -> tuple[list[Job], list[Part], list[Operation]]:
+    """A job whose operations are all done is left out, and holds up no other."""
+    unfinished = index_of(
+        name for name, job in scenario.jobs.items() if job.done < len(scenario.operations_of(job))
+    )
+    jobs: list[Job] = []
+    parts: list[Part] = []
+    operations: list[Operation] = []
+    for name, index in unfinished.items():
+        job = scenario.jobs[name]
+        sizes = _batch_sizes(job)
+        stages = {size: routings.stages(name, job, size) for size in dict.fromkeys(sizes)}
+        after = tuple(unfinished[other] for other in dict.fromkeys(job.after) if other in unfinished)
+        jobs.append(Job(name, range(len(parts), len(parts) + len(sizes)), job.done, after))
+        release, due = to_ticks(job.release), _optional_ticks(job.due)
+        for count, size in enumerate(sizes, start=1):
+            first = len(operations)
+            operations += (
+                Operation(len(parts), position, *stage) for position, stage in enumerate(stages[size])
+            )
+            parts.append(
+                Part(name, count, size, release, due, job.weight, range(first, len(operations)), index)
+            )
+    return jobs, parts, operations
 
 
 def _optional_ticks(time: float | None) -> int | None:
     return None if time is None else to_ticks(time)
 
 
-def _tool_names(scenario: Scenario) -> Iterable[str]:
-    for job in scenario.jobs.values():
-        for operation in job.operations:
-            yield from operation.tools
-            for option in operation.options:
-                yield from option.tools
-    for machine in scenario.machines.values():
-        yield from machine.loaded
-
-
-def _operation_families(name: str, job: JobSpec) -> list[str]:
-    return [operation.family or job.family or name for operation in job.operations]
-
-
-def _family_names(scenario: Scenario) -> Iterable[str]:
-    for name, job in scenario.jobs.items():
-        yield from _operation_families(name, job)
-    yield from (machine.family for machine in scenario.machines.values() if machine.family)
-
-
 def _batch_sizes(job: JobSpec) -> list[int]:
-    full, rest = divmod(job.quantity, job.batch)
-    return [job.batch] * full + ([rest] if rest else [])
-
-
-def _route(job: JobSpec, pieces: int, machines: Index, tools: Index) -> list[tuple[Option, ...]]:
-    return [
-        tuple(
-            Option(
-                machines[option.machine],
-                pieces * to_ticks(option.time),
-                tuple(tools[tool] for tool in dict.fromkeys(option.tools)),
-            )
-            for option in operation.all_options()
-        )
-        for operation in job.operations
-    ]
+    full, rest = divmod(job.quantity, job.batch_size)
+    return [job.batch_size] * full + ([rest] if rest else [])
 
 
 def _tool(name: str, spec: ToolSpec) -> Tool:
     return Tool(name, spec.copies, _optional_ticks(spec.life))
 
 
-def _machine(name: str, spec: MachineSpec, scenario: Scenario, tools: Index, families: Index) -> Machine:
+def _centre(centre: str, spec: MachineSpec, scenario: Scenario, routings: Routings) -> Iterator[Machine]:
+    tools, families = routings.tools, routings.families
     attach, detach = [to_ticks(spec.attach)] * len(tools), [to_ticks(spec.detach)] * len(tools)
     for tool, change in spec.tools.items():
         if tool in tools and change.attach is not None:
             attach[tools[tool]] = to_ticks(change.attach)
         if tool in tools and change.detach is not None:
             detach[tools[tool]] = to_ticks(change.detach)
+    setups = {
+        (families[before], families[after]): to_ticks(time)
+        for before, row in spec.setups.items()
+        for after, time in row.items()
+        if before in families and after in families
+    }
+    lives = spec.loaded if isinstance(spec.loaded, dict) else {}
+    calendar, downtime = hours_of(spec, scenario)
     failures = spec.failures
-    return Machine(
-        name=name,
-        magazine=spec.magazine,
-        loaded=tuple(tools[tool] for tool in dict.fromkeys(spec.loaded)),
-        attach=tuple(attach),
-        detach=tuple(detach),
-        places=None if spec.buffer is None else spec.buffer + 1,
-        setup=to_ticks(spec.setup),
-        setups={
-            (families[before], families[after]): to_ticks(time)
-            for before, row in spec.setups.items()
-            for after, time in row.items()
-            if before in families and after in families
-        },
-        family=families[spec.family] if spec.family else NO_FAMILY,
-        calendar=None if spec.calendar is None else _calendar(scenario.calendars[spec.calendar]),
-        downtime=merge_intervals((to_ticks(start), to_ticks(end)) for start, end in spec.downtime),
-        failures=Failures(to_ticks(failures.mtbf), to_ticks(failures.mttr)) if failures else None,
-    )
+    for index, name in zip(routings.machines[centre], member_names(centre, spec.count), strict=True):
+        yield Machine(
+            name=name,
+            centre=centre,
+            unlimited=spec.count == "unlimited",
+            magazine=spec.magazine,
+            loaded=tuple(tools[tool] for tool in dict.fromkeys(spec.loaded)),
+            life_left={tools[tool]: to_ticks(life) for tool, life in lives.items() if life is not None},
+            attach=tuple(attach),
+            detach=tuple(detach),
+            places=None if spec.buffer is None else spec.buffer + 1,
+            setup=to_ticks(spec.setup),
+            setups=setups,
+            family=families[spec.family] if spec.family else NO_FAMILY,
+            has_setups=bool(spec.setup or any(setups.values())) or index in routings.with_own_setups,
+            setters=routings.people(spec.setter),
+            calendar=calendar,
+            downtime=downtime,
+            failures=Failures(to_ticks(failures.mtbf), to_ticks(failures.mttr)) if failures else None,
+        )
 
 
-def _calendar(spec: CalendarSpec) -> Calendar | None:
-    """A window that runs past the period's end, such as a night shift, goes on at its start."""
-    period = to_ticks(spec.period)
-    windows = []
-    for opens, closes in spec.open:
-        start = to_ticks(opens) % period
-        end = start + min(to_ticks(closes) - to_ticks(opens), period)
-        windows += [(start, min(end, period)), (0, max(end - period, 0))]
-    merged = merge_intervals(windows)
-    return None if merged == ((0, period),) else Calendar(period, merged)
+def _pools(
+    scenario: Scenario, machines: Sequence[Machine], tools: Sequence[Tool], parts: int
+) -> dict[PoolKey, Pool]:
+    pools: dict[PoolKey, Pool] = {}
+    units = 0
+
+    def add(key: PoolKey, name: str, size: int | None, users: int) -> None:
+        nonlocal units
+        if size is not None:
+            pools[key] = Pool(name, range(units, units + min(size, users)))
+            units = pools[key].units.stop
+
+    add(PALLETS, "a pallet", scenario.pallets, parts)
+    for index, machine in enumerate(machines):
+        add(("place", index), f"a buffer place at {machine.name}", machine.places, parts)
+    for index, tool in enumerate(tools):
+        add(("copy", index), f"a copy of {tool.name}", tool.copies, len(machines))
+    for index, (name, count) in enumerate(scenario.fixtures.items()):
+        add(("fixture", index), f"a fixture {name}", count, parts)
+    return pools
 
 
-def _transport(spec: TransportSpec, places: tuple[str, ...]) -> Transport:
+def _transport(spec: TransportSpec, machines: Sequence[Machine]) -> Transport:
     def travel(origin: str, destination: str) -> int:
         # A sound scenario leaves out only the times to machines that no operation uses.
         reverse = spec.travel.get(destination, {}).get(origin, 0)
         return 0 if origin == destination else to_ticks(spec.travel.get(origin, {}).get(destination, reverse))
 
+    places = [*(machine.centre for machine in machines), spec.station]
     return Transport(
-        vehicles=tuple(f"AGV{number}" for number in range(1, spec.vehicles + 1)),
+        vehicles=tuple(f"AGV{count}" for count in range(1, spec.vehicles + 1)),
         return_to_station=spec.return_to_station,
         handling=to_ticks(spec.load_time) + to_ticks(spec.unload_time),
         travel=tuple(tuple(travel(origin, destination) for destination in places) for origin in places),

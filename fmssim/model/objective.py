@@ -1,14 +1,31 @@
-"""The objectives, from the tick at which each part is complete. Values are in the scenario's unit."""
+"""The objective and its terms, from how a run ends. Values are in the scenario's unit."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from math import fsum
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from fmssim.model.scenario import Objective
+from fmssim.model.scenario import Objective, Term
 from fmssim.model.shop import Shop
 from fmssim.model.ticks import TICKS_PER_UNIT, to_time
 
 Completions = Sequence[int]  # by part
+
+
+class Outcome(Protocol):
+    """All that the objective needs to know of a run. Times are in ticks."""
+
+    @property
+    def completions(self) -> Completions: ...
+
+    @property
+    def changeover(self) -> int: ...
+
+
+class Ending(NamedTuple):
+    """An outcome and nothing else."""
+
+    completions: Completions
+    changeover: int
 
 
 def makespan(shop: Shop, completions: Completions) -> float:
@@ -32,11 +49,61 @@ def flow_time(shop: Shop, completions: Completions) -> float:
     return total / (sum(part.pieces for part in shop.parts) * TICKS_PER_UNIT)
 
 
-OBJECTIVES: dict[Objective, Callable[[Shop, Completions], float]] = {
+def job_tardiness(shop: Shop, completions: Completions) -> float:
+    """The sum over jobs of weight * how late the job's last part is."""
+    return fsum(weight * ticks for weight, ticks in _late_jobs(shop, completions)) / TICKS_PER_UNIT
+
+
+def jobs_late(shop: Shop, completions: Completions) -> float:
+    """The sum of the weights of the jobs with a late part."""
+    return fsum(weight for weight, _ in _late_jobs(shop, completions))
+
+
+def _late_jobs(shop: Shop, completions: Completions) -> Iterator[tuple[float, int]]:
+    for job in shop.jobs:
+        part = shop.parts[job.parts.start]
+        if part.due is not None and (end := max(completions[job.parts.start : job.parts.stop])) > part.due:
+            yield part.weight, end - part.due
+
+
+OBJECTIVES: dict[str, Callable[[Shop, Completions], float]] = {
     "makespan": makespan,
     "tardiness": tardiness,
     "flow_time": flow_time,
 }
+
+TERMS: dict[Term, Callable[[Shop, Outcome], float]] = {
+    "makespan": lambda shop, outcome: makespan(shop, outcome.completions),
+    "tardiness": lambda shop, outcome: tardiness(shop, outcome.completions),
+    "flow_time": lambda shop, outcome: flow_time(shop, outcome.completions),
+    "job_tardiness": lambda shop, outcome: job_tardiness(shop, outcome.completions),
+    "jobs_late": lambda shop, outcome: jobs_late(shop, outcome.completions),
+    "changeover": lambda shop, outcome: to_time(outcome.changeover),
+}
+DUE_DATE_TERMS: tuple[Term, ...] = ("tardiness", "job_tardiness", "jobs_late")
+
+
+def weights(objective: Objective) -> dict[Term, float]:
+    """The terms that count, each with its weight."""
+    if isinstance(objective, str):
+        return {objective: 1}
+    return {term: weight for term, weight in objective.items() if weight}
+
+
+def weighted_sum(objective: Objective, values: Mapping[Term, float]) -> float:
+    """A single term keeps its value exactly. A sum is rounded, so that equal sums tie."""
+    if isinstance(objective, str):
+        return values[objective]
+    return round(fsum(weight * values[term] for term, weight in weights(objective).items()), 9)
+
+
+def measures(shop: Shop, outcome: Outcome) -> dict[str, Any]:
+    """Every term under its name, and their weighted sum as `objective`: the fields of a record."""
+    values = {term: measure(shop, outcome) for term, measure in TERMS.items()}
+    return {
+        **{str(term): value for term, value in values.items()},
+        "objective": weighted_sum(shop.objective, values),
+    }
 
 
 class Score(NamedTuple):
@@ -46,5 +113,6 @@ class Score(NamedTuple):
     makespan: float
 
 
-def score(shop: Shop, completions: Completions) -> Score:
-    return Score(OBJECTIVES[shop.objective](shop, completions), makespan(shop, completions))
+def score(shop: Shop, outcome: Outcome) -> Score:
+    values = {term: TERMS[term](shop, outcome) for term in weights(shop.objective)}
+    return Score(weighted_sum(shop.objective, values), makespan(shop, outcome.completions))

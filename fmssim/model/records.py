@@ -14,6 +14,10 @@ class Replication:
     tardiness: float
     flow_time: float
     late_jobs: tuple[str, ...] = ()
+    job_tardiness: float = 0
+    jobs_late: float = 0
+    changeover: float = 0
+    objective: float = 0  # the weighted sum of the scenario's terms
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,10 @@ class RunRecord:
     convergence: tuple[ProgressPoint, ...] = ()
     replications: tuple[Replication, ...] = ()  # a rule deciding live, or a plan followed strictly
     priority_replications: tuple[Replication, ...] = ()  # a plan followed as priorities
+    job_tardiness: float = 0
+    jobs_late: float = 0
+    changeover: float = 0
+    objective: float = 0  # the weighted sum of the scenario's terms
 
     @property
     def is_rule(self) -> bool:

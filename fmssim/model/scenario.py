@@ -1,6 +1,6 @@
 """The scenario as users write it: names, and times in the scenario's own unit."""
 
-from datetime import datetime
+from datetime import date, datetime
 from enum import Enum, auto
 from typing import Annotated, Any, Literal
 
@@ -8,8 +8,10 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializ
 
 from fmssim.model.ticks import to_ticks, to_time
 
-Objective = Literal["makespan", "tardiness", "flow_time"]
+Term = Literal["makespan", "tardiness", "flow_time", "job_tardiness", "jobs_late", "changeover"]
 TimeUnit = Literal["s", "min", "h"]
+
+SECONDS: dict[TimeUnit, int] = {"s": 1, "min": 60, "h": 3600}
 
 MAX_NUMBER = 10**9
 MAX_VEHICLES = 1_000
@@ -20,7 +22,9 @@ class TimeKind(Enum):
     """Marks the numbers that a file may also spell in clock time."""
 
     LENGTH = auto()  # 90 s, 1:30:00
+    PER_PIECE = auto()  # the same, but not rounded, since a batch's time is rounded as a whole
     MOMENT = auto()  # those, or a date
+    DEADLINE = auto()  # a moment for which a date alone means the end of that day
 
 
 def _to_nearest_tick(time: float) -> float:
@@ -36,11 +40,27 @@ Time = Annotated[Number, Field(ge=0, le=MAX_NUMBER), AfterValidator(_to_nearest_
 Duration = Annotated[
     Number, Field(ge=0.0001, le=MAX_NUMBER), AfterValidator(_to_nearest_tick), TimeKind.LENGTH
 ]
+PieceTime = Annotated[Number, Field(ge=0, le=MAX_NUMBER), TimeKind.PER_PIECE]
 Moment = Annotated[Time, TimeKind.MOMENT]
+Deadline = Annotated[Time, TimeKind.DEADLINE]
+Weight = Annotated[Number, Field(ge=0, le=MAX_NUMBER)]
+Objective = Term | dict[Term, Weight]
+Crews = str | list[str]  # a list means any one of them
 Count = Annotated[int, Field(ge=1, le=MAX_NUMBER)]
 Capacity = Annotated[int, Field(ge=0, le=MAX_NUMBER)]
 Coordinate = Annotated[Number, Field(ge=-MAX_NUMBER, le=MAX_NUMBER)]
 Variation = Annotated[Number, Field(ge=0, le=MAX_VARIABILITY)]
+
+
+def member_names(name: str, count: int | Literal["unlimited"]) -> list[str]:
+    """The machines of a work centre, or the people of a crew."""
+    if count == "unlimited" or count == 1:
+        return [name]
+    return [f"{name} {number}" for number in range(1, count + 1)]
+
+
+def crew_names(crews: Crews | None) -> list[str]:
+    return [crews] if isinstance(crews, str) else crews or []
 
 
 class _Section(BaseModel):
@@ -57,9 +77,28 @@ class FailureSpec(_Section):
     mttr: Time = Field(description="Mean time to repair.")
 
 
-class MachineSpec(_Section):
+class _Hours(_Section):
+    calendar: str | None = Field(
+        default=None, description="The name of a calendar, or shifts such as Mon-Fri 06:00-14:00."
+    )
+    downtime: list[tuple[Moment, Deadline]] = Field(
+        default_factory=list, description="Planned stops, each as [from, to]."
+    )
+
+
+class CrewSpec(_Hours):
+    count: Count = Field(default=1, description="Number of people, named NAME 1, NAME 2, ...")
+
+
+class MachineSpec(_Hours):
+    count: Count | Literal["unlimited"] = Field(
+        default=1, description="Like machines, named NAME 1, NAME 2, ...; or unlimited, for a subcontractor."
+    )
     magazine: Capacity | None = Field(default=None, description="Tool slots. Default: no limit.")
-    loaded: list[str] = Field(default_factory=list, description="Tools in the magazine at time 0.")
+    loaded: list[str] | dict[str, Time | None] = Field(
+        default_factory=list,
+        description="Tools in the magazine at time 0, or each with the life it has left.",
+    )
     attach: Time = Field(default=0, description="Time to attach any tool.")
     detach: Time = Field(default=0, description="Time to detach any tool.")
     tools: dict[str, ToolChangeSpec] = Field(
@@ -73,12 +112,8 @@ class MachineSpec(_Section):
         default_factory=dict, description="Set-up times from one family to another."
     )
     family: str | None = Field(default=None, description="The family that it is set up for at time 0.")
-    calendar: str | None = Field(
-        default=None, description="The name of a calendar, or shifts such as Mon-Fri 06:00-14:00."
-    )
-    downtime: list[tuple[Moment, Moment]] = Field(
-        default_factory=list, description="Planned stops, each as [from, to]."
-    )
+    setter: Crews | None = Field(default=None, description="The crew for its set-ups and tool changes.")
+    operator: Crews | None = Field(default=None, description="The crew for its processing.")
     failures: FailureSpec | None = Field(default=None, description="Random failures, in replications only.")
 
 
@@ -117,56 +152,93 @@ class TransportSpec(_Section):
 
 class OptionSpec(_Section):
     machine: str = Field(description="The machine.")
-    time: Time = Field(description="Processing time of one piece.")
+    time: PieceTime = Field(description="Processing time of one piece.")
+    fixed: Time | None = Field(default=None, description="Added once to a batch. Default: the operation's.")
+    setup: Time | None = Field(default=None, description="Its own set-up time. Default: the operation's.")
+    operator: Crews | None = Field(default=None, description="The crew for it. Default: the operation's.")
     tools: list[str] = Field(default_factory=list, description="Tools that must be in the magazine.")
 
 
 class OperationSpec(_Section):
     name: str | None = Field(default=None, description="A label for reports.")
     family: str | None = Field(default=None, description="Set-up family. Default: the job's.")
-    times: dict[str, Time] = Field(
+    times: dict[str, PieceTime] = Field(
         default_factory=dict, description="Processing time of one piece on each machine that can do it."
     )
     tools: list[str] = Field(default_factory=list, description="Tools needed on every machine in times.")
     options: list[OptionSpec] = Field(
         default_factory=list, description="In place of times, when the tools differ between options."
     )
+    fixed: Time = Field(default=0, description="Added once to each batch's time, whatever its size.")
+    setup: Time | None = Field(default=None, description="Time to set a machine up for this operation.")
+    wait: Time = Field(default=0, description="How long the part rests afterwards, by the clock.")
+    operator: Crews | None = Field(default=None, description="The crew for it. Default: the machine's.")
+    fixture: str | None = Field(default=None, description="The kind of fixture. Default: the job's.")
 
     def all_options(self) -> list[OptionSpec]:
-        """The options in the long form, whichever form was written."""
+        """The options in the long form, whichever form was written. `None` defers to the operation."""
         return self.options or [
             OptionSpec.model_construct(machine=machine, time=time, tools=self.tools)
             for machine, time in self.times.items()
         ]
 
 
-class JobSpec(_Section):
-    quantity: Count = Field(default=1, description="Number of pieces.")
-    batch: Count = Field(default=1, description="Pieces that travel and are processed as one.")
-    release: Moment = Field(default=0, description="Nothing happens to the job before this time.")
-    due: Moment | None = Field(default=None, description="Due date of each of its pieces.")
-    weight: Annotated[Number, Field(ge=0, le=MAX_NUMBER)] = Field(
-        default=1, description="Weight of each piece's tardiness."
-    )
-    family: str | None = Field(default=None, description="Set-up family. Default: the job's name.")
+class ProductSpec(_Section):
     operations: Annotated[list[OperationSpec], Field(min_length=1)] = Field(
         description="The operations, in order."
     )
 
 
+class JobSpec(_Section):
+    quantity: Count = Field(default=1, description="Number of pieces.")
+    batch: Count | Literal["all"] = Field(
+        default=1, description="Pieces that travel and are processed as one, or all."
+    )
+    release: Moment = Field(default=0, description="Nothing happens to the job before this time.")
+    due: Deadline | None = Field(default=None, description="Due date of each of its pieces.")
+    weight: Weight = Field(default=1, description="Weight of its lateness.")
+    family: str | None = Field(default=None, description="Set-up family. Default: its product, or its name.")
+    fixture: str | None = Field(default=None, description="The kind of fixture that its operations need.")
+    after: list[str] = Field(default_factory=list, description="Jobs that must be complete before it starts.")
+    product: str | None = Field(
+        default=None, description="In place of operations: the product that it makes."
+    )
+    done: Capacity = Field(default=0, description="So many of its first operations are finished already.")
+    operations: Annotated[list[OperationSpec], Field(min_length=1)] = Field(
+        default_factory=list, description="The operations, in order."
+    )
+
+    @property
+    def batch_size(self) -> int:
+        """The pieces in a full batch."""
+        return self.quantity if self.batch == "all" else min(self.batch, self.quantity)
+
+    @property
+    def part_count(self) -> int:
+        """Its batches, each of which is a part on the floor."""
+        return -(-self.quantity // self.batch_size)
+
+
 class Scenario(_Section):
     """A shop and the jobs that it must make."""
 
-    format: Literal[1] = Field(default=1, description="The version of this file format.")
+    format: Literal[1, 2] = Field(default=2, description="The version of this file format.")
     name: str = Field(default="scenario", description="Title of reports. Default: the file's name.")
     time_unit: TimeUnit = Field(default="min", description="The unit of every plain time.")
     start: datetime | None = Field(default=None, description="The date and time of day at time 0.")
-    objective: Objective = Field(default="makespan", description="What schedules are ranked by.")
+    objective: Objective = Field(
+        default="makespan", description="What schedules are ranked by: a term, or terms with their weights."
+    )
     machines: Annotated[dict[str, MachineSpec], Field(min_length=1)] = Field(
         description="The machines by name, or a list of names."
     )
     tools: dict[str, ToolSpec] = Field(default_factory=dict, description="Only the tools with limits.")
     calendars: dict[str, CalendarSpec] = Field(default_factory=dict, description="Working hours by name.")
+    holidays: list[date | tuple[date, date]] = Field(
+        default_factory=list, description="Days, or [first, last] days, on which every calendar is closed."
+    )
+    crews: dict[str, CrewSpec] = Field(default_factory=dict, description="The people, by crew.")
+    fixtures: dict[str, Count] = Field(default_factory=dict, description="The number of each kind.")
     pallets: Count | None = Field(default=None, description="Most parts in the shop at once.")
     variability: VariabilitySpec = Field(
         default=VariabilitySpec(), description="Random times, in replications only."
@@ -174,12 +246,18 @@ class Scenario(_Section):
     transport: TransportSpec | None = Field(
         default=None, description="Vehicles and travel times. Without it, parts move in no time."
     )
+    products: dict[str, ProductSpec] = Field(default_factory=dict, description="Routings that jobs share.")
     jobs: Annotated[dict[str, JobSpec], Field(min_length=1)] = Field(description="The jobs by name.")
 
     @field_validator("machines", mode="before")
     @classmethod
     def _name_plain_machines(cls, machines: object) -> object:
         return {name: {} for name in machines} if isinstance(machines, list) else machines
+
+    def operations_of(self, job: JobSpec) -> list[OperationSpec]:
+        """A job's own operations or its product's, those that are done included."""
+        product = self.products.get(job.product) if job.product else None
+        return product.operations if product else job.operations
 
     def to_data(self) -> dict[str, Any]:
         """Plain data in the file format, without the keys that hold their default."""

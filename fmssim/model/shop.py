@@ -2,27 +2,36 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from fmssim.model.scenario import Objective
 
 Interval = tuple[int, int]  # from its start up to, but not including, its end
-NO_FAMILY = -1
+NO_FAMILY = NO_FIXTURE = -1
+
+PoolKind = Literal["pallet", "place", "copy", "fixture"]
+PoolKey = tuple[PoolKind, int]  # with the machine, the tool or the kind of fixture that it belongs to
+PALLETS: PoolKey = ("pallet", 0)
 
 
 class Option(NamedTuple):
     machine: int
     time: int  # for the whole batch
     tools: tuple[int, ...]
+    family: int
+    setup: int | None  # its own time for entering that family
+    operators: tuple[int, ...]  # the people of whom it needs one; empty if it needs no one
 
 
 class Operation(NamedTuple):
     """One operation of one part."""
 
     part: int
-    position: int  # within the part, from 0
+    position: int  # among the part's operations that are not done, from 0
     family: int
     options: tuple[Option, ...]
+    wait: int  # for which the part rests afterwards
+    fixture: int
 
 
 class Part(NamedTuple):
@@ -35,6 +44,23 @@ class Part(NamedTuple):
     due: int | None
     weight: float  # of each piece
     operations: range  # indices into `Shop.operations`
+    job_index: int
+
+
+class Job(NamedTuple):
+    """A job that has work left."""
+
+    name: str
+    parts: range
+    done: int  # operations; the numbers in results count them too
+    after: tuple[int, ...]  # the jobs that it waits for
+
+
+class Pool(NamedTuple):
+    """Something scarce: numbered units, each taken by one step and given back by another."""
+
+    name: str  # of one unit, as in "waits for a pallet"
+    units: range  # numbered across all pools; no more of them than could ever be in use
 
 
 class Tool(NamedTuple):
@@ -53,26 +79,40 @@ class Failures(NamedTuple):
     mttr: int
 
 
+class Person(NamedTuple):
+    name: str
+    crew: str
+    calendar: Calendar | None  # None when always open
+    downtime: tuple[Interval, ...]  # sorted and apart, with the holidays
+
+
 @dataclass(frozen=True)
 class Machine:
     name: str
+    centre: str  # the scenario's name for it and its like
+    unlimited: bool  # it works on any number of parts at once
     magazine: int | None
     loaded: tuple[int, ...]
+    life_left: Mapping[int, int]  # of the loaded tools that are not fresh
     attach: tuple[int, ...]  # by tool
     detach: tuple[int, ...]
     places: int | None  # for parts: the buffer and the table
     setup: int
     setups: Mapping[tuple[int, int], int]
     family: int  # at time 0
+    has_setups: bool  # some set-up on it takes time, by its own keys or by an option's
+    setters: tuple[int, ...]  # the people of whom a set-up or tool change needs one, if it takes time
     calendar: Calendar | None  # None when always open
-    downtime: tuple[Interval, ...]  # sorted and apart
+    downtime: tuple[Interval, ...]  # sorted and apart, with the holidays
     failures: Failures | None
 
-    def setup_time(self, before: int, after: int) -> int:
-        """The set-up between operations of two families."""
-        if before in (after, NO_FAMILY):
+    def setup_time(self, before: int, after: int, own: int | None = None) -> int:
+        """The set-up from one family to an option's `family`, given that option's own `setup`."""
+        if before == after:
             return 0
-        return self.setups.get((before, after), self.setup)
+        if own is None:
+            own = 0 if before == NO_FAMILY else self.setup
+        return self.setups.get((before, after), own)
 
 
 @dataclass(frozen=True)
@@ -91,10 +131,15 @@ class Shop:
     place_names: tuple[str, ...]
     tools: tuple[Tool, ...]
     families: tuple[str, ...]
+    fixtures: tuple[str, ...]
+    people: tuple[Person, ...]
+    jobs: tuple[Job, ...]
     parts: tuple[Part, ...]
     operations: tuple[Operation, ...]
     transport: Transport | None
     pallets: int | None
+    pools: Mapping[PoolKey, Pool]
+    holidays: tuple[Interval, ...]
     objective: Objective
     processing_variability: float
     travel_variability: float
@@ -102,6 +147,11 @@ class Shop:
     @property
     def station(self) -> int:
         return len(self.machines)
+
+    def operation_number(self, operation: int) -> int:
+        """Within its job, from 1, as results give it."""
+        part, position = self.operations[operation][:2]
+        return self.jobs[self.parts[part].job_index].done + position + 1
 
     @property
     def has_due_dates(self) -> bool:

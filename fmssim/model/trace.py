@@ -20,6 +20,7 @@ class Activity(NamedTuple):
     tool: str | None = None  # attach, detach
     origin: str | None = None  # trips; for a set-up, the family before
     destination: str | None = None  # trips; for a set-up, the family after
+    person: str | None = None  # work that needs a crew
 
 
 Trace = Sequence[Activity]  # in the order in which the activities started

@@ -52,7 +52,7 @@ class Bars:
         return bars
 
     def of(self, activity: Activity) -> Bar:
-        kind, resource, start, end, job, part, operation, _, _, origin, destination = activity
+        kind, resource, start, end, job, part, operation, _, _, origin, destination, _ = activity
         head = (
             start,
             end,

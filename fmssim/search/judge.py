@@ -25,7 +25,7 @@ class Verdict(NamedTuple):
 
 def judge(task: SearchTask, decoded: Decoded, to_beat: Score | None) -> Verdict:
     """Replay a candidate; with `validate="best"` only if its own timing beats the best so far."""
-    planned = score(task.shop, decoded.completions)
+    planned = score(task.shop, decoded)
     if task.validate == "best" and to_beat is not None and planned >= to_beat:
         return Verdict(Candidate(decoded.plan, planned, planned.makespan), False, 0.0)
     simulated, seconds = _replay(task, decoded.plan)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.build import merge_intervals
+from fmssim.model.hours import merge_intervals
 from fmssim.model.shop import Calendar, Interval, Shop
 from fmssim.search.kernels.bits import WORD
 from fmssim.search.kernels.jit import NEVER, Ints

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from fmssim.model.objective import Completions, Score
+from fmssim.model.objective import Outcome, Score
 from fmssim.model.plan import Plan
 from fmssim.model.records import ProgressPoint
 from fmssim.model.shop import Shop
@@ -23,7 +23,7 @@ class SearchTask:
     """At least one of `time_limit` and `iterations` is set. Without a time limit no clock applies."""
 
     shop: Shop
-    evaluate: Callable[[Plan], Completions]  # replays a plan; called from several threads
+    evaluate: Callable[[Plan], Outcome]  # replays a plan; called from several threads
     seed: int = 1
     time_limit: float | None = None
     iterations: int | None = None

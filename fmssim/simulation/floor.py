@@ -26,6 +26,7 @@ UNFINISHED = -1
 class FloorRun(NamedTuple):
     completions: list[int]  # by part
     trace: list[Activity]  # empty unless recorded
+    changeover: int = 0
 
 
 class Clock(Environment):
@@ -100,7 +101,7 @@ class Machine:
 
     def process(self, operation: int, option: Option) -> Story:
         floor, shop = self.floor, self.floor.shop
-        part, position, family, _ = shop.operations[operation]
+        part, position, family = shop.operations[operation][:3]
         if floor.next_operation[part] != operation or (floor.vehicles and floor.place_of[part] != self.index):
             floor.stall(f"{self.name} waits for the part to start {operation_name(shop, operation)}")
         if option.tools and not self.magazine.wear(option):

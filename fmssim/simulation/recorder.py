@@ -23,26 +23,26 @@ class Recorder:
         return list(map(tuple.__new__, repeat(Activity), self._rows))
 
     def process(self, machine: str, stretches: Iterable[Interval], operation: int, option: Option) -> None:
-        part, position, _, _ = self._shop.operations[operation]
+        part, position = self._shop.operations[operation][:2]
         job, number = self._shop.parts[part][:2]
         tools = self._tool_sets.get(option.tools)
         if tools is None:
             tools = self._tool_sets[option.tools] = tuple(self._tool_names[tool] for tool in option.tools)
         for start, end in stretches:
             self._rows.append(
-                ("process", machine, start, end, job, number, position + 1, tools, None, None, None)
+                ("process", machine, start, end, job, number, position + 1, tools, None, None, None, None)
             )
 
     def tool_change(self, kind: Kind, machine: str, stretches: Iterable[Interval], tool: int) -> None:
         for start, end in stretches:
             self._rows.append(
-                (kind, machine, start, end, None, None, None, (), self._tool_names[tool], None, None)
+                (kind, machine, start, end, None, None, None, (), self._tool_names[tool], None, None, None)
             )
 
     def setup(self, machine: str, stretches: Iterable[Interval], before: int, after: int) -> None:
         families = self._shop.families[before], self._shop.families[after]
         for start, end in stretches:
-            self._rows.append(("setup", machine, start, end, None, None, None, (), None, *families))
+            self._rows.append(("setup", machine, start, end, None, None, None, (), None, *families, None))
 
     def trip(
         self, vehicle: str, start: int, end: int, origin: int, destination: int, part: int | None = None
@@ -51,5 +51,5 @@ class Recorder:
         kind: Kind = "empty_trip" if part is None else "loaded_trip"
         job, number = (None, None) if part is None else self._shop.parts[part][:2]
         self._rows.append(
-            (kind, vehicle, start, end, job, number, None, (), None, names[origin], names[destination])
+            (kind, vehicle, start, end, job, number, None, (), None, names[origin], names[destination], None)
         )

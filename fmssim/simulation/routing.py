@@ -23,7 +23,7 @@ def earliest_finish(dispatcher: Dispatcher, traveller: Traveller) -> Option:
     trip_times = dispatcher.trip_times[dispatcher.floor.place_of[traveller.index]]
     best, best_end = traveller.option, inf
     for option in traveller.options:
-        machine, time, _ = option
+        machine, time = option.machine, option.time
         centre = centres[machine]
         # Parts without a pallet are no hindrance to one that has a pallet.
         ahead = sum(centre.backlog) if traveller.needs_pallet else centre.backlog[0]

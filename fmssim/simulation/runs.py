@@ -1,6 +1,5 @@
 """The ways to run a shop. Each call builds a floor of its own, so calls may run in several threads."""
 
-from fmssim.model.objective import Completions
 from fmssim.model.plan import Plan
 from fmssim.model.shop import Shop
 from fmssim.simulation.dispatcher import Dispatcher
@@ -13,9 +12,9 @@ from fmssim.simulation.rules import Rule
 __all__ = ["FloorRun", "dispatch", "follow_plan", "follow_priorities", "replay"]
 
 
-def replay(shop: Shop, plan: Plan) -> Completions:
-    """When each part is complete under a plan, with nominal times."""
-    return follow_plan(shop, plan, record=False).completions
+def replay(shop: Shop, plan: Plan) -> FloorRun:
+    """How a plan ends, with nominal times."""
+    return follow_plan(shop, plan, record=False)
 
 
 def follow_plan(

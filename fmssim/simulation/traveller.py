@@ -66,7 +66,7 @@ class Traveller:
     def face(self, step: int) -> None:
         """Turn to an operation. Until the part is routed, it counts as bound for the fastest option."""
         self.step = step  # its index in the shop's operations
-        _, position, self.family, self.options = self._operations[step]
+        _, position, self.family, self.options = self._operations[step][:4]
         self.option: Option = self._fastest[position]
         self.centre = self._centres[self.option.machine]
         self.later_work = self._work_after[position]

@@ -7,7 +7,7 @@ from math import floor
 from time import perf_counter
 
 from fmssim.analysis.audit import audit
-from fmssim.model.objective import Score, flow_time, makespan, score, tardiness
+from fmssim.model.objective import Score, measures, score
 from fmssim.model.plan import Plan
 from fmssim.model.records import ProgressPoint, ResultRecord, RunRecord
 from fmssim.search.parameters import ColonyParameters, PaperParameters
@@ -86,19 +86,16 @@ class Contest:
         A plan wins a tie with a rule.
         """
         ways = [way for way in (run.replications or (run,), run.priority_replications) if way]
-        objective = self._shop.objective
-        means = (mean_score([Score(getattr(one, objective), one.makespan) for one in way]) for way in ways)
+        means = (mean_score([Score(one.objective, one.makespan) for one in way]) for way in ways)
         return min(means), run.is_rule
 
     def _record(self, method: str, run: FloorRun) -> RunRecord:
         return RunRecord(
             method=method,
             seed=self._settings.seed,
-            makespan=makespan(self._shop, run.completions),
-            tardiness=tardiness(self._shop, run.completions),
-            flow_time=flow_time(self._shop, run.completions),
             activities=run.trace,
             violations=tuple(str(violation) for violation in audit(self._scenario, run.trace)),
+            **measures(self._shop, run),
         )
 
     def _run_rules(self, rules: dict[str, Method], reported: Container[str]) -> None:
@@ -107,7 +104,7 @@ class Contest:
         for name, rule in rules.items():
             run = dispatch(self._shop, rule, machine_choice=settings.machine_choice, seed=settings.seed)
             self._rule_runs[name] = run
-            self._rule_scores[name] = score(self._shop, run.completions)
+            self._rule_scores[name] = score(self._shop, run)
             best = self._best_rule()
             # The traces of a large shop take much memory.
             self._rule_runs = {

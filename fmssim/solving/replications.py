@@ -59,7 +59,7 @@ def most_robust(shop: Shop, candidates: Sequence[Candidate], seed: int, watcher:
     for number in range(CHOOSING_REPLICATIONS):
         disturbances = draw_disturbances(shop, seed, number, stream=CHOOSING_STREAM)
         for candidate, own in zip(candidates, scores, strict=True):
-            own.append(score(shop, follow_plan(shop, candidate.plan, disturbances, record=False).completions))
+            own.append(score(shop, follow_plan(shop, candidate.plan, disturbances, record=False)))
         watcher.progress((number + 1) / CHOOSING_REPLICATIONS)
     means = [mean_score(own) for own in scores]
     return candidates[means.index(min(means))]
@@ -75,7 +75,7 @@ def _add_replication(shop: Shop, entries: Sequence[Entry], number: int, settings
         if isinstance(entry.controller, Plan):
             run = follow_plan(shop, entry.controller, disturbances, record=False)
             relaxed = follow_priorities(shop, entry.controller, disturbances, record=False)
-            entry.priority_replications.append(replication_of(shop, relaxed.completions))
+            entry.priority_replications.append(replication_of(shop, relaxed))
         else:
             run = dispatch(
                 shop,
@@ -85,4 +85,4 @@ def _add_replication(shop: Shop, entries: Sequence[Entry], number: int, settings
                 seed=settings.seed,
                 record=False,
             )
-        entry.replications.append(replication_of(shop, run.completions))
+        entry.replications.append(replication_of(shop, run))

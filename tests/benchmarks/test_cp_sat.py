@@ -10,7 +10,7 @@ from fmssim.analysis.audit import audit
 from fmssim.analysis.figures import completions
 from fmssim.formats.scenarios import read_scenario
 from fmssim.model.build import build_shop
-from fmssim.model.objective import score
+from fmssim.model.objective import Ending, score
 from fmssim.model.ticks import to_ticks
 from fmssim.search.bounds.lower import lower_bounds
 from fmssim.search.bounds.routes import Floor, routes
@@ -26,7 +26,7 @@ def optimum(scenario):
     solution = solve_with_cp_sat(shop, time_limit=None, workers=1)
     assert solution.status == "optimal"
     assert audit(scenario, solution.trace) == []
-    return score(shop, completions(shop, solution.trace)).value
+    return score(shop, Ending(completions(shop, solution.trace), 0)).value
 
 
 def hinted_makespan(shop, trace):
@@ -80,7 +80,7 @@ def test_identical_parts_may_overtake_each_other():
 def test_the_optimum_lies_between_the_bound_and_the_rules(seed, objective):
     scenario = within_model(random_scenario(f"{objective} {seed}", size="tiny"), objective)
     shop = build_shop(scenario)
-    rules = [score(shop, dispatch(shop, rule, record=False).completions).value for rule in rules_for(shop)]
+    rules = [score(shop, dispatch(shop, rule, record=False)).value for rule in rules_for(shop)]
     assert lower_bounds(shop).objective <= optimum(scenario) <= min(rules)
 
 

@@ -36,7 +36,9 @@ def check_rule_and_its_plan(scenario, shop, rule, choice):
     followed = follow_plan(shop, plan)
     assert audit(scenario, followed.trace) == []
     assert no_later(followed.completions, than=run.completions)
-    assert no_later(replay(shop, plan_from_trace(shop, followed.trace)), than=followed.completions)
+    assert no_later(
+        replay(shop, plan_from_trace(shop, followed.trace)).completions, than=followed.completions
+    )
     assert audit(scenario, follow_priorities(shop, plan).trace) == []
 
 
@@ -84,7 +86,7 @@ def test_the_order_of_rows_does_not_matter_where_all_steps_take_time():
         completions, rows = dispatch(shop, "spt")
         if all(row.end > row.start for row in rows):
             Random(seed).shuffle(rows)
-            assert no_later(replay(shop, plan_from_trace(shop, rows)), than=completions)
+            assert no_later(replay(shop, plan_from_trace(shop, rows)).completions, than=completions)
             checked += 1
     assert checked > 20
 

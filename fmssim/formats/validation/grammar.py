@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -18,7 +18,7 @@ from fmssim.formats.validation.shifts import WEEK, looks_like_shifts, open_secon
 from fmssim.formats.values import Measured, read_name
 from fmssim.model.scenario import CalendarSpec, MachineSpec, Scenario, TimeKind, TimeUnit
 
-FORMAT = 1
+FORMAT = 2
 READING_SETTINGS = {
     "decimal": Key(
         shapes.Word(("point", "comma"), {".": "point", "dot": "point", ",": "comma"}),
@@ -34,12 +34,12 @@ class Version(Shape):
         number = reading.notation.number(value)
         if number > FORMAT:
             raise BadValueError(f"format {number:g} is newer than this program's {FORMAT}; upgrade fmssim")
-        if number != FORMAT:
+        if number not in (1, FORMAT):
             raise BadValueError(f"expected {FORMAT}, found {shown(value)}")
-        return FORMAT
+        return int(number)
 
     def schema(self) -> Schema:
-        return {"enum": [FORMAT, str(FORMAT)]}
+        return {"enum": [1, "1", FORMAT, str(FORMAT)]}
 
     def stand_in(self) -> int:
         return FORMAT
@@ -137,7 +137,7 @@ def _shape(kind: Any, notes: list[Any]) -> Shape:
     if origin in (Union, UnionType):
         return _shape(next(argument for argument in arguments if argument is not NoneType), notes)
     if origin is Literal:
-        return {(FORMAT,): Version(), get_args(TimeUnit): shapes.TIME_UNIT}.get(
+        return {(1, FORMAT): Version(), get_args(TimeUnit): shapes.TIME_UNIT}.get(
             arguments, shapes.Word(arguments)
         )
     may_be_empty = not any(hasattr(note, "min_length") for note in notes)
@@ -155,5 +155,10 @@ def _shape(kind: Any, notes: list[Any]) -> Shape:
         return shapes.Amount(least, most, kind is int, time)
     if kind is CalendarSpec:
         return Calendar(_section(kind))
-    simple: dict[type, Shape] = {str: shapes.Name(), bool: shapes.Flag(), datetime: shapes.Date()}
+    simple: dict[type, Shape] = {
+        str: shapes.Name(),
+        bool: shapes.Flag(),
+        datetime: shapes.Date(),
+        date: shapes.Date(),
+    }
     return simple.get(kind) or _section(kind)

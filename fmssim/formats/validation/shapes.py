@@ -150,7 +150,7 @@ class Amount(Shape):
     def read(self, value: Any, path: KeyPath, reading: Reading) -> float:
         if self.time is None:
             number = reading.notation.number(value)
-        elif self.time is TimeKind.LENGTH:
+        elif self.time in (TimeKind.LENGTH, TimeKind.PER_PIECE):
             number = reading.notation.length(value)
         else:
             number, is_date = reading.notation.moment(value)
@@ -166,7 +166,7 @@ class Amount(Shape):
             return int(number)
         if self.whole:
             raise BadValueError(f"expected a whole number, found {shown(value)}")
-        if self.time is None:
+        if self.time in (None, TimeKind.PER_PIECE):
             return number
         exact = to_time(to_ticks(number))
         if abs(exact - number) > 1e-14 * max(number, 1):
@@ -175,7 +175,7 @@ class Amount(Shape):
 
     def schema(self) -> Schema:
         number = {"type": "integer" if self.whole else "number", "minimum": self.least, "maximum": self.most}
-        pattern = r"\d" if self.time is TimeKind.MOMENT else r"^\s*[+-]?[\d.,]"
+        pattern = r"\d" if self.time in (TimeKind.MOMENT, TimeKind.DEADLINE) else r"^\s*[+-]?[\d.,]"
         return {"anyOf": [number, {"type": "string", "pattern": pattern}]}
 
     def stand_in(self) -> float:

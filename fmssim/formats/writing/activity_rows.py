@@ -14,7 +14,7 @@ CLOCK_COLUMNS = {"start": "start_clock", "end": "end_clock"}
 
 def activity_row(activity: Activity) -> dict[str, Any]:
     """Only the columns that apply to the activity's kind."""
-    kind, resource, start, end, job, part, operation, tools, tool, origin, destination = activity
+    kind, resource, start, end, job, part, operation, tools, tool, origin, destination, _ = activity
     needed = list(tools) if kind == "process" else None
     cells = (
         kind,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fmssim.model.objective import Score, score
+from fmssim.model.objective import Ending, Score, score
 from fmssim.model.shop import Shop
 from fmssim.search.ants.base import Ants, Errand, Find, polishing
 from fmssim.search.building.dispatching import Leanings, dispatch_tour
@@ -69,7 +69,7 @@ class GeneralAnts(Ants):
         traits = near + errand.random.normal(0, _TRAIT_STEP, _LEANINGS)
         tour = dispatch_tour(self.decoder, self._leanings(traits, errand))
         completions = self.decoder.state_after(tour, len(tour.order)).ready.tolist()
-        return score(self._shop, completions), Find(tour, traits)
+        return score(self._shop, Ending(completions, 0)), Find(tour, traits)
 
     def _leanings(self, traits: Floats, errand: Errand) -> Leanings:
         problem, routes = self.problem, self.problem.routes

@@ -79,7 +79,7 @@ class Sequencer:
         choices = self._choices[len(chosen)]
         for choice in choices:
             self._steps -= 4
-            machine, time, _ = choice.option
+            machine, time = choice.option[:2]
             waste = self._cost(choice) - self._cost(choices[0])
             fits = waste <= spare and time <= room[machine] and choice.head + time + choice.tail <= makespan
             if fits and self._steps > 0:

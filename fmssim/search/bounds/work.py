@@ -53,7 +53,7 @@ def _processing(floor: Floor, routes: Sequence[Route]) -> Workload:
     for route in routes:
         for stage in route.stages:
             times: dict[int, int] = {}
-            for (machine, time, _), head, tail in zip(stage.options, stage.heads, stage.tails, strict=True):
+            for (machine, time, *_), head, tail in zip(stage.options, stage.heads, stage.tails, strict=True):
                 times[machine] = min(time, times.get(machine, time))
                 heads[machine].append(head)
                 tails[machine].append(tail)

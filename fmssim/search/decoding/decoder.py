@@ -19,6 +19,7 @@ _USUAL_STEPS_PER_NODE = 5
 class Decoded(NamedTuple):
     plan: Plan
     completions: list[int]
+    changeover: int = 0
 
 
 class Decoder:
