@@ -2,6 +2,7 @@
 
 import signal
 import threading
+import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -33,6 +34,13 @@ def with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
         except KeyboardInterrupt:
             tell("Interrupted.")
             raise typer.Exit(INTERRUPTED) from None
+        except typer.Exit:
+            raise
+        except MemoryError:
+            fail("out of memory; close other programs, or use fewer --workers", BROKEN_SCHEDULE)
+        except Exception as error:  # left to itself, Typer takes some of these for an abort, and hides them
+            traceback.print_exc()
+            fail(f"a fault in fmssim stopped the command: {error!r}", BROKEN_SCHEDULE)
 
     return guarded
 

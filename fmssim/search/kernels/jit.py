@@ -5,15 +5,19 @@ reference counting, which would otherwise dominate short functions that take tup
 """
 
 import hashlib
+import pickle
+import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+from numba.core import caching, event, serialize
 from numpy.typing import NDArray
+
+from fmssim.version import __version__
 
 Ints = NDArray[np.int64]
 Indices = NDArray[np.uint32]  # unsigned, so that indexing by them needs no test for negative values
@@ -25,27 +29,51 @@ NEVER = 1 << 61  # later than any time, and safe to add to one
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def _source_digest() -> str:
-    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
-    digest = hashlib.sha256(f"bounds checks: {numba.config.BOUNDSCHECK}".encode())
-    for source in sources:
-        text = source.read_bytes()
-        if __name__.encode() in text or source.samefile(__file__):
-            digest.update(text)
+def source_digest(package: Path) -> str:
+    """Of all that can be compiled into a kernel: its callees, and the constants that they import."""
+    digest = hashlib.sha256(f"{__version__}, bounds checks: {numba.config.BOUNDSCHECK}".encode())
+    for folder in ("model", "search"):
+        for source in sorted((package / folder).rglob("*.py")):
+            digest.update(source.read_bytes())
     return digest.hexdigest()[:12]
 
 
-_SOURCE_DIGEST = _source_digest()
+_SOURCE_DIGEST = source_digest(Path(__file__).parents[2])
+
+
+class _CacheFile(caching.IndexDataCacheFile):  # type: ignore[misc]
+    """A kernel's files in the cache. What cannot be loaded is compiled again, and saving may fail."""
+
+    def load(self, key: object) -> object:
+        try:
+            if stored := super().load(key):
+                checksum, code = stored
+                # Damaged machine code would load, and then crash the process.
+                return pickle.loads(code) if zlib.crc32(code) == checksum else None
+        except Exception:  # unpickling a damaged file can raise nearly anything
+            with suppress(OSError):
+                self.flush()
+        return None
+
+    def save(self, key: object, data: object) -> None:
+        code = serialize.dumps(data)
+        with suppress(OSError):
+            super().save(key, (zlib.crc32(code), code))
+            for file in Path(self._cache_path).glob("*.nb[ic]"):
+                if _SOURCE_DIGEST not in file.name:
+                    file.unlink(missing_ok=True)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
     # Numba's cache watches only the function's own file, and would miss a change in a callee.
     function.__qualname__ += f"_{_SOURCE_DIGEST}"
-    try:
-        return cast(Function, numba.njit(function, nogil=True, cache=True, **_OPTIONS))
-    except RuntimeError:  # no folder for the cache can be written
-        return cast(Function, numba.njit(function, nogil=True, **_OPTIONS))
+    compiled = numba.njit(function, nogil=True, **_OPTIONS)
+    with suppress(RuntimeError):  # no folder for the cache can be written
+        cache = caching.FunctionCache(function)
+        cache._cache_file = _CacheFile(cache.cache_path, cache._impl.filename_base, _SOURCE_DIGEST)
+        compiled._cache = cache
+    return cast(Function, compiled)
 
 
 def routine(function: Function) -> Function:
