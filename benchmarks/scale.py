@@ -19,8 +19,8 @@ from benchmarks.markdown import table
 from benchmarks.shops import large_shop
 from fmssim.model.build import build_shop
 from fmssim.model.objective import makespan
-from fmssim.simulation.planning import plan_from_trace
-from fmssim.simulation.rules import rules_for
+from fmssim.simulation.dispatching.rules import rules_for
+from fmssim.simulation.following.planning import plan_from_trace
 from fmssim.simulation.runs import dispatch, replay
 
 _RULE = "spt"

@@ -8,7 +8,7 @@ from fmssim.version import __version__ as __version__
 if TYPE_CHECKING:
     from fmssim.experiment.run import run_study
     from fmssim.model.errors import FmssimError, InputError, InputWarning, StalledError
-    from fmssim.simulation.rules import Rule, WaitingPart
+    from fmssim.simulation.dispatching.rules import Rule, WaitingPart
     from fmssim.solving.api import compare, load, simulate, solve
     from fmssim.solving.result import Result
 
@@ -33,9 +33,9 @@ _HOMES = {
     "InputError": "model.errors",
     "InputWarning": "model.errors",
     "Result": "solving.result",
-    "Rule": "simulation.rules",
+    "Rule": "simulation.dispatching.rules",
     "StalledError": "model.errors",
-    "WaitingPart": "simulation.rules",
+    "WaitingPart": "simulation.dispatching.rules",
     "compare": "solving.api",
     "load": "solving.api",
     "run_study": "experiment.run",

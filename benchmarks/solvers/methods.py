@@ -16,7 +16,7 @@ from fmssim.model.objective import Ending, score
 from fmssim.model.scenario import Scenario
 from fmssim.model.shop import Shop
 from fmssim.model.trace import Trace
-from fmssim.simulation.rules import rules_for
+from fmssim.simulation.dispatching.rules import rules_for
 
 ACO, BEST_RULE, CP_SAT = "aco", "best-rule", "cp-sat"
 _COLONIES: dict[str, tuple[str, dict[str, bool]]] = {

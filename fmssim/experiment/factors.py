@@ -10,7 +10,7 @@ from fmssim.formats.validation.shapes import is_nothing
 from fmssim.model.errors import InputError
 from fmssim.model.scenario import Scenario
 from fmssim.search.parameters import PARAMETERS
-from fmssim.simulation.rules import MACHINE_CHOICES, RULES
+from fmssim.simulation.dispatching.rules import MACHINE_CHOICES, RULES
 from fmssim.solving.methods import COLONY
 from fmssim.solving.settings import Settings, checked
 

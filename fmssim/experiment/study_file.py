@@ -15,7 +15,7 @@ from fmssim.formats.validation.shapes import is_nothing
 from fmssim.model.errors import Fault, InputError
 from fmssim.model.scenario import Scenario
 from fmssim.search.parameters import PARAMETERS
-from fmssim.simulation.rules import RULES
+from fmssim.simulation.dispatching.rules import RULES
 from fmssim.solving.methods import COLONY
 from fmssim.solving.source import read_source
 

@@ -2,12 +2,12 @@
 
 from fmssim.model.plan import Plan
 from fmssim.model.shop import Shop
-from fmssim.simulation.dispatcher import Dispatcher
-from fmssim.simulation.disturbances import Disturbances
-from fmssim.simulation.floor import Floor, FloorRun
-from fmssim.simulation.follower import follow
-from fmssim.simulation.policies import plan_policy, rule_policy
-from fmssim.simulation.rules import Rule
+from fmssim.simulation.dispatching.dispatcher import Dispatcher
+from fmssim.simulation.dispatching.policies import plan_policy, rule_policy
+from fmssim.simulation.dispatching.rules import Rule
+from fmssim.simulation.floor.disturbances import Disturbances
+from fmssim.simulation.floor.floor import Floor, FloorRun
+from fmssim.simulation.following.follower import follow
 
 __all__ = ["FloorRun", "dispatch", "follow_plan", "follow_priorities", "replay"]
 

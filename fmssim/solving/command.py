@@ -8,7 +8,7 @@ from pathlib import Path
 
 from fmssim.model.records import ResultRecord, RunRecord
 from fmssim.search.parameters import PARAMETERS
-from fmssim.simulation.rules import RULES
+from fmssim.simulation.dispatching.rules import RULES
 from fmssim.solving.folders import RESULT_FILE, SCHEDULE_FILE, default_folder
 from fmssim.solving.methods import COLONY
 from fmssim.solving.settings import DEFAULT_MACHINE_CHOICE, Settings, flag

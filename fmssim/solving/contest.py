@@ -12,8 +12,8 @@ from fmssim.model.plan import Plan
 from fmssim.model.records import ProgressPoint, ResultRecord, RunRecord
 from fmssim.search.parameters import ColonyParameters, PaperParameters
 from fmssim.search.task import Candidate, Listener, SearchOutcome, SearchTask
-from fmssim.simulation.planning import plan_from_trace
-from fmssim.simulation.rules import rules_for
+from fmssim.simulation.dispatching.rules import rules_for
+from fmssim.simulation.following.planning import plan_from_trace
 from fmssim.simulation.runs import FloorRun, dispatch, follow_plan, replay
 from fmssim.solving.interrupts import insistent_interrupts
 from fmssim.solving.methods import COLONY, GIVEN_PLAN, Lineup, Method

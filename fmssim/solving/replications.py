@@ -10,7 +10,7 @@ from fmssim.model.plan import Plan
 from fmssim.model.records import Replication, RunRecord
 from fmssim.model.shop import Shop
 from fmssim.search.task import Candidate
-from fmssim.simulation.disturbances import draw_disturbances
+from fmssim.simulation.floor.disturbances import draw_disturbances
 from fmssim.simulation.runs import dispatch, follow_plan, follow_priorities
 from fmssim.solving.methods import Method
 from fmssim.solving.settings import Settings

@@ -8,7 +8,7 @@ from fmssim.analysis.figures import completions
 from fmssim.formats.schedules import Schedule
 from fmssim.model.errors import InputError
 from fmssim.model.objective import makespan
-from fmssim.simulation.planning import plan_from_trace
+from fmssim.simulation.following.planning import plan_from_trace
 from fmssim.solving.command import methods_command, plan_command
 from fmssim.solving.contest import Contest
 from fmssim.solving.methods import Method, line_up

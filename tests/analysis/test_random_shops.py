@@ -13,7 +13,7 @@ from fmssim.analysis.figures import figures
 from fmssim.analysis.states import machine_states, vehicle_states
 from fmssim.analysis.timelines import holdings, queues
 from fmssim.model.build import build_shop
-from fmssim.simulation.rules import rules_for
+from fmssim.simulation.dispatching.rules import rules_for
 from fmssim.simulation.runs import dispatch
 from tests.shops import random_scenario, scenario_of
 

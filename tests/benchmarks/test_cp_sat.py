@@ -14,7 +14,7 @@ from fmssim.model.objective import Ending, score
 from fmssim.model.ticks import to_ticks
 from fmssim.search.bounds.lower import lower_bounds
 from fmssim.search.bounds.routes import Floor, routes
-from fmssim.simulation.rules import rules_for
+from fmssim.simulation.dispatching.rules import rules_for
 from fmssim.simulation.runs import dispatch
 from tests.shops import random_scenario, scenario_of
 

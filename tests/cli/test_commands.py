@@ -8,7 +8,7 @@ import pytest
 
 import fmssim
 from fmssim.search.parameters import PARAMETERS
-from fmssim.simulation.rules import RULES
+from fmssim.simulation.dispatching.rules import RULES
 from tests.solving.cells import fragile_or_steady, one_machine
 
 

@@ -16,7 +16,7 @@ from fmssim.model.ticks import to_ticks
 from fmssim.search.bounds import load as load_bounds
 from fmssim.search.bounds.clock import WorkClock
 from fmssim.search.bounds.lower import lower_bounds, time_grid
-from fmssim.simulation.rules import rules_for
+from fmssim.simulation.dispatching.rules import rules_for
 from fmssim.simulation.runs import dispatch
 from tests.shops import random_scenario, shop_of
 

@@ -7,10 +7,10 @@ import pytest
 
 from fmssim.analysis.audit import audit
 from fmssim.model.build import build_shop
-from fmssim.simulation.disturbances import draw_disturbances
-from fmssim.simulation.hours import Hours
-from fmssim.simulation.planning import plan_from_trace
-from fmssim.simulation.rules import MACHINE_CHOICES, rules_for
+from fmssim.simulation.dispatching.rules import MACHINE_CHOICES, rules_for
+from fmssim.simulation.floor.disturbances import draw_disturbances
+from fmssim.simulation.floor.hours import Hours
+from fmssim.simulation.following.planning import plan_from_trace
 from fmssim.simulation.runs import dispatch, follow_plan, follow_priorities, replay
 from tests.shops import random_scenario, scenario_of
 
@@ -76,14 +76,14 @@ def test_recording_changes_nothing():
         shop = build_shop(random_scenario(seed, randomness=True))
         disturbances = draw_disturbances(shop, seed, 0)
         recorded = dispatch(shop, "lrpt", disturbances)
-        assert dispatch(shop, "lrpt", disturbances, record=False) == (recorded.completions, [])
+        assert dispatch(shop, "lrpt", disturbances, record=False) == recorded._replace(trace=[])
 
 
 def test_the_order_of_rows_does_not_matter_where_all_steps_take_time():
     checked = 0
     for seed in range(80):
         shop = build_shop(random_scenario(seed, limits=True))
-        completions, rows = dispatch(shop, "spt")
+        completions, rows, _ = dispatch(shop, "spt")
         if all(row.end > row.start for row in rows):
             Random(seed).shuffle(rows)
             assert no_later(replay(shop, plan_from_trace(shop, rows)).completions, than=completions)

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 from simpy import Event
 
-from fmssim.simulation.disturbances import leg_after, leg_to
-from fmssim.simulation.floor import Story, Vehicle
-from fmssim.simulation.queues import Queue
-from fmssim.simulation.traveller import Traveller
+from fmssim.simulation.dispatching.queues import Queue
+from fmssim.simulation.dispatching.traveller import Traveller
+from fmssim.simulation.floor.disturbances import leg_after, leg_to
+from fmssim.simulation.floor.floor import Story, Vehicle
 
 if TYPE_CHECKING:
-    from fmssim.simulation.dispatcher import Dispatcher
+    from fmssim.simulation.dispatching.dispatcher import Dispatcher
 
 
 Errand = tuple[Traveller, int]  # with its destination
@@ -22,7 +22,7 @@ class Haulage:
 
     def __init__(self, dispatcher: "Dispatcher", queue: Queue) -> None:
         self._dispatcher, self._floor, self._env = dispatcher, dispatcher.floor, dispatcher.env
-        self._centres, self._station = dispatcher.centres, dispatcher.floor.station
+        self._workplaces, self._station = dispatcher.workplaces, dispatcher.floor.station
         self._queue = queue
         self._finished: deque[Traveller] = deque()
         self._free: dict[int, tuple[int, ...]] = {}  # by vehicle: the travel times from where it stands
@@ -30,7 +30,7 @@ class Haulage:
         self._unbooked_places = list(self._floor.free_places)
         self._leaving = [0] * (self._station + 1)  # by place: the parts that a vehicle has been sent for
         self._occupants: dict[int, list[Traveller]] = {  # by machine with a buffer: those that wait to leave
-            centre.index: [] for centre in self._centres if centre.spec.places is not None
+            workplace.index: [] for workplace in self._workplaces if workplace.spec.places is not None
         }
         self.has_work = False  # a quick way for the dispatcher to tell that there is none
         for index, vehicle in enumerate(self._floor.vehicles):
@@ -38,7 +38,7 @@ class Haulage:
 
     def call(self, traveller: Traveller, now: int) -> None:
         """Ask for a trip to the machine that the part is bound for."""
-        origin, machine = self._floor.place_of[traveller.index], traveller.centre.index
+        origin, machine = self._floor.place_of[traveller.index], traveller.workplace.index
         gate = machine if machine in self._occupants else self._station
         self._queue.add(traveller, _lane(gate, traveller.needs_pallet), now)
         self.has_work = True
@@ -51,7 +51,7 @@ class Haulage:
             self._finished.append(traveller)
             self.has_work = True
         else:
-            self._unbooked_places[traveller.centre.index] += 1
+            self._unbooked_places[traveller.workplace.index] += 1
 
     def send_vehicles(self, now: int) -> bool:
         """Give the free vehicles work. The answer is whether a part will arrive within this instant."""
@@ -71,10 +71,10 @@ class Haulage:
             traveller = lanes[lane][0][-1]
             self._withdraw(traveller)
             self._dispatcher.expect(traveller)
-            return traveller, traveller.centre.index
+            return traveller, traveller.workplace.index
         if in_the_way := self._part_to_park(now):
             self._withdraw(in_the_way)
-            in_the_way.centre.unbind(in_the_way)
+            in_the_way.workplace.unbind(in_the_way)
             return in_the_way, self._station
         return None
 
@@ -93,21 +93,21 @@ class Haulage:
         for machine, blocked in self._occupants.items():
             if blocked and self._is_choked(machine):
                 soon = now + self._dispatcher.trip_times[machine][self._station]
-                if not any(self._has_room_by(traveller.centre.index, soon) for traveller in blocked):
-                    return max(blocked, key=lambda traveller: traveller.centre.free_at)
+                if not any(self._has_room_by(traveller.workplace.index, soon) for traveller in blocked):
+                    return max(blocked, key=lambda traveller: traveller.workplace.free_at)
         return None
 
     def _is_choked(self, machine: int) -> bool:
-        centre, lanes = self._centres[machine], self._queue.lanes
-        if centre.in_work or centre.queue.size or centre.coming or self._leaving[machine]:
+        workplace, lanes = self._workplaces[machine], self._queue.lanes
+        if workplace.in_work or workplace.queue.size or workplace.coming or self._leaving[machine]:
             return False
         return _lane(machine, False) in lanes or (
             _lane(machine, True) in lanes and self._dispatcher.unbooked_pallets > 0
         )
 
     def _has_room_by(self, machine: int, time: int) -> bool:
-        centre = self._centres[machine]
-        return bool(self._leaving[machine] or (centre.in_work and centre.free_at <= time))
+        workplace = self._workplaces[machine]
+        return bool(self._leaving[machine] or (workplace.in_work and workplace.free_at <= time))
 
     def _send(self, errand: Errand, now: int) -> int:
         """Send the nearest free vehicle. The answer is when the part should arrive."""

@@ -1,8 +1,8 @@
 """Each part's steps: its operations in the job's order, and the trips between them."""
 
 from fmssim.model.plan import PROCESS
-from fmssim.simulation.drafting.draft import Draft, Step
-from fmssim.simulation.wording import operation_name, part_name
+from fmssim.simulation.floor.wording import operation_name, part_name
+from fmssim.simulation.following.drafting.draft import Draft, Step
 
 
 def itineraries(draft: Draft) -> list[list[Step]]:

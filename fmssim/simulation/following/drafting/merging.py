@@ -7,8 +7,8 @@ from itertools import count, pairwise
 from typing import NamedTuple
 
 from fmssim.model.errors import Fault
-from fmssim.simulation.drafting.draft import Draft, Step
-from fmssim.simulation.drafting.pools import Hold, Pool
+from fmssim.simulation.following.drafting.draft import Draft, Step
+from fmssim.simulation.following.drafting.pools import Hold, Pool
 
 TurnKey = Callable[[Step, Hold], tuple[int, ...]]  # puts a pool's takers in a fixed order
 

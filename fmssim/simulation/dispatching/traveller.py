@@ -10,8 +10,8 @@ from simpy import Event
 
 from fmssim.model.shop import Option
 from fmssim.model.ticks import TICKS_PER_UNIT
-from fmssim.simulation.centre import WorkCentre
-from fmssim.simulation.floor import Floor
+from fmssim.simulation.dispatching.workplace import Workplace
+from fmssim.simulation.floor.floor import Floor
 
 _time = itemgetter(1)
 
@@ -20,14 +20,13 @@ class Traveller:
     """Where a part stands in its route. Rules read it as a `WaitingPart`, in the scenario's unit."""
 
     __slots__ = (
-        "_centres",
         "_env",
         "_fastest",
         "_generator",
         "_operations",
         "_spec",
         "_work_after",
-        "centre",
+        "_workplaces",
         "delivery",
         "due",
         "expected",
@@ -44,12 +43,13 @@ class Traveller:
         "random",
         "step",
         "weight",
+        "workplace",
     )
 
-    def __init__(self, floor: Floor, index: int, centres: Sequence[WorkCentre], generator: Random) -> None:
+    def __init__(self, floor: Floor, index: int, workplaces: Sequence[Workplace], generator: Random) -> None:
         shop = floor.shop
         self._env, self._operations = floor.env, shop.operations
-        self._centres, self._generator = centres, generator
+        self._workplaces, self._generator = workplaces, generator
         self._spec = spec = shop.parts[index]
         self._fastest = [min(shop.operations[step].options, key=_time) for step in spec.operations]
         self._work_after = list(accumulate(map(_time, reversed(self._fastest)), initial=0))[-2::-1]
@@ -68,7 +68,7 @@ class Traveller:
         self.step = step  # its index in the shop's operations
         _, position, self.family, self.options = self._operations[step][:4]
         self.option: Option = self._fastest[position]
-        self.centre = self._centres[self.option.machine]
+        self.workplace = self._workplaces[self.option.machine]
         self.later_work = self._work_after[position]
         self.patience: int | None = None  # until when it waits for a tool in a closed machine
         self.random = self._generator.random()
@@ -87,7 +87,7 @@ class Traveller:
 
     @property
     def machine(self) -> str:
-        return self.centre.machine.name
+        return self.workplace.machine.name
 
     @property
     def now(self) -> float:
@@ -107,7 +107,7 @@ class Traveller:
 
     @property
     def setup_time(self) -> float:
-        return self.centre.changeover(self.option, self.family) / TICKS_PER_UNIT
+        return self.workplace.changeover(self.option, self.family) / TICKS_PER_UNIT
 
     @property
     def remaining_time(self) -> float:
@@ -119,5 +119,7 @@ class Traveller:
 
     @property
     def mean_time(self) -> float:
-        centre = self.centre
-        return centre.bound_time / (centre.bound * TICKS_PER_UNIT) if centre.bound_time else self.time
+        workplace = self.workplace
+        return (
+            workplace.bound_time / (workplace.bound * TICKS_PER_UNIT) if workplace.bound_time else self.time
+        )

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from fmssim.model.errors import InputError
 from fmssim.model.shop import Shop
-from fmssim.simulation.routing import MACHINE_CHOICES
+from fmssim.simulation.dispatching.routing import MACHINE_CHOICES
 
 __all__ = ["MACHINE_CHOICES", "RULES", "Priority", "Rule", "WaitingPart", "find_rule", "rules_for"]
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
-    from fmssim.simulation.traveller import Traveller
+    from fmssim.simulation.dispatching.traveller import Traveller
 
 # The priority, then what breaks ties: the arrival and the part's index.
 Entry = tuple[Any, int, int, "Traveller"]

@@ -10,38 +10,38 @@ from fmssim.model.errors import InputError
 from fmssim.model.shop import Option
 
 if TYPE_CHECKING:
-    from fmssim.simulation.centre import WorkCentre
-    from fmssim.simulation.dispatcher import Dispatcher
-    from fmssim.simulation.traveller import Traveller
+    from fmssim.simulation.dispatching.dispatcher import Dispatcher
+    from fmssim.simulation.dispatching.traveller import Traveller
+    from fmssim.simulation.dispatching.workplace import Workplace
 
 MachineChoice = Callable[["Dispatcher", "Traveller"], Option]
 
 
 def earliest_finish(dispatcher: Dispatcher, traveller: Traveller) -> Option:
     """Where the operation would end first, behind all that is bound there. Ties go to the faster."""
-    centres, now = dispatcher.centres, dispatcher.env.now
+    workplaces, now = dispatcher.workplaces, dispatcher.env.now
     trip_times = dispatcher.trip_times[dispatcher.floor.place_of[traveller.index]]
     best, best_end = traveller.option, inf
     for option in traveller.options:
         machine, time = option.machine, option.time
-        centre = centres[machine]
+        workplace = workplaces[machine]
         # Parts without a pallet are no hindrance to one that has a pallet.
-        ahead = sum(centre.backlog) if traveller.needs_pallet else centre.backlog[0]
-        free_at = centre.free_at if centre.free_at > now else now
+        ahead = sum(workplace.backlog) if traveller.needs_pallet else workplace.backlog[0]
+        free_at = workplace.free_at if workplace.free_at > now else now
         ready = now + trip_times[machine]
         if free_at + ahead + time > best_end or ready + time > best_end:
             continue
-        ahead += centre.likely_changeover(option, traveller.family)
+        ahead += workplace.likely_changeover(option, traveller.family)
         if dispatcher.tooling.is_scarce:
-            ready = max(ready, dispatcher.tooling.expected(centre, option))
-        end = _expected_end(centre, now, free_at, ahead, ready, time)
+            ready = max(ready, dispatcher.tooling.expected(workplace, option))
+        end = _expected_end(workplace, now, free_at, ahead, ready, time)
         if end < best_end or (end == best_end and time < best.time):
             best, best_end = option, end
     return best
 
 
-def _expected_end(centre: WorkCentre, now: int, free_at: int, ahead: int, ready: int, time: int) -> int:
-    hours, failures = centre.hours, centre.spec.failures
+def _expected_end(workplace: Workplace, now: int, free_at: int, ahead: int, ready: int, time: int) -> int:
+    hours, failures = workplace.hours, workplace.spec.failures
     if hours is None:
         return max(free_at + ahead, ready) + time
     if failures and hours.is_under_repair(now):
@@ -60,8 +60,8 @@ def fastest(dispatcher: Dispatcher, traveller: Traveller) -> Option:
 
 
 def _parts_for(dispatcher: Dispatcher, option: Option) -> int:
-    centre = dispatcher.centres[option.machine]
-    return centre.bound + centre.in_work
+    workplace = dispatcher.workplaces[option.machine]
+    return workplace.bound + workplace.in_work
 
 
 MACHINE_CHOICES: dict[str, MachineChoice] = {

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from fmssim.model.plan import ATTACH, DETACH, NONE, PROCESS, TRIP
 from fmssim.model.shop import Shop
-from fmssim.simulation.drafting.draft import Step
+from fmssim.simulation.following.drafting.draft import Step
 
 
 @dataclass(eq=False)

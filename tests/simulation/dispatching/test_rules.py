@@ -5,7 +5,7 @@ from math import inf, nan
 import pytest
 
 from fmssim.model.errors import InputError
-from fmssim.simulation.rules import RULES, rules_for
+from fmssim.simulation.dispatching.rules import RULES, rules_for
 from fmssim.simulation.runs import dispatch
 from tests.shops import shop_of
 from tests.simulation.cases import ends, fleet, job, values

@@ -6,9 +6,9 @@ from itertools import groupby
 
 from fmssim.model.plan import ATTACH, DETACH, NONE, PROCESS, SETUP
 from fmssim.model.shop import Option
-from fmssim.simulation.drafting.draft import Draft, Step
-from fmssim.simulation.magazine import Magazine
-from fmssim.simulation.wording import listed, operation_name
+from fmssim.simulation.floor.magazine import Magazine
+from fmssim.simulation.floor.wording import listed, operation_name
+from fmssim.simulation.following.drafting.draft import Draft, Step
 
 _SEARCH_LIMIT = 200  # partial orders tried for the steps of one instant
 

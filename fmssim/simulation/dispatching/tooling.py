@@ -11,16 +11,16 @@ from simpy import Event
 
 from fmssim.model.plan import ATTACH, DETACH
 from fmssim.model.shop import Option
-from fmssim.simulation.centre import WorkCentre
-from fmssim.simulation.floor import Floor
+from fmssim.simulation.dispatching.workplace import Workplace
+from fmssim.simulation.floor.floor import Floor
 
 LOOK_AHEAD = 10  # so many parts of a queue are searched for the tools that they need
 
-Dispensability = Callable[[WorkCentre, int], float]  # of a tool that no part bound here needs
+Dispensability = Callable[[Workplace, int], float]  # of a tool that no part bound here needs
 
 
-def time_unused(centre: WorkCentre, tool: int) -> float:
-    return -centre.last_use[tool]
+def time_unused(workplace: Workplace, tool: int) -> float:
+    return -workplace.last_use[tool]
 
 
 class Copy(NamedTuple):
@@ -31,103 +31,104 @@ class Copy(NamedTuple):
 
 
 class Tooling:
-    def __init__(self, floor: Floor, centres: Sequence[WorkCentre], dispensability: Dispensability) -> None:
+    def __init__(self, floor: Floor, workplaces: Sequence[Workplace], dispensability: Dispensability) -> None:
         self._env = floor.env
         self._dispensability = dispensability
         self._spare = {
-            tool: [Copy(0, None)] * min(count, len(centres)) for tool, count in floor.spare_copies.items()
+            tool: [Copy(0, None)] * min(count, len(workplaces)) for tool, count in floor.spare_copies.items()
         }
         self._holders = {
-            tool: [centre for centre in centres if tool in centre.spec.loaded] for tool in self._spare
+            tool: [workplace for workplace in workplaces if tool in workplace.spec.loaded]
+            for tool in self._spare
         }
         self.is_scarce = bool(self._spare)
 
-    def equip(self, centre: WorkCentre, option: Option, now: int) -> None:
+    def equip(self, workplace: Workplace, option: Option, now: int) -> None:
         """Order the tool changes that an operation needs."""
-        lacking = centre.magazine.lacking(option)
+        lacking = workplace.magazine.lacking(option)
         if not lacking:
             return
-        held = centre.magazine.life_left
+        held = workplace.magazine.life_left
         for tool in lacking:
             if tool in held:
-                self._detach(centre, tool, now)
-        excess = len(held) + len(lacking) - centre.magazine.slots
+                self._detach(workplace, tool, now)
+        excess = len(held) + len(lacking) - workplace.magazine.slots
         if excess > 0:
-            for tool in self._least_needed(centre, option, excess):
-                self._detach(centre, tool, now)
+            for tool in self._least_needed(workplace, option, excess):
+                self._detach(workplace, tool, now)
         for tool in lacking:
-            self._attach(centre, tool, now)
+            self._attach(workplace, tool, now)
 
-    def are_at_hand(self, centre: WorkCentre, option: Option, now: int) -> bool:
+    def are_at_hand(self, workplace: Workplace, option: Option, now: int) -> bool:
         """Whether no copy that the operation needs is tied up in another machine."""
         return all(
             any(_can_give_up(holder, tool, now) for holder in self._holders[tool])
-            for tool in self._held_elsewhere(centre, option)
+            for tool in self._held_elsewhere(workplace, option)
         )
 
-    def holders_open_at(self, centre: WorkCentre, option: Option, now: int) -> int:
+    def holders_open_at(self, workplace: Workplace, option: Option, now: int) -> int:
         """When the machines that hold the operation's copies are next open."""
         return max(
             min(holder.opens_at(now) for holder in self._holders[tool])
-            for tool in self._held_elsewhere(centre, option)
+            for tool in self._held_elsewhere(workplace, option)
         )
 
-    def expected(self, centre: WorkCentre, option: Option) -> int:
+    def expected(self, workplace: Workplace, option: Option) -> int:
         """When the copies could be here, if their holders first served the parts that are bound for them."""
         now, latest = self._env.now, 0
-        for tool in self._held_elsewhere(centre, option):
+        for tool in self._held_elsewhere(workplace, option):
             given_up = min(_given_up_at(holder, tool, now) for holder in self._holders[tool])
-            latest = max(latest, given_up + centre.spec.attach[tool])
+            latest = max(latest, given_up + workplace.spec.attach[tool])
         return latest
 
-    def _held_elsewhere(self, centre: WorkCentre, option: Option) -> list[int]:
-        held, spare = centre.magazine.life_left, self._spare
+    def _held_elsewhere(self, workplace: Workplace, option: Option) -> list[int]:
+        held, spare = workplace.magazine.life_left, self._spare
         return [tool for tool in option.tools if tool in spare and not spare[tool] and tool not in held]
 
-    def _least_needed(self, centre: WorkCentre, option: Option, count: int) -> list[int]:
+    def _least_needed(self, workplace: Workplace, option: Option, count: int) -> list[int]:
         """First the tools that no part bound here needs, then those that are needed latest."""
-        demand, in_use = centre.demand, option.tools
-        others = [tool for tool in centre.magazine.life_left if tool not in in_use]
+        demand, in_use = workplace.demand, option.tools
+        others = [tool for tool in workplace.magazine.life_left if tool not in in_use]
         unneeded = [tool for tool in others if tool not in demand]
         if len(unneeded) > count:
-            unneeded.sort(key=lambda tool: self._dispensability(centre, tool), reverse=True)
+            unneeded.sort(key=lambda tool: self._dispensability(workplace, tool), reverse=True)
         if len(unneeded) >= count:
             return unneeded[:count]
-        parts = [entry[-1] for entry in centre.front(LOOK_AHEAD)] + centre.coming
+        parts = [entry[-1] for entry in workplace.front(LOOK_AHEAD)] + workplace.coming
         turn = {tool: index for index in reversed(range(len(parts))) for tool in parts[index].option.tools}
         others.sort(key=lambda tool: (-turn.get(tool, len(parts)), demand.get(tool, 0)))
         return others[:count]
 
-    def _detach(self, centre: WorkCentre, tool: int, now: int) -> None:
+    def _detach(self, workplace: Workplace, tool: int, now: int) -> None:
         detached = Event(self._env) if tool in self._spare else None
-        centre.magazine.detach(tool)
-        centre.order((DETACH, tool, detached), centre.spec.detach[tool], now)
+        workplace.magazine.detach(tool)
+        workplace.order((DETACH, tool, detached), workplace.spec.detach[tool], now)
         if detached:
-            self._holders[tool].remove(centre)
-            self._spare[tool].append(Copy(centre.free_at, detached))
+            self._holders[tool].remove(workplace)
+            self._spare[tool].append(Copy(workplace.free_at, detached))
 
-    def _attach(self, centre: WorkCentre, tool: int, now: int) -> None:
-        expected, detached = self._claim(centre, tool, now) if tool in self._spare else (now, None)
-        centre.magazine.attach(tool)
-        centre.last_use[tool] = now
-        centre.order((ATTACH, tool, detached), centre.spec.attach[tool], max(expected, now))
+    def _attach(self, workplace: Workplace, tool: int, now: int) -> None:
+        expected, detached = self._claim(workplace, tool, now) if tool in self._spare else (now, None)
+        workplace.magazine.attach(tool)
+        workplace.last_use[tool] = now
+        workplace.order((ATTACH, tool, detached), workplace.spec.attach[tool], max(expected, now))
 
-    def _claim(self, centre: WorkCentre, tool: int, now: int) -> Copy:
+    def _claim(self, workplace: Workplace, tool: int, now: int) -> Copy:
         spare, holders = self._spare[tool], self._holders[tool]
         if not spare:
             self._detach(min(holders, key=lambda holder: _given_up_at(holder, tool, now)), tool, now)
         copy = min(spare, key=lambda copy: copy.expected)
         spare.remove(copy)
-        holders.append(centre)
+        holders.append(workplace)
         return copy
 
 
-def _can_give_up(holder: WorkCentre, tool: int, now: int) -> bool:
+def _can_give_up(holder: Workplace, tool: int, now: int) -> bool:
     is_wanted = tool in holder.demand and bool(holder.queue.size or holder.coming)
     return holder.wake is not None and not is_wanted and holder.opens_at(now) == now
 
 
-def _given_up_at(holder: WorkCentre, tool: int, now: int) -> int:
+def _given_up_at(holder: Workplace, tool: int, now: int) -> int:
     start = max(holder.free_at, now)
     work = holder.spec.detach[tool] + (holder.backlog[0] if tool in holder.demand else 0)
     return holder.hours.expected_end(start, work or 1) if holder.hours else start + work

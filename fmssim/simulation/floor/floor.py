@@ -13,11 +13,11 @@ from fmssim.model.errors import StalledError
 from fmssim.model.shop import Interval, Option, Shop, Transport
 from fmssim.model.ticks import to_time
 from fmssim.model.trace import Activity
-from fmssim.simulation.disturbances import NOMINAL, Disturbances
-from fmssim.simulation.hours import Hours
-from fmssim.simulation.magazine import UNLIMITED, Magazine, limit, spare_copies
-from fmssim.simulation.recorder import Recorder
-from fmssim.simulation.wording import listed, operation_name, part_name
+from fmssim.simulation.floor.disturbances import NOMINAL, Disturbances
+from fmssim.simulation.floor.hours import Hours
+from fmssim.simulation.floor.magazine import UNLIMITED, Magazine, limit, spare_copies
+from fmssim.simulation.floor.recorder import Recorder
+from fmssim.simulation.floor.wording import listed, operation_name, part_name
 
 Story = Generator[Event, Any, None]
 UNFINISHED = -1

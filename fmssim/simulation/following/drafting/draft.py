@@ -7,7 +7,7 @@ from fmssim.model.errors import Fault, InputError
 from fmssim.model.plan import ATTACH, DETACH, NONE, PROCESS, SETUP, TRIP
 from fmssim.model.shop import Shop
 from fmssim.model.trace import Activity, Trace
-from fmssim.simulation.wording import listed, operation_name, part_name
+from fmssim.simulation.floor.wording import listed, operation_name, part_name
 
 MOST_FAULTS = 50
 _KINDS = {"process": PROCESS, "loaded_trip": TRIP, "attach": ATTACH, "detach": DETACH, "setup": SETUP}

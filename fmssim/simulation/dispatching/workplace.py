@@ -6,19 +6,19 @@ from typing import TYPE_CHECKING, Any
 from simpy import Event
 
 from fmssim.model.shop import Option
-from fmssim.simulation.floor import Machine
-from fmssim.simulation.magazine import Magazine
-from fmssim.simulation.queues import Entry, Queue
+from fmssim.simulation.dispatching.queues import Entry, Queue
+from fmssim.simulation.floor.floor import Machine
+from fmssim.simulation.floor.magazine import Magazine
 
 if TYPE_CHECKING:
-    from fmssim.simulation.traveller import Traveller
+    from fmssim.simulation.dispatching.traveller import Traveller
 
 # A kind of step; its part, tool or family; and the event that it waits for or, for a detach, sets off.
 Order = tuple[int, Any, Event | None]
 HAS_PALLET, NEEDS_PALLET = 0, 1  # the lanes of a machine's queue
 
 
-class WorkCentre:
+class Workplace:
     """`magazine` and `family` are as they will be once the machine has carried out its orders."""
 
     def __init__(self, machine: Machine, queue: Queue) -> None:
@@ -43,7 +43,7 @@ class WorkCentre:
         self.last_family = machine.family
 
     def bind(self, traveller: "Traveller", option: Option) -> None:
-        traveller.centre, traveller.option = self, option
+        traveller.workplace, traveller.option = self, option
         traveller.load = option.time + self.likely_changeover(option, traveller.family)
         self.bound += 1
         self.bound_time += option.time

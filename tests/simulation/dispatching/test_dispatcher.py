@@ -2,7 +2,7 @@
 
 import pytest
 
-from fmssim.simulation.rules import RULES
+from fmssim.simulation.dispatching.rules import RULES
 from fmssim.simulation.runs import dispatch
 from tests.shops import shop_of
 from tests.simulation.cases import ends, fleet, job, spans, values

@@ -10,13 +10,13 @@ from simpy import Event, Timeout
 from simpy.core import Infinity
 
 from fmssim.model.plan import ATTACH, DETACH, PROCESS, SETUP
-from fmssim.simulation.centre import HAS_PALLET, NEEDS_PALLET, WorkCentre
-from fmssim.simulation.floor import UNFINISHED, Floor, FloorRun, Story
-from fmssim.simulation.haulage import Haulage
-from fmssim.simulation.policies import Policy
-from fmssim.simulation.queues import Queue
-from fmssim.simulation.tooling import LOOK_AHEAD, Tooling
-from fmssim.simulation.traveller import Traveller
+from fmssim.simulation.dispatching.haulage import Haulage
+from fmssim.simulation.dispatching.policies import Policy
+from fmssim.simulation.dispatching.queues import Queue
+from fmssim.simulation.dispatching.tooling import LOOK_AHEAD, Tooling
+from fmssim.simulation.dispatching.traveller import Traveller
+from fmssim.simulation.dispatching.workplace import HAS_PALLET, NEEDS_PALLET, Workplace
+from fmssim.simulation.floor.floor import UNFINISHED, Floor, FloorRun, Story
 
 # Up to these lengths, a queue whose priorities change is ranked anew for every choice.
 MACHINE_RANK_LIMIT = 50
@@ -27,10 +27,10 @@ class Dispatcher:
     def __init__(self, floor: Floor, policy: Policy, seed: int) -> None:
         shop = floor.shop
         self.floor, self.env, self._policy = floor, floor.env, policy
-        self.centres = [
-            WorkCentre(machine, Queue(policy.ranking, MACHINE_RANK_LIMIT)) for machine in floor.machines
+        self.workplaces = [
+            Workplace(machine, Queue(policy.ranking, MACHINE_RANK_LIMIT)) for machine in floor.machines
         ]
-        self.tooling = Tooling(floor, self.centres, policy.dispensability)
+        self.tooling = Tooling(floor, self.workplaces, policy.dispensability)
         self.trip_times = _trip_times(floor)
         self.unbooked_pallets = floor.free_pallets
         self._haulage = Haulage(self, Queue(policy.ranking, VEHICLE_RANK_LIMIT))
@@ -42,13 +42,13 @@ class Dispatcher:
         # What has happened since the last decision.
         self._ready: list[Traveller] = []
         self._arrived: list[Traveller] = []
-        self._to_look_at: dict[WorkCentre, None] = {}  # an ordered set
+        self._to_look_at: dict[Workplace, None] = {}  # an ordered set
 
         generator = Random(f"{seed}/rule")
-        travellers = [Traveller(floor, index, self.centres, generator) for index in range(len(shop.parts))]
+        travellers = [Traveller(floor, index, self.workplaces, generator) for index in range(len(shop.parts))]
         self.env.process(self._release(travellers))
-        for centre in self.centres:
-            self.env.process(self._work(centre))
+        for workplace in self.workplaces:
+            self.env.process(self._work(workplace))
 
     def run(self) -> FloorRun:
         peek, step = self.env.peek, self.env.step
@@ -62,9 +62,9 @@ class Dispatcher:
     def expect(self, traveller: Traveller) -> None:
         """A vehicle is being sent to bring a part to its machine."""
         self._book_pallet(traveller)
-        traveller.centre.coming.append(traveller)
-        if traveller.centre.wake:
-            self._to_look_at[traveller.centre] = None
+        traveller.workplace.coming.append(traveller)
+        if traveller.workplace.wake:
+            self._to_look_at[traveller.workplace] = None
 
     def delivered(self, traveller: Traveller, place: int) -> None:
         if self.floor.completions[traveller.index] != UNFINISHED:
@@ -75,7 +75,7 @@ class Dispatcher:
             traveller.delivery.succeed()
             traveller.delivery = None
         else:
-            traveller.centre.coming.remove(traveller)
+            traveller.workplace.coming.remove(traveller)
             self._arrived.append(traveller)
 
     def _release(self, travellers: list[Traveller]) -> Story:
@@ -85,14 +85,14 @@ class Dispatcher:
                 yield Timeout(self.env, wait)
             self._ready.append(traveller)
 
-    def _work(self, centre: WorkCentre) -> Story:
+    def _work(self, workplace: Workplace) -> Story:
         """A machine waits for orders, and carries them out."""
-        machine, orders = centre.machine, centre.orders
+        machine, orders = workplace.machine, workplace.orders
         while True:
-            centre.wake, centre.free_at = Event(self.env), 0
-            if centre.bound:
-                self._to_look_at[centre] = None
-            yield centre.wake
+            workplace.wake, workplace.free_at = Event(self.env), 0
+            if workplace.bound:
+                self._to_look_at[workplace] = None
+            yield workplace.wake
             while orders:
                 kind, subject, event = orders.popleft()
                 if event and kind != DETACH:
@@ -110,7 +110,7 @@ class Dispatcher:
                     yield from machine.set_up(subject)
 
     def _processed(self, traveller: Traveller) -> None:
-        traveller.centre.in_work = 0
+        traveller.workplace.in_work = 0
         if traveller.remaining_operations > 1:
             traveller.face(traveller.step + 1)
             self._ready.append(traveller)
@@ -131,9 +131,9 @@ class Dispatcher:
         if self._haulage.has_work and self._haulage.send_vehicles(now):
             return
         if self._to_look_at:
-            for centre in self._idle_centres(now):
-                if centre.wake:
-                    self._occupy(centre, now)
+            for workplace in self._idle_workplaces(now):
+                if workplace.wake:
+                    self._occupy(workplace, now)
 
     def _route(self, now: int) -> None:
         """Give each ready part a machine. The most urgent chooses first."""
@@ -145,115 +145,117 @@ class Dispatcher:
         for traveller in ready:
             options = traveller.options
             option = self._policy.choose(self, traveller) if len(options) > 1 else options[0]
-            self.centres[option.machine].bind(traveller, option)
+            self.workplaces[option.machine].bind(traveller, option)
             if self.floor.vehicles and self.floor.place_of[traveller.index] != option.machine:
                 self._haulage.call(traveller, now)
             else:
                 self._enqueue(traveller, now)
 
     def _enqueue(self, traveller: Traveller, now: int) -> None:
-        centre = traveller.centre
-        centre.queue.add(traveller, traveller.needs_pallet, now)
-        if centre.wake:
-            self._to_look_at[centre] = None
-        if centre.prepared_for is traveller:
-            centre.prepared_for = None
+        workplace = traveller.workplace
+        workplace.queue.add(traveller, traveller.needs_pallet, now)
+        if workplace.wake:
+            self._to_look_at[workplace] = None
+        if workplace.prepared_for is traveller:
+            workplace.prepared_for = None
 
-    def _idle_centres(self, now: int) -> list[WorkCentre]:
+    def _idle_workplaces(self, now: int) -> list[Workplace]:
         """The machines that could start something. If they compete, the most urgent part goes first."""
         idle, waiting = [], []
-        for centre in self._to_look_at:
-            if not (centre.wake and (centre.queue.size or centre.coming)):
+        for workplace in self._to_look_at:
+            if not (workplace.wake and (workplace.queue.size or workplace.coming)):
                 continue
-            if centre.hours and (opens := centre.opens_at(now)) > now:
-                self._look_again(centre, opens - now)
-            elif self.unbooked_pallets or centre.coming or centre.front(1, pallet_is_free=False):
-                centre.queue.rank_anew()
-                idle.append(centre)
+            if workplace.hours and (opens := workplace.opens_at(now)) > now:
+                self._look_again(workplace, opens - now)
+            elif self.unbooked_pallets or workplace.coming or workplace.front(1, pallet_is_free=False):
+                workplace.queue.rank_anew()
+                idle.append(workplace)
             else:
-                waiting.append(centre)
+                waiting.append(workplace)
         self._to_look_at = dict.fromkeys(idle + waiting)
         if len(idle) > 1 and self._machines_compete:
-            idle.sort(key=lambda centre: (not centre.queue.size, centre.front(1)))
+            idle.sort(key=lambda workplace: (not workplace.queue.size, workplace.front(1)))
         return idle
 
-    def _look_again(self, centre: WorkCentre, delay: int) -> None:
-        Timeout(self.env, delay).callbacks.append(lambda _: self._to_look_at.setdefault(centre))
+    def _look_again(self, workplace: Workplace, delay: int) -> None:
+        Timeout(self.env, delay).callbacks.append(lambda _: self._to_look_at.setdefault(workplace))
 
     def _start_instant_work(self, now: int) -> bool:
-        for centre in self._idle_centres(now):
-            traveller = self._next_part(centre, now)
+        for workplace in self._idle_workplaces(now):
+            traveller = self._next_part(workplace, now)
             if traveller and not traveller.option.time and not traveller.setup_time:
-                centre.queue.remove(traveller)
-                self._start(centre, traveller, now)
+                workplace.queue.remove(traveller)
+                self._start(workplace, traveller, now)
                 return True
         return False
 
-    def _occupy(self, centre: WorkCentre, now: int) -> None:
-        if traveller := self._next_part(centre, now):
-            centre.queue.remove(traveller)
-            self._start(centre, traveller, now)
-        elif centre.coming and not centre.prepared_for and not centre.queue.size:
-            self._prepare(centre, now)
+    def _occupy(self, workplace: Workplace, now: int) -> None:
+        if traveller := self._next_part(workplace, now):
+            workplace.queue.remove(traveller)
+            self._start(workplace, traveller, now)
+        elif workplace.coming and not workplace.prepared_for and not workplace.queue.size:
+            self._prepare(workplace, now)
 
-    def _next_part(self, centre: WorkCentre, now: int) -> Traveller | None:
+    def _next_part(self, workplace: Workplace, now: int) -> Traveller | None:
         """The most urgent part whose tools are at hand, or else the most urgent, to wait for its tools."""
         tooling = self.tooling
-        front = centre.front(LOOK_AHEAD if tooling.is_scarce else 1, pallet_is_free=self.unbooked_pallets > 0)
+        front = workplace.front(
+            LOOK_AHEAD if tooling.is_scarce else 1, pallet_is_free=self.unbooked_pallets > 0
+        )
         if not tooling.is_scarce:
             return front[0][-1] if front else None
         for *_, traveller in front:
-            if tooling.are_at_hand(centre, traveller.option, now):
+            if tooling.are_at_hand(workplace, traveller.option, now):
                 return traveller
         for *_, traveller in front:
             # While a copy sits in a closed machine, this one stays free for parts that may yet arrive.
             if traveller.patience is None:
-                traveller.patience = tooling.holders_open_at(centre, traveller.option, now)
-                self._look_again(centre, traveller.patience - now)
+                traveller.patience = tooling.holders_open_at(workplace, traveller.option, now)
+                self._look_again(workplace, traveller.patience - now)
             if traveller.patience <= now:
                 return traveller
         return None
 
-    def _prepare(self, centre: WorkCentre, now: int) -> None:
+    def _prepare(self, workplace: Workplace, now: int) -> None:
         """Get ready for the part that will arrive first. A set-up binds the machine to it; tools do not."""
         rank = self._policy.ranking.rank
-        first = min(traveller.expected for traveller in centre.coming)
-        together = [traveller for traveller in centre.coming if traveller.expected == first]
+        first = min(traveller.expected for traveller in workplace.coming)
+        together = [traveller for traveller in workplace.coming if traveller.expected == first]
         traveller = min(together, key=rank) if len(together) > 1 else together[0]
-        if self.tooling.is_scarce and not self.tooling.are_at_hand(centre, traveller.option, now):
+        if self.tooling.is_scarce and not self.tooling.are_at_hand(workplace, traveller.option, now):
             return
-        if centre.machine.needs_setups and centre.spec.setup_time(centre.family, traveller.family):
-            centre.coming.remove(traveller)
+        if workplace.machine.needs_setups and workplace.spec.setup_time(workplace.family, traveller.family):
+            workplace.coming.remove(traveller)
             traveller.delivery = Event(self.env)
-            self._start(centre, traveller, now)
+            self._start(workplace, traveller, now)
         else:
-            centre.prepared_for = traveller
-            self.tooling.equip(centre, traveller.option, now)
-            del self._to_look_at[centre]
+            workplace.prepared_for = traveller
+            self.tooling.equip(workplace, traveller.option, now)
+            del self._to_look_at[workplace]
 
-    def _start(self, centre: WorkCentre, traveller: Traveller, now: int) -> None:
+    def _start(self, workplace: Workplace, traveller: Traveller, now: int) -> None:
         """Order the set-up, the tool changes and the operation."""
         option, family = traveller.option, traveller.family
         self._book_pallet(traveller)
-        centre.unbind(traveller)
-        if centre.machine.needs_setups and (setup := centre.spec.setup_time(centre.family, family)):
-            centre.order((SETUP, family, None), setup, now)
-        centre.family, centre.in_work = family, 1
+        workplace.unbind(traveller)
+        if workplace.machine.needs_setups and (setup := workplace.spec.setup_time(workplace.family, family)):
+            workplace.order((SETUP, family, None), setup, now)
+        workplace.family, workplace.in_work = family, 1
         if option.tools:
-            self.tooling.equip(centre, option, now)
-            centre.magazine.wear(option)
+            self.tooling.equip(workplace, option, now)
+            workplace.magazine.wear(option)
             for tool in option.tools:
-                centre.last_use[tool] = now
+                workplace.last_use[tool] = now
         delivery = traveller.delivery
-        centre.order((PROCESS, traveller, delivery), option.time, traveller.expected if delivery else now)
-        del self._to_look_at[centre]
+        workplace.order((PROCESS, traveller, delivery), option.time, traveller.expected if delivery else now)
+        del self._to_look_at[workplace]
 
     def _book_pallet(self, traveller: Traveller) -> None:
         if traveller.needs_pallet:
             self.unbooked_pallets -= 1
             traveller.needs_pallet = False
-            traveller.centre.backlog[NEEDS_PALLET] -= traveller.load
-            traveller.centre.backlog[HAS_PALLET] += traveller.load
+            traveller.workplace.backlog[NEEDS_PALLET] -= traveller.load
+            traveller.workplace.backlog[HAS_PALLET] += traveller.load
 
 
 def _trip_times(floor: Floor) -> list[list[int]]:

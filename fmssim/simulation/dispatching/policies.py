@@ -7,13 +7,20 @@ from typing import NamedTuple
 
 from fmssim.model.errors import InputError
 from fmssim.model.plan import PROCESS, Plan
-from fmssim.simulation.centre import WorkCentre
-from fmssim.simulation.floor import Floor
-from fmssim.simulation.queues import Ranking
-from fmssim.simulation.routing import MachineChoice, find_machine_choice
-from fmssim.simulation.rules import BLIND_RULES, STEADY_RULES, Priority, Rule, WaitingPart, find_rule
-from fmssim.simulation.tooling import Dispensability, time_unused
-from fmssim.simulation.wording import operation_name
+from fmssim.simulation.dispatching.queues import Ranking
+from fmssim.simulation.dispatching.routing import MachineChoice, find_machine_choice
+from fmssim.simulation.dispatching.rules import (
+    BLIND_RULES,
+    STEADY_RULES,
+    Priority,
+    Rule,
+    WaitingPart,
+    find_rule,
+)
+from fmssim.simulation.dispatching.tooling import Dispensability, time_unused
+from fmssim.simulation.dispatching.workplace import Workplace
+from fmssim.simulation.floor.floor import Floor
+from fmssim.simulation.floor.wording import operation_name
 
 
 class Policy(NamedTuple):
@@ -42,8 +49,8 @@ def plan_policy(floor: Floor, plan: Plan) -> Policy:
         for tool in option.tools:
             uses[option.machine, tool].append(operation)
 
-    def next_use(centre: WorkCentre, tool: int) -> float:
-        to_come = uses[centre.index, tool]
+    def next_use(workplace: Workplace, tool: int) -> float:
+        to_come = uses[workplace.index, tool]
         while to_come and floor.next_operation[shop.operations[to_come[-1]].part] > to_come[-1]:
             to_come.pop()
         return ranks[to_come[-1]] if to_come else inf

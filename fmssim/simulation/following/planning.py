@@ -10,11 +10,11 @@ from fmssim.model.errors import InputError
 from fmssim.model.plan import NONE, Plan
 from fmssim.model.shop import Shop
 from fmssim.model.trace import Trace
-from fmssim.simulation.drafting.draft import Draft, Step
-from fmssim.simulation.drafting.itineraries import itineraries
-from fmssim.simulation.drafting.machines import MachineWalk
-from fmssim.simulation.drafting.merging import Chain, Merge
-from fmssim.simulation.drafting.pools import Hold, Pool, copy_pools, pallet_pool, place_pools
+from fmssim.simulation.following.drafting.draft import Draft, Step
+from fmssim.simulation.following.drafting.itineraries import itineraries
+from fmssim.simulation.following.drafting.machines import MachineWalk
+from fmssim.simulation.following.drafting.merging import Chain, Merge
+from fmssim.simulation.following.drafting.pools import Hold, Pool, copy_pools, pallet_pool, place_pools
 
 
 def plan_from_trace(shop: Shop, trace: Trace, places: Sequence[str] | None = None, source: str = "") -> Plan:

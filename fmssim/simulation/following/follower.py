@@ -10,9 +10,9 @@ from typing import Literal
 from simpy import Event, Timeout
 
 from fmssim.model.plan import ATTACH, DETACH, NONE, PROCESS, TRIP, Plan
-from fmssim.simulation.disturbances import leg_after, leg_to
-from fmssim.simulation.floor import Floor, FloorRun, Machine, Story, Vehicle
-from fmssim.simulation.wording import part_name
+from fmssim.simulation.floor.disturbances import leg_after, leg_to
+from fmssim.simulation.floor.floor import Floor, FloorRun, Machine, Story, Vehicle
+from fmssim.simulation.floor.wording import part_name
 
 
 class Turns:

@@ -1,0 +1,1 @@
+"""Following a plan, and drafting one from a schedule."""
