@@ -70,8 +70,13 @@ def figures_in(history: History) -> Figures:
 
 
 def completions(shop: Shop, trace: Trace) -> list[int]:
-    """By part, the tick at which its last operation or its trip back ends."""
+    """By part, the tick at which its last operation with its wait, or else its trip back, ends."""
     return History(shop, trace).completions
+
+
+def outcome(shop: Shop, trace: Trace) -> objective.Outcome:
+    """What the objective needs to know of a trace."""
+    return History(shop, trace)
 
 
 def late_jobs(shop: Shop, completions: Completions) -> tuple[str, ...]:

@@ -28,5 +28,12 @@ class History:
             if activity.kind in ("process", "loaded_trip"):
                 part_rows[activity.job, activity.part].append(row)
 
-        self.completions = [trace[rows[-1]].end for rows in self.parts]
+        self.completions = [
+            trace[rows[-1]].end
+            + (shop.operations[part.operations[-1]].wait if trace[rows[-1]].kind == "process" else 0)
+            for part, rows in zip(shop.parts, self.parts, strict=True)
+        ]
+        self.changeover = sum(
+            row.end - row.start for row in trace if row.kind in ("attach", "detach", "setup")
+        )
         self.makespan = max(self.completions)
