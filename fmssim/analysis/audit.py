@@ -1,10 +1,11 @@
 """Does a schedule obey the shop's rules? The audit shares no logic with the simulation or the search."""
 
+from fmssim.analysis.checks.crews import check_crews
 from fmssim.analysis.checks.facts import Facts
-from fmssim.analysis.checks.limits import check_buffers, check_pallets
+from fmssim.analysis.checks.limits import check_buffers, check_fixtures, check_pallets
 from fmssim.analysis.checks.machines import check_machines
 from fmssim.analysis.checks.magazines import check_magazines
-from fmssim.analysis.checks.parts import check_parts
+from fmssim.analysis.checks.parts import check_assemblies, check_parts
 from fmssim.analysis.checks.rows import check_rows
 from fmssim.analysis.checks.vehicles import check_vehicles
 from fmssim.analysis.checks.violation import Violation
@@ -14,7 +15,17 @@ from fmssim.model.trace import Trace
 
 __all__ = ["Violation", "audit"]
 
-CHECKS = (check_parts, check_machines, check_magazines, check_vehicles, check_buffers, check_pallets)
+CHECKS = (
+    check_parts,
+    check_assemblies,
+    check_machines,
+    check_magazines,
+    check_crews,
+    check_vehicles,
+    check_buffers,
+    check_pallets,
+    check_fixtures,
+)
 
 
 def audit(scenario: Scenario, trace: Trace) -> list[Violation]:

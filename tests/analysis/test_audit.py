@@ -1,5 +1,3 @@
-from copy import deepcopy
-from itertools import permutations
 from random import Random
 
 import pytest
@@ -19,25 +17,8 @@ from tests.analysis.schedules import (
     process,
     setup,
 )
+from tests.analysis.verdicts import broken_rules, changed
 from tests.shops import scenario_of
-
-
-def broken_rules(trace, **scenario_data):
-    """The verdict, which must not depend on the order of the rows."""
-    scenario = scenario_of(**scenario_data)
-    shuffled = (Random(seed).sample(trace, len(trace)) for seed in range(12))
-    orders = permutations(trace) if len(trace) < 5 else (trace, *shuffled)
-    (verdict,) = {frozenset(violation.rule for violation in audit(scenario, rows)) for rows in orders}
-    return verdict
-
-
-def cell_with(path, value):
-    cell = section = deepcopy(CELL)
-    *parents, key = path.split(".")
-    for parent in parents:
-        section = section.setdefault(parent, {})
-    section[key] = value
-    return cell
 
 
 def edited(name, **fields):
@@ -78,7 +59,7 @@ def test_a_schedule_at_every_limit_passes():
     ],
 )
 def test_a_changed_scenario_breaks_just_its_rule(rule, path, value):
-    assert broken_rules(CELL_TRACE, **cell_with(path, value)) == {rule}
+    assert broken_rules(CELL_TRACE, **changed(CELL, path, value)) == {rule}
 
 
 @pytest.mark.parametrize(

@@ -1,41 +1,76 @@
 """What the audit looks up in a scenario, with times in ticks."""
 
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from fmssim.analysis.checks.hours import Hours
-from fmssim.model.scenario import JobSpec, Scenario
-from fmssim.model.ticks import to_ticks
+from fmssim.analysis.checks.hours import Hours, holidays
+from fmssim.model.scenario import Crews, CrewSpec, JobSpec, MachineSpec, OperationSpec, Scenario
+from fmssim.model.ticks import TICKS_PER_UNIT, to_ticks
 from fmssim.model.trace import Activity
+
+_HALF_A_TICK = 0.500001  # with a margin for binary fractions
 
 
 class Way(NamedTuple):
     """An option of an operation."""
 
-    machine: str
+    machine: str  # or a work centre
     tools: frozenset[str]
-    ticks: int  # for one piece
+    time: float  # for one piece, in the scenario's unit
+    fixed: int
+    operator: Crews | None  # None leaves it to the machine
+    family: str
+    setup: int | None
+
+    def ticks(self, pieces: int) -> int:
+        return to_ticks(pieces * self.time) + self.fixed
+
+    def may_take(self, pieces: int, ticks: int) -> bool:
+        """A time halfway between two ticks may be rounded to either."""
+        return abs(pieces * self.time * TICKS_PER_UNIT - (ticks - self.fixed)) < _HALF_A_TICK
+
+
+class Step(NamedTuple):
+    """An operation of a job."""
+
+    ways: list[Way]
+    wait: int
+    fixture: str | None  # its own
+
+
+class Lot(NamedTuple):
+    """A job."""
+
+    spec: JobSpec
+    steps: list[Step]  # those that are done included
+    batch: int
+    parts: int
 
 
 class Facts:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.ways = {name: _ways(job) for name, job in scenario.jobs.items()}  # by job and operation
-        self.families = {
-            name: [operation.family or job.family or name for operation in job.operations]
-            for name, job in scenario.jobs.items()
-        }
-        self.part_counts = {name: -(-job.quantity // job.batch) for name, job in scenario.jobs.items()}
-        self.hours = {
-            name: Hours(machine, None if machine.calendar is None else scenario.calendars[machine.calendar])
-            for name, machine in scenario.machines.items()
-        }
+        self.lots = _lots(scenario)
+        self.centres = _groups(scenario.machines)  # by machine
+        self.crews = _groups(scenario.crews)  # by person
+        self.machines = {name: scenario.machines[centre] for name, centre in self.centres.items()}
+        self.machine_hours = _hours(scenario, scenario.machines, self.centres)
+        self.person_hours = _hours(scenario, scenario.crews, self.crews)
+        ways = [way for lot in self.lots.values() for step in lot.steps for way in step.ways]
         self.tools = set(scenario.tools).union(
-            *(way.tools for route in self.ways.values() for ways in route for way in ways),
+            *{way.tools for way in ways},
             *((*machine.loaded, *machine.tools) for machine in scenario.machines.values()),
         )
+        own_setups = {way.machine for way in ways if way.setup}
+        self.set_up = {
+            name
+            for name, machine in self.machines.items()
+            if machine.setup or machine.setups or not own_setups.isdisjoint((name, self.centres[name]))
+        }
         transport = scenario.transport
         self.vehicles = {f"AGV{index + 1}" for index in range(transport.vehicles if transport else 0)}
-        self.places = {*scenario.machines, transport.station} if transport else set()
+        self.places = {**self.centres, transport.station: transport.station} if transport else {}
         self.has_buffers = any(machine.buffer is not None for machine in scenario.machines.values())
 
         given = {
@@ -43,28 +78,107 @@ class Facts:
             for origin, times in (transport.travel.items() if transport else ())
             for destination, time in times.items()
         }
-        self.travel: dict[tuple[str | None, str | None], int] = {
+        self._travel = {
             **{(destination, origin): ticks for (origin, destination), ticks in given.items()},
-            **{(origin, destination): ticks for (origin, destination), ticks in given.items()},
-            **{(place, place): 0 for place in self.places},
+            **given,
+            **{(place, place): 0 for place in self.places.values()},
         }
 
-    def pieces(self, job: str, part: int) -> int:
-        spec = self.scenario.jobs[job]
-        return min(spec.batch, spec.quantity - (part - 1) * spec.batch)
+    def travel(self, origin: str | None, destination: str | None) -> int | None:
+        """The machines of a work centre stand in one place."""
+        return self._travel.get((self.places[origin or ""], self.places[destination or ""]))
+
+    def step(self, process: Activity) -> Step:
+        return self.lots[process.job or ""].steps[(process.operation or 0) - 1]
+
+    def ways_here(self, process: Activity) -> list[Way]:
+        """The operation's options on the row's machine."""
+        names = process.resource, self.centres[process.resource]
+        return [way for way in self.step(process).ways if way.machine in names]
+
+    def pieces(self, process: Activity) -> int:
+        lot = self.lots[process.job or ""]
+        return min(lot.batch, lot.spec.quantity - ((process.part or 0) - 1) * lot.batch)
 
     def change_ticks(self, change: Activity) -> int:
         """How long an attach or a detach takes."""
-        machine = self.scenario.machines[change.resource]
+        machine = self.machines[change.resource]
         own = getattr(machine.tools.get(change.tool or ""), change.kind, None)
         return to_ticks(getattr(machine, change.kind) if own is None else own)
 
+    def operator(self, way: Way, machine: str) -> Crews | None:
+        return self.machines[machine].operator if way.operator is None else way.operator
 
-def _ways(job: JobSpec) -> list[list[Way]]:
-    return [
-        [
-            Way(option.machine, frozenset(option.tools), to_ticks(option.time))
-            for option in operation.all_options()
-        ]
-        for operation in job.operations
-    ]
+    def is_staffed(self, crews: Crews | None, person: str | None) -> bool:
+        """Whether work has one of the people that it needs, or nobody if it needs no one."""
+        if not crews or person is None:
+            return not crews and person is None
+        named = [crews] if isinstance(crews, str) else crews
+        return person in named or self.crews[person] in named
+
+
+def _groups(specs: Mapping[str, MachineSpec | CrewSpec]) -> dict[str, str]:
+    """Rule 19: the name of each member, with that of its work centre or crew."""
+    groups = {}
+    for name, spec in specs.items():
+        if spec.count == "unlimited" or spec.count == 1:
+            groups[name] = name
+        else:
+            groups |= {f"{name} {index + 1}": name for index in range(spec.count)}
+    return groups
+
+
+def _hours(
+    scenario: Scenario, specs: Mapping[str, MachineSpec | CrewSpec], groups: dict[str, str]
+) -> dict[str, Hours]:
+    days_off = list(holidays(scenario))
+    shared = {
+        name: Hours(spec.downtime, scenario.calendars[spec.calendar] if spec.calendar else None, days_off)
+        for name, spec in specs.items()
+    }
+    return {member: shared[group] for member, group in groups.items()}
+
+
+def _lots(scenario: Scenario) -> dict[str, Lot]:
+    lots = {}
+    routings: dict[tuple[bool, str, str], list[Step]] = {}
+    for name, job in scenario.jobs.items():
+        owner = job.product or name
+        key = (job.product is None, owner, family := job.family or owner)
+        if key not in routings:
+            operations = scenario.products[job.product].operations if job.product else job.operations
+            routings[key] = [
+                Step(list(_ways(each, family, f"{owner} op {number}")), to_ticks(each.wait), each.fixture)
+                for number, each in enumerate(operations, start=1)
+            ]
+        batch = job.quantity if job.batch == "all" else job.batch
+        parts = -(-job.quantity // batch) if job.done < len(routings[key]) else 0
+        lots[name] = Lot(job, routings[key], batch, parts)
+    return lots
+
+
+def _ways(operation: OperationSpec, jobs_family: str, own_family: str) -> Iterator[Way]:
+    """Rules 16, 17 and 23: what an option does not say, its operation does."""
+    fixed, operator = to_ticks(operation.fixed), operation.operator
+    setup = None if operation.setup is None else to_ticks(operation.setup)
+    family = operation.family or (jobs_family if setup is None else own_family)
+    tools = frozenset(operation.tools)
+    for machine, time in operation.times.items():
+        yield Way(machine, tools, time, fixed, operator, family, setup)
+    if not operation.options:
+        return
+    on_machine = Counter(option.machine for option in operation.options)
+    for number, option in enumerate(operation.options, start=1):
+        way = Way(
+            option.machine,
+            frozenset(option.tools),
+            option.time,
+            fixed if option.fixed is None else to_ticks(option.fixed),
+            operator if option.operator is None else option.operator,
+            family,
+            setup,
+        )
+        if option.setup is not None:
+            own = own_family if on_machine[option.machine] == 1 else f"{own_family} option {number}"
+            way = way._replace(family=operation.family or own, setup=to_ticks(option.setup))
+        yield way

@@ -1,10 +1,13 @@
-"""Rule 13: how long a machine is open between two times."""
+"""Rules 13 and 21: how long a machine or a person is open between two times."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
 
-from fmssim.model.scenario import CalendarSpec, MachineSpec
+from fmssim.model.scenario import SECONDS, CalendarSpec, Scenario
 from fmssim.model.ticks import to_ticks
+
+_DAY = 24 * 3600  # seconds
 
 
 class _Cover:
@@ -43,16 +46,47 @@ def _shift_clock(calendar: CalendarSpec) -> Callable[[int], int]:
     return lambda time: time // period * per_period + shifts.before(time % period)
 
 
-class Hours:
-    def __init__(self, machine: MachineSpec, calendar: CalendarSpec | None) -> None:
-        self.always_open = calendar is None and not machine.downtime
-        self._clock: Callable[[int], int] = int if calendar is None else _shift_clock(calendar)
-        self._down = _Cover(
-            ((to_ticks(start), to_ticks(end)) for start, end in machine.downtime), self._clock
+def holidays(scenario: Scenario) -> Iterator[tuple[int, int]]:
+    if (start := scenario.start) is None:
+        return
+    since_midnight = start - start.replace(hour=0, minute=0, second=0, microsecond=0)
+    for days in scenario.holidays:
+        first, last = (days, days) if isinstance(days, date) else days
+        opens, closes = (
+            to_ticks((_DAY * day - since_midnight.total_seconds()) / SECONDS[scenario.time_unit])
+            for day in ((first - start.date()).days, (last - start.date()).days + 1)
         )
+        yield opens, closes
+
+
+class Hours:
+    """Holidays close calendars, so what has no calendar works through them."""
+
+    def __init__(
+        self,
+        downtime: list[tuple[float, float]],
+        calendar: CalendarSpec | None,
+        days_off: list[tuple[int, int]],
+    ) -> None:
+        self.always_open = calendar is None and not downtime
+        self._clock: Callable[[int], int] = int if calendar is None else _shift_clock(calendar)
+        stops = [(to_ticks(start), to_ticks(end)) for start, end in downtime]
+        self._down = _Cover(stops + days_off if calendar else stops, self._clock)
 
     def open_ticks(self, start: int, end: int) -> int:
+        if self.always_open:
+            return end - start
         return self._clock(end) - self._clock(start) - (self._down.before(end) - self._down.before(start))
+
+    def meets(self, other: "Hours", start: int, end: int) -> bool:
+        """Whether both are open at some time in between. The stretch is halved until the sums tell."""
+        own, others = self.open_ticks(start, end), other.open_ticks(start, end)
+        if not own or not others:
+            return False
+        middle = (start + end) // 2
+        return (
+            own + others > end - start or self.meets(other, start, middle) or self.meets(other, middle, end)
+        )
 
     def allow(self, start: int, end: int) -> bool:
         """Work of time 0 may also take place at the instant of closing."""

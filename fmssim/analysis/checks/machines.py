@@ -1,11 +1,10 @@
-"""Rules 3, 12 and 13: a machine does one thing at a time, sets up between families, and keeps its hours."""
+"""Rules 3, 12, 13 and 17: a machine does one thing at a time, sets up, and keeps its hours."""
 
 from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
 
 from fmssim.analysis.checks.facts import Facts
-from fmssim.analysis.checks.hours import Hours
 from fmssim.analysis.checks.ties import follow
 from fmssim.analysis.checks.violation import Violation, describe, during
 from fmssim.analysis.checks.work import Schedule, Work, overlaps
@@ -16,12 +15,14 @@ from fmssim.model.trace import Trace
 
 def check_machines(facts: Facts, schedule: Schedule) -> Iterator[Violation]:
     for name, works in schedule.machines.items():
-        yield from overlaps(3, works)
-        yield from _check_hours(facts.hours[name], works, schedule.trace)
+        if facts.machines[name].count != "unlimited":
+            yield from overlaps(3, works)
+        yield from _check_hours(facts, name, works, schedule.trace)
         yield from _check_setups(facts, name, works)
 
 
-def _check_hours(hours: Hours, works: list[Work], trace: Trace) -> Iterator[Violation]:
+def _check_hours(facts: Facts, name: str, works: list[Work], trace: Trace) -> Iterator[Violation]:
+    hours = facts.machine_hours[name]
     for work in works:
         for row in () if hours.always_open else work.rows:
             stretch = trace[row]
@@ -30,49 +31,69 @@ def _check_hours(hours: Hours, works: list[Work], trace: Trace) -> Iterator[Viol
                 message = f"{stretch.resource} works on {describe(stretch)} {when}"
                 yield Violation(13, f"{message}, although it is off shift or down within that time", (row,))
         for before, after in pairwise(work.rows):
-            pause = trace[before].end, trace[after].start
-            if hours.open_ticks(*pause):
-                message = f"{work} pauses {during(*pause)}, although the machine is open within that time"
-                yield Violation(13, message, (before, after))
+            pause, person = (trace[before].end, trace[after].start), work.activity.person
+            if hours.meets(hours if person is None else facts.person_hours[person], *pause):
+                rule, who = (13, "the machine is") if person is None else (23, f"{name} and {person} are")
+                message = f"{work} pauses {during(*pause)}, although {who} open within that time"
+                yield Violation(rule, message, (before, after))
 
 
-_Event = tuple[str, int]  # an operation's family and 0, or no family and the ticks of a set-up
-_State = tuple[str | None, int]  # the last operation's family, and the ticks of set-up since
+# A row does not name its option, and the options that it fits may differ in their families.
+_Entry = tuple[str, int]  # a family, and an option's own set-up into it
+_Event = tuple[tuple[_Entry, ...], int]  # an operation's entries and 0, or none and the ticks of a set-up
+_State = tuple[tuple[str, ...], int]  # the families that the machine may have, and the ticks of set-up since
+
+_NO_FAMILY = ""
+_NO_OWN_SETUP = -1
 
 
 def _check_setups(facts: Facts, name: str, works: list[Work]) -> Iterator[Violation]:
-    machine = facts.scenario.machines[name]
+    machine = facts.machines[name]
     setups = [work for work in works if work.activity.kind == "setup" and work.ticks]
-    if not machine.setup and not machine.setups:
+    if name not in facts.set_up:
         yield from (Violation(12, f"{work} is on a machine without set-ups", work.rows) for work in setups)
         return
 
     def event(work: Work) -> _Event:
-        activity = work.activity
-        if activity.kind == "setup":
-            return "", work.ticks
-        return facts.families[activity.job or ""][(activity.operation or 0) - 1], 0
+        if work.activity.kind == "setup":
+            return (), work.ticks
+        ways = work.ways or facts.ways_here(work.activity) or facts.step(work.activity).ways
+        return tuple([(way.family, _NO_OWN_SETUP if way.setup is None else way.setup) for way in ways]), 0
 
     def finish(state: _State) -> Violation | None:
         return Violation(12, f"{name} sets up, but no operation follows") if state[1] else None
 
     operations = [work for work in works if work.activity.kind == "process"]
-    start: _State = (machine.family or None, 0)
+    start: _State = ((machine.family or _NO_FAMILY,), 0)
     yield from follow(sorted(setups + operations), start, event, partial(_step, machine), finish)
 
 
 def _step(machine: MachineSpec, state: _State | None, event: _Event) -> _State | Violation | None:
-    family, ticks = event
+    entries, ticks = event
     if state is None:
-        return None if ticks else (family, 0)
-    before, spent = state
+        return None if ticks else (tuple(family for family, _ in entries), 0)
+    befores, spent = state
     if ticks:
-        return before, spent + ticks
-    if before is None or before == family:
-        return Violation(12, f"needs no set-up, but gets {to_time(spent)}") if spent else (family, 0)
-    needed = to_ticks(machine.setups.get(before, {}).get(family, machine.setup))
-    if spent == needed:
-        return family, 0
-    return Violation(
-        12, f"needs a set-up of {to_time(needed)} from {before} to {family}, but gets {to_time(spent)}"
-    )
+        return befores, spent + ticks
+    reached = {
+        entry[0] for entry in entries for before in befores if _needed(machine, before, entry) == spent
+    }
+    if reached:
+        return tuple(sorted(reached)), 0
+    before, (family, own) = befores[0], entries[0]
+    rule, needed = 12 if own == _NO_OWN_SETUP else 17, _needed(machine, before, entries[0])
+    if not needed and before in (family, _NO_FAMILY):
+        return Violation(rule, f"needs no set-up, but gets {to_time(spent)}")
+    change = f"from {before} to {family}" if before else f"for {family}"
+    return Violation(rule, f"needs a set-up of {to_time(needed)} {change}, but gets {to_time(spent)}")
+
+
+def _needed(machine: MachineSpec, before: str, entry: _Entry) -> int:
+    family, own = entry
+    if before == family:
+        return 0
+    if before == _NO_FAMILY:
+        return 0 if own == _NO_OWN_SETUP else own
+    if (listed := machine.setups.get(before, {}).get(family)) is not None:
+        return to_ticks(listed)
+    return to_ticks(machine.setup) if own == _NO_OWN_SETUP else own

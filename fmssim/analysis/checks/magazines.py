@@ -19,6 +19,8 @@ _Changes = dict[str, list[Work]]  # by tool
 
 
 def check_magazines(facts: Facts, schedule: Schedule) -> Iterator[Violation]:
+    if not facts.tools:
+        return
     uses: defaultdict[str, list[Use]] = defaultdict(list)
     for name, works in schedule.machines.items():
         magazine = _Magazine(facts, name, uses)
@@ -36,13 +38,15 @@ class _Magazine:
     """One machine's magazine, as its work goes by."""
 
     def __init__(self, facts: Facts, name: str, returned: defaultdict[str, list[Use]]) -> None:
-        machine = facts.scenario.machines[name]
+        machine = facts.machines[name]
         self.held = {tool: Use(BEFORE_THE_START, inf, (), name) for tool in machine.loaded}
         self._facts = facts
         self._name = name
         self._slots = inf if machine.magazine is None else machine.magazine
         self._returned = returned
         self._wear: defaultdict[str, int] = defaultdict(int)
+        lives = machine.loaded if isinstance(machine.loaded, dict) else {}
+        self._part_worn = {tool: life for tool, life in lives.items() if life is not None}
 
     def take(self, group: list[Work]) -> Iterator[Violation]:
         """One piece of work, or all that takes no time at one instant."""
@@ -69,12 +73,13 @@ class _Magazine:
                 yield Violation(4, f"{operation} needs {tool}, which is not in the magazine", operation.rows)
                 continue
             spec = self._facts.scenario.tools.get(tool)
-            if spec and spec.life is not None:
-                life, worn = to_ticks(spec.life), self._wear[tool]
+            if (lasts := self._part_worn.get(tool, spec.life if spec else None)) is not None:
+                life, worn = to_ticks(lasts), self._wear[tool]
                 self._wear[tool] += operation.ticks
                 if worn <= life < self._wear[tool]:
                     message = f"{operation} wears {tool} to {to_time(self._wear[tool])}"
-                    yield Violation(11, f"{message}, beyond its life of {to_time(life)}", operation.rows)
+                    limit = "the life that it had left," if tool in self._part_worn else "its life of"
+                    yield Violation(11, f"{message}, beyond {limit} {to_time(life)}", operation.rows)
 
     def _change(self, tool: str, works: list[Work]) -> Iterator[Violation]:
         """Attaches and detaches of one tool can only take turns."""
@@ -93,6 +98,7 @@ class _Magazine:
             else:
                 self.held[tool] = Use(work.start, inf, work.rows, self._name)
                 self._wear[tool] = 0
+                self._part_worn.pop(tool, None)
         for work in waiting["attach"]:
             yield Violation(4, f"{work} finds it in the magazine already", work.rows)
         for work in waiting["detach"]:

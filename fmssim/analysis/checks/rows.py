@@ -13,13 +13,15 @@ LAST_TICK = 10**30  # far beyond any schedule, yet small enough to be shown as a
 
 def check_rows(facts: Facts, trace: Trace) -> Iterator[Violation]:
     for row, activity in enumerate(trace):
-        fault = _time_fault(activity) or _name_fault(facts, activity)
+        fault = _time_fault(activity) or _name_fault(facts, activity) or _person_fault(facts, activity)
         if fault:
             yield fault._replace(rows=(row,))
 
 
 def _is_within(number: object, least: int, most: int) -> bool:
-    return isinstance(number, (int, Integral)) and least <= int(number) <= most
+    if type(number) is int:
+        return least <= number <= most
+    return isinstance(number, Integral) and least <= int(number) <= most
 
 
 def _time_fault(activity: Activity) -> Violation | None:
@@ -43,21 +45,27 @@ def _unknown(rule: int, what: str, name: object, known: Container[str]) -> Viola
     return Violation(rule, f"the scenario has no {what} {name!r}")
 
 
+def _machine_fault(facts: Facts, rule: int, name: object) -> Violation | None:
+    fault = _unknown(rule, "machine", name, facts.machines)
+    if fault and isinstance(name, str) and name in facts.scenario.machines:
+        return Violation(19, f"{name} is a work centre: name one of its machines, such as {name} 1")
+    return fault
+
+
 def _name_fault(facts: Facts, activity: Activity) -> Violation | None:
-    machines = facts.scenario.machines
     match activity.kind:
         case "process":
             return (
-                _unknown(2, "machine", activity.resource, machines)
+                _machine_fault(facts, 2, activity.resource)
                 or _part_fault(facts, activity)
                 or _operation_fault(facts, activity)
             )
         case "attach" | "detach":
-            return _unknown(4, "machine", activity.resource, machines) or _unknown(
+            return _machine_fault(facts, 4, activity.resource) or _unknown(
                 4, "tool", activity.tool, facts.tools
             )
         case "setup":
-            return _unknown(12, "machine", activity.resource, machines)
+            return _machine_fault(facts, 12, activity.resource)
         case "empty_trip" | "loaded_trip":
             return (
                 _unknown(6, "vehicle", activity.resource, facts.vehicles)
@@ -68,20 +76,34 @@ def _name_fault(facts: Facts, activity: Activity) -> Violation | None:
     return Violation(3, f"{activity.kind!r} is not something that a machine or a vehicle does")
 
 
+def _person_fault(facts: Facts, activity: Activity) -> Violation | None:
+    if activity.person is None:
+        return None
+    if activity.kind in ("empty_trip", "loaded_trip"):
+        return Violation(23, f"a trip needs no one, but has {activity.person!r}")
+    return _unknown(23, "person", activity.person, facts.crews)
+
+
 def _part_fault(facts: Facts, activity: Activity) -> Violation | None:
-    if fault := _unknown(1, "job", activity.job, facts.part_counts):
+    if fault := _unknown(1, "job", activity.job, facts.lots):
         return fault
     job = activity.job or ""
-    count = facts.part_counts[job]
-    if _is_within(activity.part, 1, count):
+    lot = facts.lots[job]
+    if _is_within(activity.part, 1, lot.parts):
         return None
-    rule, parts = (14, "batches") if facts.scenario.jobs[job].batch > 1 else (1, "parts")
-    return Violation(rule, f"{job} has no part {activity.part}: its {parts} are numbered from 1 to {count}")
+    if not lot.parts:
+        return Violation(20, f"all operations of {job} are done already")
+    rule, parts = (14, "batches") if lot.batch > 1 else (1, "parts")
+    message = f"{job} has no part {activity.part}: its {parts} are numbered from 1 to {lot.parts}"
+    return Violation(rule, message)
 
 
 def _operation_fault(facts: Facts, activity: Activity) -> Violation | None:
-    count = len(facts.ways[activity.job or ""])
-    if not _is_within(activity.operation, 1, count):
+    lot = facts.lots[activity.job or ""]
+    count, done = len(lot.steps), lot.spec.done
+    if not _is_within(activity.operation, done + 1, count):
+        if _is_within(activity.operation, 1, done):
+            return Violation(20, f"operation {activity.operation} of {activity.job} is done already")
         return Violation(
             1, f"{activity.job} has no operation {activity.operation}: they are numbered from 1 to {count}"
         )

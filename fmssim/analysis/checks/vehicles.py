@@ -28,7 +28,7 @@ def check_vehicles(facts: Facts, schedule: Schedule) -> Iterator[Violation]:
 
 def _check_times(facts: Facts, trips: list[Work], handling: int) -> Iterator[Violation]:
     for trip in trips:
-        travel = facts.travel.get((trip.activity.origin, trip.activity.destination))
+        travel = facts.travel(trip.activity.origin, trip.activity.destination)
         if travel is None:
             yield Violation(6, f"{trip} has no travel time in the scenario", trip.rows)
             continue
@@ -51,8 +51,7 @@ def _step(facts: Facts, state: _State | None, event: _Event) -> _State | Violati
         if empty and came_empty:
             return Violation(6, "follows another empty trip, but a vehicle drives straight to its pick-up")
         # An empty trip that takes no time needs no row.
-        gets_there = not empty and not came_empty and facts.travel.get((place, origin)) == 0
-        if origin != place and not gets_there:
+        if origin != place and (empty or came_empty or facts.travel(place, origin) != 0):
             return Violation(6, f"starts at {origin}, but the vehicle stands at {place}")
     return destination, empty
 

@@ -7,7 +7,7 @@ from fmssim.model.trace import Activity
 
 
 class Violation(NamedTuple):
-    rule: int  # the shop's rule that is broken, from 1 to 14
+    rule: int  # the shop's rule that is broken, from 1 to 24
     message: str
     rows: tuple[int, ...] = ()  # indices into the trace; none when the fault is a missing row
 

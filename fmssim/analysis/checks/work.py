@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from fmssim.analysis.checks.facts import Facts
+from fmssim.analysis.checks.facts import Facts, Way
 from fmssim.analysis.checks.violation import Violation, describe, during
 from fmssim.model.trace import Activity, Trace
 
@@ -17,6 +17,8 @@ class Work(NamedTuple):
     ticks: int  # without its pauses
     rows: tuple[int, ...]
     activity: Activity  # its first row
+    ways: tuple[Way, ...] = ()  # of an operation: the options that it fits in every respect
+    wait: int = 0
 
     def __str__(self) -> str:
         return f"{describe(self.activity)} ({self.activity.resource}, {during(self.start, self.end)})"
@@ -27,7 +29,7 @@ class Schedule:
 
     def __init__(self, facts: Facts, trace: Trace) -> None:
         self.trace = trace
-        self.machines: dict[str, list[Work]] = {machine: [] for machine in facts.scenario.machines}
+        self.machines: dict[str, list[Work]] = {machine: [] for machine in facts.machines}
         self.vehicles: defaultdict[str, list[Work]] = defaultdict(list)
         self.parts: defaultdict[tuple[str | None, int | None], list[Work]] = defaultdict(list)
 
@@ -36,11 +38,11 @@ class Schedule:
         for row in sorted(range(len(trace)), key=times.__getitem__):
             activity = trace[row]
             if activity.kind in ("empty_trip", "loaded_trip"):
-                self.vehicles[activity.resource].append(_work(trace, [row]))
+                self.vehicles[activity.resource].append(_work(facts, trace, [row]))
             else:
                 machine_rows[activity.resource].append(row)
         for machine, rows in machine_rows.items():
-            self.machines[machine] = sorted(_work(trace, each) for each in _join(facts, trace, rows))
+            self.machines[machine] = sorted(_work(facts, trace, each) for each in _join(facts, trace, rows))
 
         for works in (*self.machines.values(), *self.vehicles.values()):
             for work in works:
@@ -48,14 +50,28 @@ class Schedule:
                     self.parts[work.activity.job, work.activity.part].append(work)
         for works in self.parts.values():
             works.sort()
+        self.completions = {
+            part: max([work.end + work.wait for work in works]) for part, works in self.parts.items()
+        }
 
 
-def _work(trace: Trace, rows: list[int]) -> Work:
+def _work(facts: Facts, trace: Trace, rows: list[int]) -> Work:
     first = trace[rows[0]]
     if len(rows) == 1:
-        return Work(first.start, first.end, first.end - first.start, (rows[0],), first)
-    ticks = sum(trace[row].end - trace[row].start for row in rows)
-    return Work(first.start, trace[rows[-1]].end, ticks, tuple(rows), first)
+        end, ticks = first.end, first.end - first.start
+    else:
+        end, ticks = trace[rows[-1]].end, sum(trace[row].end - trace[row].start for row in rows)
+    if first.kind != "process":
+        return Work(first.start, end, ticks, tuple(rows), first)
+    tools, pieces = frozenset(first.tools), facts.pieces(first)
+    ways = [
+        way
+        for way in facts.ways_here(first)
+        if way.tools == tools
+        and way.may_take(pieces, ticks)
+        and (not ticks or facts.is_staffed(facts.operator(way, first.resource), first.person))
+    ]
+    return Work(first.start, end, ticks, tuple(rows), first, tuple(ways), facts.step(first).wait)
 
 
 def _join(facts: Facts, trace: Trace, rows: list[int]) -> list[list[int]]:
@@ -88,11 +104,8 @@ def _goes_on(facts: Facts, before: Activity, activity: Activity, done: int) -> b
     if activity.kind == "setup":
         return True
     if activity.kind == "process":
-        job, part, operation = activity.job or "", activity.part or 0, activity.operation or 0
-        needed = facts.pieces(job, part) * max(
-            (way.ticks for way in facts.ways[job][operation - 1] if way.machine == activity.resource),
-            default=0,
-        )
+        pieces = facts.pieces(activity)
+        needed = max((way.ticks(pieces) for way in facts.ways_here(activity)), default=0)
     else:
         needed = facts.change_ticks(activity)
     return done < needed
