@@ -26,13 +26,25 @@ def check(
     schedule: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A schedule.csv to audit against the shop's rules.")
     ] = None,
+    save_choices: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Keep --column and --set in a file, for --choices.")
+    ] = None,
     **flags: Any,
 ) -> None:
-    """Check a scenario, and audit a schedule of it."""
+    """Check a scenario, show how its tables are read, and audit a schedule of it."""
+    from fmssim.cli.reading import show_reading
+    from fmssim.formats.choices import write_choices
     from fmssim.solving.source import read_source
 
     source = read_source(scenario, **given(flags, READING))
     say(f"{scenario} is sound: {_size(source.shop)}.")
+    if schedule is None and (reading := source.scenario.remarks.reading):
+        show_reading(reading)
+    if save_choices is not None:
+        if is_among(save_choices, [*source.files, *filter(None, [schedule])]):
+            raise InputError("the output would overwrite this input; choose another name", str(save_choices))
+        write_choices(source.choices, save_choices)
+        say(f"Wrote {save_choices}")
     if schedule is not None:
         _check_schedule(source, schedule)
 
@@ -103,9 +115,10 @@ def convert(
     from fmssim.formats.scenarios import write_scenario
     from fmssim.solving.source import read_source
 
-    if is_among(target, [scenario]):
+    source = read_source(scenario, **given(flags, READING))
+    if is_among(target, source.files):
         raise InputError("the output would overwrite this input; choose another name", str(target))
-    write_scenario(read_source(scenario, **given(flags, READING)).scenario, target)
+    write_scenario(source.scenario, target)
     say(f"Wrote {target}")
 
 

@@ -13,14 +13,14 @@ Command = TypeVar("Command", bound=Callable[..., None])
 Flags = Mapping[str, object]  # the annotation of each, by its name
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, show_default=False)
+def _option(metavar: str, text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, show_default=False)
 
 
 ScenarioFile = Annotated[
     Path,
     typer.Argument(
-        metavar="SCENARIO", help="YAML, JSON, a routing table (CSV, TSV), a workbook or a benchmark file."
+        metavar="SCENARIO", help="YAML, JSON, a table, a workbook, a folder of tables or a benchmark file."
     ),
 ]
 Out = Annotated[Path | None, _option("DIR", "Folder for the output. Default: reports/<name>/.")]
@@ -53,6 +53,15 @@ SEARCHING: Flags = {
 }
 
 READING: Flags = {
+    "columns": Annotated[
+        list[str] | None,
+        _option("KEY=HEADING", "This column holds that key, such as time or setup. Repeatable.", "--column"),
+    ],
+    "settings": Annotated[
+        list[str] | None,
+        _option("KEY=VALUE", "A setting, such as start, time_unit or batch. Repeatable.", "--set"),
+    ],
+    "choices": Annotated[Path | None, _option("FILE", "A file that keeps --column and --set.")],
     "layout": Annotated[
         str | None,
         _option("NAME", "Of a benchmark file: flexible, job-shop or travel. Default: by its content."),

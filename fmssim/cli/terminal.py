@@ -40,12 +40,15 @@ def tell(text: str) -> None:
     console(stderr=True).print(plain(text), soft_wrap=True)
 
 
-def say_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    """Names in the first column, and numbers in the others."""
+def say_table(header: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
+    """Text in the first columns, and numbers in the others."""
     from rich.box import SIMPLE_HEAD
     from rich.table import Column, Table
 
-    columns = (Column(title, justify="right" if index else "left") for index, title in enumerate(header))
+    columns = (
+        Column(title, justify="left" if index < text_columns else "right")
+        for index, title in enumerate(header)
+    )
     table = Table(*columns, box=SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for row in rows:
         table.add_row(*map(plain, row))

@@ -5,11 +5,14 @@ import difflib
 import gc
 import warnings
 from bisect import bisect
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from contextvars import ContextVar
 from itertools import islice
 from typing import NamedTuple
 
 from fmssim.model.errors import Fault, InputError, InputWarning
+from fmssim.model.reading import Remarks
+from fmssim.model.scenario import Scenario
 
 KeyPath = tuple[str | int, ...]  # the keys and list positions that lead to a value
 
@@ -17,6 +20,7 @@ MAX_FAULTS = 500
 _MAX_CANDIDATES = 2_000
 _NEIGHBOURS = 50
 _MAX_SHOWN = 60
+_kept_warnings: ContextVar[dict[str, bool] | None] = ContextVar("kept_warnings", default=None)
 
 
 class Finding(NamedTuple):
@@ -89,8 +93,30 @@ def unknown(kind: str, word: str, names: Iterable[str]) -> str:
     )
 
 
-def warn(message: str, source: str = "") -> None:
-    warnings.warn(f"{source}: {message}" if source else message, InputWarning, stacklevel=2)
+def warn(message: str, source: str = "", *, doubt: bool = False) -> None:
+    """`doubt` says that the times may be other than the author meant."""
+    text = f"{source}: {message}" if source else message
+    if (kept := _kept_warnings.get()) is not None:
+        kept[text] = doubt
+    warnings.warn(text, InputWarning, stacklevel=2)
+
+
+@contextlib.contextmanager
+def warnings_kept() -> Iterator[dict[str, bool]]:
+    """The warnings that are given inside the block, each with whether it is a doubt."""
+    kept: dict[str, bool] = {}
+    token = _kept_warnings.set(kept)
+    try:
+        yield kept
+    finally:
+        _kept_warnings.reset(token)
+
+
+def with_warnings(scenario: Scenario, kept: Mapping[str, bool]) -> Scenario:
+    before = scenario.remarks
+    new = [text for text in kept if text not in before.warnings]
+    doubts = (*before.doubts, *(text for text in new if kept[text]))
+    return scenario.with_remarks(Remarks((*before.warnings, *new), doubts, before.reading))
 
 
 @contextlib.contextmanager

@@ -18,6 +18,7 @@ from fmssim.formats.writing.activity_rows import KINDS, activity_row
 from fmssim.model.build import build_shop
 from fmssim.model.errors import Fault, InputError
 from fmssim.model.objective import flow_time, tardiness
+from fmssim.model.reading import Remarks, TableReading
 from fmssim.model.records import ResultRecord, RunRecord
 from fmssim.model.scenario import Scenario
 from fmssim.model.ticks import to_ticks
@@ -55,10 +56,17 @@ class _Stored(TypedDict):
     interrupted: NotRequired[bool]
 
 
+class _StoredRemarks(TypedDict, total=False):
+    warnings: tuple[str, ...]
+    doubts: tuple[str, ...]
+    reading: TableReading | None
+
+
 def write_result(record: ResultRecord, path: FilePath, figures: Sequence[Mapping[str, Any]] = ()) -> None:
     """`figures` holds further data for each run. It is stored for other programs, and not read back."""
     data = {"format": FORMAT, **{field.name: getattr(record, field.name) for field in fields(record)}}
     del data["runs"]
+    data |= asdict(record.scenario.remarks)
     data["scenario"] = record.scenario.to_data()
     extras = figures or [{}] * len(record.runs)
     with collector_paused():
@@ -87,9 +95,11 @@ def _run_data(run: RunRecord, figures: Mapping[str, Any]) -> dict[str, Any]:
 def read_result(path: FilePath) -> ResultRecord:
     source = str(path)
     with collector_paused():
-        stored = _checked(TypeAdapter(_Stored), _load(source), (), source)
+        data = _load(source)
+        stored = _checked(TypeAdapter(_Stored), data, (), source)
+        remarks = Remarks(**_checked(TypeAdapter(_StoredRemarks), data, (), source))
         document = Document(stored["scenario"], lambda path: "scenario")
-        scenario = validate(document, Origin(source, quiet=True))
+        scenario = validate(document, Origin(source, quiet=True)).with_remarks(remarks)
         runs = tuple(_read_run(run, at, scenario, source) for at, run in enumerate(stored["runs"]))
     bound = stored["lower_bound"] if scenario.objective == "makespan" else 0
     return ResultRecord(

@@ -7,7 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fmssim.formats.faults import BadValueError, collector_paused
+from fmssim.formats.choices import Choices
+from fmssim.formats.faults import BadValueError, collector_paused, warnings_kept, with_warnings
 from fmssim.formats.files import FilePath, decode, read_bytes, write_atomically
 from fmssim.formats.limits import MAX_OPERATIONS, MAX_ROUTING_LINES, past_limit
 from fmssim.formats.parsing.benchmark_files import LAYOUTS, looks_like_benchmark, parse_benchmark
@@ -35,23 +36,24 @@ def read_scenario(
     decimal: str | None = None,
     date_order: str | None = None,
     encoding: str | None = None,
+    choices: Choices | None = None,
 ) -> Scenario:
     """A sound scenario from YAML, JSON, a routing table, a workbook or a benchmark file.
 
     The arguments decide what the file leaves open, and overrule its own settings.
     """
     origin = Origin(str(path), reading_setting("decimal", decimal), reading_setting("date_order", date_order))
-    with collector_paused():
+    with collector_paused(), warnings_kept() as kept:
         document, origin = _parse(Path(path), origin, layout, encoding)
         if isinstance(document.data, dict):
             document.data.setdefault("name", _default_name(Path(path)))
-        return validate(document, origin)
+        return with_warnings(validate(document, origin), kept)
 
 
 def parse_scenario(data: Mapping[str, Any], source: str = "") -> Scenario:
     """A sound scenario from data in the shape of the file format."""
-    with collector_paused():
-        return validate(Document(data, lambda path: ""), Origin(source))
+    with collector_paused(), warnings_kept() as kept:
+        return with_warnings(validate(Document(data, lambda path: ""), Origin(source)), kept)
 
 
 def write_scenario(scenario: Scenario, path: FilePath) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from fmssim.model.reading import TableReading
 from fmssim.model.scenario import Scenario
 from fmssim.model.trace import Trace
 
@@ -72,3 +73,17 @@ class ResultRecord:
     version: str
     command: str = ""  # gives these runs again
     interrupted: bool = False
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The text of every warning about the input."""
+        return self.scenario.remarks.warnings
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """The warnings that put the times in doubt. With any, a bound proves nothing about the real shop."""
+        return self.scenario.remarks.doubts
+
+    @property
+    def reading(self) -> TableReading | None:
+        return self.scenario.remarks.reading

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializer, field_validator
 
+from fmssim.model.reading import Remarks
 from fmssim.model.ticks import to_ticks, to_time
 
 Term = Literal["makespan", "tardiness", "flow_time", "job_tardiness", "jobs_late", "changeover"]
@@ -248,11 +249,22 @@ class Scenario(_Section):
     )
     products: dict[str, ProductSpec] = Field(default_factory=dict, description="Routings that jobs share.")
     jobs: Annotated[dict[str, JobSpec], Field(min_length=1)] = Field(description="The jobs by name.")
+    _remarks: Remarks = Remarks()
 
     @field_validator("machines", mode="before")
     @classmethod
     def _name_plain_machines(cls, machines: object) -> object:
         return {name: {} for name in machines} if isinstance(machines, list) else machines
+
+    @property
+    def remarks(self) -> Remarks:
+        """The warnings about its file, and how its tables were read. They travel with it into a result."""
+        return self._remarks
+
+    def with_remarks(self, remarks: Remarks) -> "Scenario":
+        remarked = self.model_copy()
+        remarked._remarks = remarks
+        return remarked
 
     def operations_of(self, job: JobSpec) -> list[OperationSpec]:
         """A job's own operations or its product's, those that are done included."""

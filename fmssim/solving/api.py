@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
 
+from fmssim.formats.choices import Pairs
 from fmssim.formats.files import FilePath
 from fmssim.formats.schedules import Schedule
 from fmssim.model.scenario import Objective, Scenario
@@ -22,14 +23,18 @@ def load(
     decimal: str | None = None,
     date_order: str | None = None,
     encoding: str | None = None,
+    columns: Pairs | None = None,
+    settings: Pairs | None = None,
+    choices: FilePath | None = None,
 ) -> Scenario:
-    """Read and check a scenario: YAML, JSON, a routing table, a workbook or a benchmark file.
+    """Read and check a scenario: YAML, JSON, a table, a workbook, a folder of tables or a benchmark file.
 
-    The keywords settle what the file's content leaves open. Raises `InputError` with all of its faults.
+    The keywords settle what the content leaves open: `columns={"time": "te"}` is `--column time=te`,
+    `settings={"batch": "all"}` is `--set batch=all`, and `choices` is a file of both.
+    Raises `InputError` with all of its faults.
     """
-    return read_source(
-        path, layout=layout, decimal=decimal, date_order=date_order, encoding=encoding
-    ).scenario
+    reading = {"layout": layout, "decimal": decimal, "date_order": date_order, "encoding": encoding}
+    return read_source(path, columns=columns, settings=settings, choices=choices, **reading).scenario
 
 
 def solve(

@@ -55,6 +55,7 @@ def _shared_settings(source: Source, settings: Settings, run: RunRecord) -> dict
     replications = len(run.replications) or (0 if source.shop.has_randomness else None)
     return {
         **source.reading,
+        **source.choices.flags(),
         "objective": settings.objective,
         "seed": settings.seed,
         "replications": replications,
@@ -72,6 +73,8 @@ def _flags(values: Mapping[str, object]) -> Iterator[str]:
     for name, value in values.items():
         if isinstance(value, bool):
             yield flag(name if value else f"no_{name}")
+        elif isinstance(value, list):
+            yield from (word for one in value for word in (flag(name), one))
         elif isinstance(value, float):
             yield from (flag(name), repr(value).removesuffix(".0"))
         elif value is not None:

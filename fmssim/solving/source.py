@@ -1,18 +1,19 @@
 """A scenario, together with the file that it came from."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from fmssim.formats.choices import Choices, Pairs, gather_choices
+from fmssim.formats.faults import warn, warnings_kept, with_warnings
 from fmssim.formats.files import FilePath
 from fmssim.formats.results import read_result
 from fmssim.formats.scenarios import parse_scenario, read_scenario
 from fmssim.formats.schedules import Schedule, read_schedule
 from fmssim.model.build import build_shop
-from fmssim.model.errors import InputWarning
+from fmssim.model.errors import InputError
 from fmssim.model.scenario import Objective, Scenario
 from fmssim.model.shop import Shop
 from fmssim.solving.folders import RESULT_FILE
@@ -28,6 +29,7 @@ class Source:
     scenario: Scenario
     path: Path | None = None
     reading: Mapping[str, str] = field(default_factory=dict)  # the settings that the file was read with
+    choices: Choices = field(default_factory=Choices)
 
     @cached_property
     def shop(self) -> Shop:
@@ -41,6 +43,8 @@ class Source:
 
     @property
     def files(self) -> tuple[Path, ...]:
+        if self.path and self.path.is_dir():
+            return tuple(self.path.iterdir())
         return (self.path,) if self.path else ()
 
     def read_schedule(self, path: FilePath) -> Schedule:
@@ -50,17 +54,35 @@ class Source:
     def with_objective(self, objective: Objective | None) -> Self:
         if objective is None:
             return self
+        scenario = self.scenario
         if objective == "tardiness" and all(job.due is None for job in self.scenario.jobs.values()):
             message = "no job has a due date, so the tardiness of every schedule is 0"
-            warnings.warn(message, InputWarning, stacklevel=2)
-        return replace(self, scenario=self.scenario.model_copy(update={"objective": objective}))
+            with warnings_kept() as kept:
+                warn(message)
+            scenario = with_warnings(scenario, kept)
+        return replace(self, scenario=scenario.model_copy(update={"objective": objective}))
 
 
-def read_source(path: FilePath, **reading: Any) -> Source:
-    """Read a scenario file, or the scenario inside a saved result."""
-    file = Path(path)
+def read_source(
+    path: FilePath,
+    *,
+    columns: Pairs | None = None,
+    settings: Pairs | None = None,
+    choices: FilePath | None = None,
+    **reading: Any,
+) -> Source:
+    """Read a scenario file or folder, or the scenario inside a saved result."""
+    file, chosen = Path(path), gather_choices(columns, settings, choices)
     given = {name: value for name, value in reading.items() if value is not None}
-    scenario = read_result(file).scenario if file.name == RESULT_FILE else read_scenario(file, **given)
+    if file.name != RESULT_FILE:
+        return Source(read_scenario(file, choices=chosen, **given), file, given, chosen)
+    if chosen != Choices():
+        raise InputError(
+            "--column and --set do not apply to a result; give its scenario's own file", str(file)
+        )
+    scenario = read_result(file).scenario
+    for text in scenario.remarks.warnings:
+        warn(text)
     return Source(scenario, file, given)
 
 
