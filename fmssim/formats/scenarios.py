@@ -15,7 +15,7 @@ from fmssim.formats.parsing.benchmark_files import LAYOUTS, looks_like_benchmark
 from fmssim.formats.parsing.csv_text import parse_delimited
 from fmssim.formats.parsing.grid import is_workbook
 from fmssim.formats.parsing.yaml_json import Document, declared_encoding, parse_json, parse_yaml
-from fmssim.formats.validation.grammar import scenario_schema
+from fmssim.formats.validation.schema import scenario_schema
 from fmssim.formats.validation.validate import Origin, reading_setting, validate
 from fmssim.formats.values import read_name
 from fmssim.formats.writing.xlsx import write_sheets

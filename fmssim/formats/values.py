@@ -237,6 +237,14 @@ class Notation:
         )
 
 
+def is_date_alone(value: object) -> bool:
+    """Whether it is a date with no time of day."""
+    value = value.value if isinstance(value, Measured) else value
+    if isinstance(value, str):
+        return (found := _DATE.fullmatch(_tidy(value))) is not None and found[5] is None
+    return isinstance(value, date) and not isinstance(value, datetime)
+
+
 def _month(word: str) -> int:
     if word.isdigit():
         return int(word)

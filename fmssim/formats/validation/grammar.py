@@ -1,10 +1,11 @@
 """The shape of a whole scenario file: the model's fields, and the spellings that only files have."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
-from functools import cache
+from functools import cache, reduce
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -12,13 +13,14 @@ from pydantic import BaseModel
 
 from fmssim.formats.faults import BadValueError, KeyPath, shown
 from fmssim.formats.validation import shapes
-from fmssim.formats.validation.nested_shapes import ByName, Items, Key, Pair, Section
-from fmssim.formats.validation.shapes import Reading, Schema, Shape
+from fmssim.formats.validation.nested_shapes import ByName, Either, Items, Key, OrNothing, Pair, Section
+from fmssim.formats.validation.shapes import Reading, Shape
 from fmssim.formats.validation.shifts import WEEK, looks_like_shifts, open_seconds
-from fmssim.formats.values import Measured, read_name
+from fmssim.formats.values import UNITS, Measured, read_name
 from fmssim.model.scenario import CalendarSpec, MachineSpec, Scenario, TimeKind, TimeUnit
 
 FORMAT = 2
+TIME_UNIT = shapes.Word(get_args(TimeUnit), UNITS)
 READING_SETTINGS = {
     "decimal": Key(
         shapes.Word(("point", "comma"), {".": "point", "dot": "point", ",": "comma"}),
@@ -27,6 +29,8 @@ READING_SETTINGS = {
     "date_order": Key(shapes.Word(("dmy", "mdy")), "Whether the day or the month comes first in 01/02/2027."),
     "encoding": Key(shapes.Name(), "The code page of a file that is not Unicode, such as cp1250."),
 }
+OWN_KEYS = {**READING_SETTINGS, "$schema": Key(shapes.Name(), "For editors.")}  # that the model has not
+_SIMPLE = {str: shapes.Name(), bool: shapes.Flag(), datetime: shapes.Date(), date: shapes.Day()}
 
 
 class Version(Shape):
@@ -35,14 +39,8 @@ class Version(Shape):
         if number > FORMAT:
             raise BadValueError(f"format {number:g} is newer than this program's {FORMAT}; upgrade fmssim")
         if number not in (1, FORMAT):
-            raise BadValueError(f"expected {FORMAT}, found {shown(value)}")
+            raise BadValueError(f"expected 1 or {FORMAT}, found {shown(value)}")
         return int(number)
-
-    def schema(self) -> Schema:
-        return {"enum": [1, "1", FORMAT, str(FORMAT)]}
-
-    def stand_in(self) -> int:
-        return FORMAT
 
 
 class Machines(ByName):
@@ -58,9 +56,6 @@ class Machines(ByName):
                 reading.fault((*path, at), f"machine {shown(name)} is listed twice; keep one", hole=False)
             machines[name] = {}
         return machines
-
-    def schema(self) -> Schema:
-        return {"anyOf": [super().schema(), Items(shapes.Name(), may_be_empty=False).schema()]}
 
 
 @dataclass
@@ -80,44 +75,53 @@ class Calendar(Shape):
         seconds = [[Measured(edge, "s") for edge in window] for window in windows]
         return self.numbers.read({"period": Measured(WEEK, "s"), "open": seconds}, path, reading)
 
-    def schema(self) -> Schema:
-        line = {"type": "string", "pattern": r"\d:\d\d", "examples": ["Mon-Fri 06:00-14:00"]}
-        words = [line, {"type": "array", "items": line, "minItems": 1}]
-        inside = {"properties": {"open": {"anyOf": words}}, "required": ["open"], "maxProperties": 1}
-        return {"anyOf": [self.numbers.schema(), *words, {"type": "object", **inside}]}
-
     def stand_in(self) -> Any:
         return self.numbers.stand_in()
 
 
-def inline_calendars(data: Mapping[str, Any]) -> dict[str, str]:
-    """The shifts that stand where a machine names its calendar, each with that machine."""
-    machines, calendars = data.get("machines"), data.get("calendars") or {}
-    if not (isinstance(machines, Mapping) and isinstance(calendars, Mapping)):
+@dataclass
+class Objective(Shape):
+    """A term, terms with their weights, or those on one line: `makespan=1, tardiness=0.2`."""
+
+    term: Shape
+    weight: Shape
+
+    def read(self, value: Any, path: KeyPath, reading: Reading) -> Any:
+        if isinstance(value, Mapping):
+            entries = list(value.items())
+        elif isinstance(value, str) and "=" in value:
+            entries = [entry.partition("=")[::2] for entry in re.split(r"[,;](?!\d)", value)]
+        else:
+            return self.term.read(value, path, reading)
+        weights: dict[str, float] = {}
+        for written, weight in entries:
+            if (term := self.term.read(written, path, reading)) in weights:
+                raise BadValueError(f"{term} is given twice; keep one")
+            try:
+                weights[term] = self.weight.read(weight, path, reading)
+            except BadValueError as error:
+                raise BadValueError(f"the weight of {term}: {error}") from None
+        if not any(weights.values()):
+            raise BadValueError("needs a term with a weight above 0")
+        return weights
+
+
+def inline_calendars(data: Mapping[str, Any]) -> dict[str, KeyPath]:
+    """The shifts that stand where a machine or a crew names its calendar, each with that place."""
+    if not isinstance(calendars := data.get("calendars") or {}, Mapping):
         return {}
-    inline: dict[str, str] = {}
-    for name, machine in machines.items():
-        if isinstance(machine, Mapping) and looks_like_shifts(words := machine.get("calendar")):
-            with suppress(BadValueError):  # reported where the machine is read
-                inline.setdefault(read_name(words), name)
-    return {shifts: name for shifts, name in inline.items() if shifts not in calendars}
+    inline: dict[str, KeyPath] = {}
+    for section in ("machines", "crews"):
+        for name, keys in data[section].items() if isinstance(data.get(section), Mapping) else ():
+            if isinstance(keys, Mapping) and looks_like_shifts(words := keys.get("calendar")):
+                with suppress(BadValueError):  # reported where the key is read
+                    inline.setdefault(read_name(words), (section, name, "calendar"))
+    return {shifts: path for shifts, path in inline.items() if shifts not in calendars}
 
 
 @cache
 def scenario_shape() -> Section:
-    return Section(
-        {**_section(Scenario).keys, **READING_SETTINGS, "$schema": Key(shapes.Name(), "For editors.")}
-    )
-
-
-def scenario_schema() -> Schema:
-    """The JSON Schema of scenario files, for editors."""
-    return {
-        "$schema": "https://json-schema.org/draft/2020-12/schema",
-        "title": "fmssim scenario",
-        "description": Scenario.__doc__,
-        **scenario_shape().schema(),
-    }
+    return Section({**_section(Scenario).keys, **OWN_KEYS})
 
 
 def _section(model: type[BaseModel]) -> Section:
@@ -129,25 +133,23 @@ def _section(model: type[BaseModel]) -> Section:
     return Section(keys)
 
 
-def _shape(kind: Any, notes: list[Any]) -> Shape:
+def _shape(kind: Any, notes: Sequence[Any] = ()) -> Shape:
     origin, arguments = get_origin(kind), get_args(kind)
     if origin is Annotated:
         inner = [rule for note in arguments[1:] for rule in getattr(note, "metadata", [note])]
         return _shape(arguments[0], [*inner, *notes])
     if origin in (Union, UnionType):
-        return _shape(next(argument for argument in arguments if argument is not NoneType), notes)
+        shape = reduce(_either, (_shape(one, notes) for one in arguments if one is not NoneType))
+        return OrNothing(shape) if NoneType in arguments else shape
     if origin is Literal:
-        return {(1, FORMAT): Version(), get_args(TimeUnit): shapes.TIME_UNIT}.get(
-            arguments, shapes.Word(arguments)
-        )
+        return {(1, FORMAT): Version(), TIME_UNIT.words: TIME_UNIT}.get(arguments, shapes.Word(arguments))
     may_be_empty = not any(hasattr(note, "min_length") for note in notes)
     if origin is list:
-        return Items(_shape(arguments[0], []), may_be_empty)
+        return Items(_shape(arguments[0]), may_be_empty)
     if origin is tuple:
-        return Pair(_shape(arguments[0], []))
+        return Pair([_shape(argument) for argument in arguments])
     if origin is dict:
-        by_name = Machines if arguments[1] is MachineSpec else ByName
-        return by_name(_shape(arguments[1], []), may_be_empty)
+        return (Machines if arguments[1] is MachineSpec else ByName)(_shape(arguments[1]), may_be_empty)
     if kind in (int, float):
         least = next(note.ge for note in notes if hasattr(note, "ge"))
         most = next(note.le for note in notes if hasattr(note, "le"))
@@ -155,10 +157,12 @@ def _shape(kind: Any, notes: list[Any]) -> Shape:
         return shapes.Amount(least, most, kind is int, time)
     if kind is CalendarSpec:
         return Calendar(_section(kind))
-    simple: dict[type, Shape] = {
-        str: shapes.Name(),
-        bool: shapes.Flag(),
-        datetime: shapes.Date(),
-        date: shapes.Date(),
-    }
-    return simple.get(kind) or _section(kind)
+    return _SIMPLE.get(kind) or _section(kind)
+
+
+def _either(first: Shape, second: Shape) -> Shape:
+    if isinstance(first, shapes.Amount) and isinstance(second, shapes.Word):
+        return replace(first, word=second.words[0])
+    if isinstance(first, shapes.Word) and isinstance(second, ByName):
+        return Objective(first, second.item)
+    return Either(first, second, Mapping if isinstance(second, ByName) else (list, tuple))

@@ -5,24 +5,22 @@ from dataclasses import dataclass
 from typing import Any
 
 from fmssim.formats.faults import BadValueError, KeyPath, near_miss, shown, unknown
-from fmssim.formats.validation.shapes import Reading, Schema, Shape, is_nothing
+from fmssim.formats.validation.shapes import Day, Reading, Shape, is_nothing
 from fmssim.formats.values import read_name
 
 
 @dataclass
 class Pair(Shape):
-    item: Shape
+    items: list[Shape]
 
     def read(self, value: Any, path: KeyPath, reading: Reading) -> list[Any]:
         if not isinstance(value, list | tuple) or len(value) != 2:
-            raise BadValueError(f"expected two values, such as [600, 660], found {shown(value)}")
-        return [self.item.read_or_stand_in(item, (*path, at), reading) for at, item in enumerate(value)]
-
-    def schema(self) -> Schema:
-        return {"type": "array", "items": self.item.schema(), "minItems": 2, "maxItems": 2}
+            example = "[first day, last day]" if isinstance(self.items[0], Day) else "[600, 660]"
+            raise BadValueError(f"expected two values, such as {example}, found {shown(value)}")
+        return [item.read_or_stand_in(value[at], (*path, at), reading) for at, item in enumerate(self.items)]
 
     def stand_in(self) -> list[Any]:
-        return [self.item.stand_in()] * 2
+        return [item.stand_in() for item in self.items]
 
 
 @dataclass
@@ -37,13 +35,6 @@ class Items(Shape):
         if not value and not self.may_be_empty:
             raise BadValueError("needs at least one entry")
         return [self.item.read_or_stand_in(item, (*path, at), reading) for at, item in enumerate(value)]
-
-    def schema(self) -> Schema:
-        return {
-            "type": "array",
-            "items": self.item.schema(),
-            **({} if self.may_be_empty else {"minItems": 1}),
-        }
 
     def stand_in(self) -> list[Any]:
         return [] if self.may_be_empty else [self.item.stand_in()]
@@ -71,12 +62,34 @@ class ByName(Shape):
             raise BadValueError("needs at least one entry")
         return entries or self.stand_in()
 
-    def schema(self) -> Schema:
-        least = {} if self.may_be_empty else {"minProperties": 1}
-        return {"type": "object", "additionalProperties": self.item.schema(), **least}
-
     def stand_in(self) -> dict[str, Any]:
         return {} if self.may_be_empty else {"": self.item.stand_in()}
+
+
+@dataclass
+class Either(Shape):
+    """The second shape for the values of its `form`, and the first for all others."""
+
+    first: Shape
+    second: Shape
+    form: type | tuple[type, ...]
+
+    def read(self, value: Any, path: KeyPath, reading: Reading) -> Any:
+        return (self.second if isinstance(value, self.form) else self.first).read(value, path, reading)
+
+    def stand_in(self) -> Any:
+        return self.first.stand_in()
+
+
+@dataclass
+class OrNothing(Shape):
+    shape: Shape
+
+    def read(self, value: Any, path: KeyPath, reading: Reading) -> Any:
+        return None if is_nothing(value) else self.shape.read(value, path, reading)
+
+    def stand_in(self) -> None:
+        return None
 
 
 @dataclass
@@ -119,18 +132,6 @@ class Section(Shape):
             reading.holes.append((*path, name))
         else:
             reading.fault((*path, name), f"{name} is missing. {self.keys[name].description}")
-
-    def schema(self) -> Schema:
-        properties = {}
-        for name, key in self.keys.items():
-            schema = key.shape.schema()
-            if key.may_be_nothing and not key.required:
-                schema = {"anyOf": [*schema.get("anyOf", [schema]), {"type": "null"}]}
-            properties[name] = {"description": key.description, **schema}
-        kind = (
-            {"type": "object", "required": self.required} if self.required else {"type": ["object", "null"]}
-        )
-        return {**kind, "properties": properties, "additionalProperties": False}
 
     def stand_in(self) -> dict[str, Any]:
         return {name: self.keys[name].shape.stand_in() for name in self.required}

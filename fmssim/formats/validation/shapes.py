@@ -1,30 +1,22 @@
-"""The shapes that a scenario's values can have. Each reads its spellings, and states them as a schema.
+"""The shapes of single values. Each turns the spellings that files have into what the model takes.
 
-A shape that meets a fault notes it and puts a stand-in there, so that one pass finds every fault.
+Pydantic would give no scenario at all for one bad value. Here a fault is noted and a stand-in put there, so
+that the same pass can go on to find what else is wrong.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date, datetime, time
 from typing import Any
 
 from fmssim.formats.faults import MAX_FAULTS, BadValueError, Finding, KeyPath, shown, unknown
 from fmssim.formats.parsing.yaml_json import NullWord
-from fmssim.formats.values import UNITS, Notation, read_name
+from fmssim.formats.values import SECONDS, Notation, is_date_alone, read_name
 from fmssim.model.scenario import TimeKind
 from fmssim.model.ticks import to_ticks, to_time
 
-Schema = dict[str, Any]
-_FLAGS = {
-    "true": True,
-    "yes": True,
-    "on": True,
-    "1": True,
-    "false": False,
-    "no": False,
-    "off": False,
-    "0": False,
-}
+FLAGS = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
 
 
 class TooManyFaultsError(Exception):
@@ -35,10 +27,12 @@ class TooManyFaultsError(Exception):
 class Reading:
     """The state of one pass over a scenario's data."""
 
-    notation: Notation
+    notation: Notation = field(default_factory=Notation)
+    deadlines_end_the_day: bool = True  # in format 1, every date alone is at 00:00
     faults: list[Finding] = field(default_factory=list)
     holes: list[KeyPath] = field(default_factory=list)  # later checks cannot judge what is around these
     rounded: list[KeyPath] = field(default_factory=list)
+    has_fine_pieces: bool = False  # whether they are rounded depends on the batch
     before_start: list[KeyPath] = field(default_factory=list)
 
     def fault(self, path: KeyPath, message: str, *, hole: bool = True) -> None:
@@ -53,12 +47,8 @@ def is_nothing(value: object) -> bool:
     return value is None or type(value) is NullWord
 
 
-def _in_any_case(words: Iterable[str]) -> Schema:
-    """The patterns of JSON Schema have no flag for this."""
-    patterns = (
-        "".join(f"[{letter}{' ' if letter == '_' else letter.upper()}]" for letter in word) for word in words
-    )
-    return {"type": "string", "pattern": f"^({'|'.join(patterns)})$"}
+def is_finer_than_ticks(number: float) -> bool:
+    return abs(to_time(to_ticks(number)) - number) > 1e-14 * max(number, 1)
 
 
 class Shape(ABC):
@@ -66,11 +56,8 @@ class Shape(ABC):
     def read(self, value: Any, path: KeyPath, reading: Reading) -> Any:
         """The value as the model takes it. Raises `BadValueError` if nothing of it can be used."""
 
-    @abstractmethod
-    def schema(self) -> Schema: ...
-
-    @abstractmethod
-    def stand_in(self) -> Any: ...
+    def stand_in(self) -> Any:
+        return ""
 
     def read_or_stand_in(self, value: Any, path: KeyPath, reading: Reading) -> Any:
         try:
@@ -84,26 +71,13 @@ class Name(Shape):
     def read(self, value: Any, path: KeyPath, reading: Reading) -> str:
         return read_name(value)
 
-    def schema(self) -> Schema:
-        # An editor's YAML parser takes the names 007 and NO for a number and a boolean.
-        return {"type": ["string", "number", "boolean"]}
-
-    def stand_in(self) -> str:
-        return ""
-
 
 class Flag(Shape):
     def read(self, value: Any, path: KeyPath, reading: Reading) -> bool:
         word = str(value).strip().lower()
-        if word not in _FLAGS:
+        if word not in FLAGS:
             raise BadValueError(f"expected true or false, found {shown(value)}")
-        return _FLAGS[word]
-
-    def schema(self) -> Schema:
-        return {"anyOf": [{"type": "boolean"}, {"enum": [0, 1]}, _in_any_case(_FLAGS)]}
-
-    def stand_in(self) -> bool:
-        return True
+        return FLAGS[word]
 
 
 @dataclass
@@ -118,26 +92,26 @@ class Word(Shape):
             raise BadValueError(unknown("value", word, self.words))
         return word
 
-    def schema(self) -> Schema:
-        synonyms = (synonym for synonym, word in self.synonyms.items() if word in self.words)
-        return {"anyOf": [{"enum": list(self.words)}, _in_any_case(dict.fromkeys([*self.words, *synonyms]))]}
-
-    def stand_in(self) -> str:
-        return self.words[0]
-
 
 class Date(Shape):
-    def read(self, value: Any, path: KeyPath, reading: Reading) -> Any:
+    def read(self, value: Any, path: KeyPath, reading: Reading) -> datetime:
         when = reading.notation.date(value)
         if when is None:
             raise BadValueError(f"expected a date such as 2027-01-11 06:00, found {shown(value)}")
         return when.replace(microsecond=0)
 
-    def schema(self) -> Schema:
-        return {"type": "string", "pattern": r"\d"}
 
-    def stand_in(self) -> None:
-        return None
+class Day(Shape):
+    def read(self, value: Any, path: KeyPath, reading: Reading) -> date:
+        when = reading.notation.date(value)
+        if when is None:
+            raise BadValueError(f"expected a day such as 2027-01-15, found {shown(value)}")
+        if when.time() != time():
+            raise BadValueError(f"{shown(value)} has a time of day; write the day alone, or use downtime")
+        return when.date()
+
+    def stand_in(self) -> date:
+        return date.min
 
 
 @dataclass
@@ -146,17 +120,14 @@ class Amount(Shape):
     most: float
     whole: bool = False
     time: TimeKind | None = None
+    word: str | None = None  # that may stand in place of a number
 
-    def read(self, value: Any, path: KeyPath, reading: Reading) -> float:
-        if self.time is None:
-            number = reading.notation.number(value)
-        elif self.time in (TimeKind.LENGTH, TimeKind.PER_PIECE):
-            number = reading.notation.length(value)
-        else:
-            number, is_date = reading.notation.moment(value)
-            if is_date and number < 0:
-                reading.before_start.append(path)
-                number = 0
+    def read(self, value: Any, path: KeyPath, reading: Reading) -> float | str:
+        if self.word and isinstance(value, str) and value.strip()[:1].isalpha():
+            if value.strip().lower() != self.word:
+                raise BadValueError(f"expected a number or {self.word}, found {shown(value)}")
+            return self.word
+        number = self._number(value, path, reading)
         if number < self.least:
             least = "cannot be negative" if self.least == 0 else f"must be at least {self.least:,}"
             raise BadValueError(f"{least}, found {shown(value)}")
@@ -166,20 +137,28 @@ class Amount(Shape):
             return int(number)
         if self.whole:
             raise BadValueError(f"expected a whole number, found {shown(value)}")
-        if self.time in (None, TimeKind.PER_PIECE):
+        if self.time is None:
             return number
-        exact = to_time(to_ticks(number))
-        if abs(exact - number) > 1e-14 * max(number, 1):
+        if is_finer_than_ticks(number):
+            if self.time is TimeKind.PER_PIECE:
+                reading.has_fine_pieces = True
+                return number
             reading.rounded.append(path)
-        return exact
+        return to_time(to_ticks(number))
 
-    def schema(self) -> Schema:
-        number = {"type": "integer" if self.whole else "number", "minimum": self.least, "maximum": self.most}
-        pattern = r"\d" if self.time in (TimeKind.MOMENT, TimeKind.DEADLINE) else r"^\s*[+-]?[\d.,]"
-        return {"anyOf": [number, {"type": "string", "pattern": pattern}]}
+    def _number(self, value: Any, path: KeyPath, reading: Reading) -> float:
+        notation = reading.notation
+        if self.time is None:
+            return notation.number(value)
+        if self.time is TimeKind.PER_PIECE or self.time is TimeKind.LENGTH:
+            return notation.length(value)
+        number, is_date = notation.moment(value)
+        if self.time is TimeKind.DEADLINE and reading.deadlines_end_the_day and is_date_alone(value):
+            number += SECONDS["d"] / SECONDS[notation.time_unit]
+        if is_date and number < 0:
+            reading.before_start.append(path)
+            return 0
+        return number
 
     def stand_in(self) -> float:
         return max(self.least, 0)
-
-
-TIME_UNIT = Word(("s", "min", "h"), UNITS)

@@ -34,9 +34,7 @@ class Origin:
 def reading_setting(name: str, value: str | None) -> str | None:
     """A setting from the command line or a function's argument, in its standard spelling."""
     try:
-        return (
-            None if value is None else str(READING_SETTINGS[name].shape.read(value, (), Reading(Notation())))
-        )
+        return None if value is None else str(READING_SETTINGS[name].shape.read(value, (), Reading()))
     except BadValueError as error:
         raise InputError(f"--{name.replace('_', '-')}: {error}") from None
 
@@ -65,13 +63,13 @@ def validate(document: Document, origin: Origin) -> Scenario:
 
 
 def _with_inline_calendars(document: Document) -> Document:
-    """Shifts written at a machine become a calendar, with the shifts as its name."""
+    """Shifts written at a machine or a crew become a calendar, with the shifts as its name."""
     if not (inline := inline_calendars(document.data)):
         return document
 
     def place(path: KeyPath) -> str:
-        machine = inline.get(str(path[1])) if len(path) > 1 and path[0] == "calendars" else None
-        return document.place(path if machine is None else ("machines", machine, "calendar"))
+        is_calendar = len(path) > 1 and path[0] == "calendars"
+        return document.place(inline.get(str(path[1]), path) if is_calendar else path)
 
     calendars = {**(document.data.get("calendars") or {}), **{shifts: shifts for shifts in inline}}
     return Document({**document.data, "calendars": calendars}, place, document.faults)
@@ -105,7 +103,8 @@ def _read_settings(data: Mapping[str, Any], origin: Origin, reading: Reading) ->
     """Read ahead the keys on which the meaning of the others depends."""
     notation, keys = reading.notation, scenario_shape().keys
     if data.get("format") is not None:
-        keys["format"].shape.read_or_stand_in(data["format"], ("format",), reading)
+        version = keys["format"].shape.read_or_stand_in(data["format"], ("format",), reading)
+        reading.deadlines_end_the_day = version != 1
         if reading.faults and "newer" not in reading.faults[0].message:
             reading.faults.clear()  # the other keys still mean what they do, so they can be checked too
     for name in ("decimal", "date_order", "time_unit", "start"):
