@@ -4,6 +4,7 @@ from itertools import permutations
 from random import Random
 
 from fmssim.model.build import build_shop
+from fmssim.model.objective import DUE_DATE_TERMS, TERMS
 from fmssim.model.scenario import Scenario
 
 SIZES = {  # the most machines, jobs, operations in a job, parts in a lot, and operations in all
@@ -20,11 +21,16 @@ def shop_of(**scenario_data):
     return build_shop(scenario_of(**scenario_data))
 
 
-def random_scenario(seed, *, tools=None, transport=None, limits=None, randomness=False, size="small"):
+def random_scenario(
+    seed, *, tools=None, transport=None, limits=None, extras=False, randomness=False, size="small"
+):
     """A scenario with or without each feature; `None` leaves it to chance.
 
     `limits` is a random mix of buffers, pallets, tool copies, tool life, set-ups, calendars, downtime and
-    batches, as far as the shop has the tools and vehicles for them. The objective is always the makespan.
+    batches, as far as the shop has the tools and vehicles for them.
+
+    `extras` adds keys of format 2 to that same shop: a random mix if it is True, or those of `EXTRAS` that it
+    names. Without the extra "objective", the objective is the makespan.
     """
     draw = _Draw(f"scenario {seed}")
     tools, transport, limits = (draw.chance(0.6) if on is None else on for on in (tools, transport, limits))
@@ -44,6 +50,8 @@ def random_scenario(seed, *, tools=None, transport=None, limits=None, randomness
         _add_limits(draw, data)
     if randomness:
         _add_randomness(draw, data)
+    if extras:
+        _add_extras(draw, data, extras)
     return scenario_of(**data)
 
 
@@ -105,10 +113,12 @@ def _operation(draw, machines, tools):
 
 def _options(data):
     """Every option as its machine, its tools, and its time for a full batch."""
-    for job in scenario_of(**data).jobs.values():
-        for operation in job.operations:
+    scenario = scenario_of(**data)
+    for job in scenario.jobs.values():
+        for operation in scenario.operations_of(job):
             for option in operation.all_options():
-                yield option.machine, option.tools, option.time * job.batch
+                fixed = operation.fixed if option.fixed is None else option.fixed
+                yield option.machine, option.tools, option.time * job.batch_size + fixed
 
 
 def _used_tools(data):
@@ -227,3 +237,170 @@ def _add_randomness(draw, data):
         data["variability"]["travel"] = draw.choice([0, 0.1, 0.5])
     for machine in draw.subset(data["machines"].values(), 0.5):
         machine["failures"] = {"mtbf": 5 + draw.duration(40), "mttr": draw.duration(6)}
+
+
+def _add_extras(draw, data, names):
+    if names is True:
+        names = draw.subset(EXTRAS, draw.choice([0.25, 0.5, 0.9])) or ["crews"]
+    assert set(names) <= set(EXTRAS), names
+    for name, add in EXTRAS.items():
+        if name in names:
+            add(draw, data)
+    for _, tools, time in _options(data):
+        for limits in (data.get("tools", {}).get(tool, {}) for tool in tools):
+            if "life" in limits:
+                limits["life"] = max(limits["life"], round(time, 4))
+
+
+def _operations(data):
+    return [operation for job in data["jobs"].values() for operation in job["operations"]]
+
+
+def _long_options(data):
+    return [option for operation in _operations(data) for option in operation.get("options", ())]
+
+
+def _lots(draw, data):
+    for job in draw.subset(data["jobs"].values(), 0.4):
+        job["batch"] = "all"
+    for holder in draw.subset(_operations(data) + _long_options(data), 0.3):
+        holder["fixed"] = draw.time(6)
+
+
+def _own_setups(draw, data):
+    for holder in draw.subset(_operations(data), 0.5) + draw.subset(_long_options(data), 0.3):
+        holder["setup"] = draw.time(6)
+
+
+def _waits(draw, data):
+    for operation in draw.subset(_operations(data), 0.4):
+        operation["wait"] = draw.time(12)
+
+
+def _crews(draw, data):
+    crews = data["crews"] = {f"crew{letter}": {} for letter in "ABC"[: draw.randint(1, 3)]}
+    for name, crew in crews.items():
+        crew["count"] = draw.choice([1, 1, 2])
+        if draw.chance(0.5):
+            # A prime period above any machine's, so that the two are sure to be open together at times.
+            opens = draw.randint(0, 15)
+            shift = {"period": 31, "open": [(opens, opens + draw.randint(8, 16))]}
+            data.setdefault("calendars", {})[f"shifts of {name}"] = shift
+            crew["calendar"] = f"shifts of {name}"
+        if draw.chance(0.3):
+            start = draw.time(30)
+            crew["downtime"] = [(start, round(start + draw.duration(15), 1))]
+
+    def skilled():
+        names = draw.sample(list(crews), draw.randint(1, len(crews)))
+        return names if len(names) > 1 else names[0]
+
+    for role in ("setter", "operator"):
+        for machine in draw.subset(data["machines"].values()):
+            machine[role] = skilled()
+    for holder in draw.subset(_operations(data) + _long_options(data), 0.25):
+        holder["operator"] = skilled()
+
+
+def _work_centres(draw, data):
+    for name, machine in draw.subset(data["machines"].items()):
+        machine["count"] = draw.choice([1, 2, 2, 3])
+        if machine["count"] == 1:
+            continue
+        if "loaded" in machine:
+            limits = data.get("tools", {})
+            machine["loaded"] = [tool for tool in machine["loaded"] if "copies" not in limits.get(tool, {})]
+        for option in draw.subset(_long_options(data), 0.3):
+            if option["machine"] == name:
+                option["machine"] = f"{name} {draw.randint(1, machine['count'])}"
+
+
+def _subcontractor(draw, data):
+    outside = {"count": "unlimited"}
+    like = draw.choice(list(data["machines"].values()))
+    outside |= {key: like[key] for key in ("calendar", "downtime") if key in like}
+    if transport := data.get("transport"):
+        transport["travel"]["Outside"] = {
+            place: draw.time(7) for place in [transport["station"], *data["machines"]]
+        }
+    data["machines"]["Outside"] = outside
+    for operation in draw.subset(_operations(data), 0.35):
+        if "setup" in operation:
+            continue
+        if "options" in operation:
+            operation["options"].append({"machine": "Outside", "time": draw.time(15)})
+        else:
+            others = operation["times"] if draw.chance(0.4) else {}
+            operation |= {"times": {**others, "Outside": draw.time(15)}, "tools": []}
+
+
+def _fixtures(draw, data):
+    kinds = ["vice", "tombstone"][: draw.randint(1, 2)]
+    data["fixtures"] = {kind: draw.choice([1, 1, 2, 3]) for kind in kinds}
+    for holder in draw.subset(data["jobs"].values(), 0.5) + draw.subset(_operations(data), 0.35):
+        holder["fixture"] = draw.choice(kinds)
+
+
+def _assemblies(draw, data):
+    names = draw.sample(list(data["jobs"]), len(data["jobs"]))
+    for position, name in enumerate(names):
+        if components := draw.subset(names[:position], 0.45):
+            data["jobs"][name]["after"] = components
+
+
+def _holidays(draw, data):
+    data |= {"time_unit": "h", "start": f"2027-01-11T{draw.randint(0, 23):02}:00"}
+    data["holidays"] = ["2027-01-12", *draw.subset(["2027-01-11", ("2027-01-14", "2027-01-15")], 0.4)]
+
+
+def _worn_tools(draw, data):
+    limits = data.get("tools", {})
+    for machine in data["machines"].values():
+        lives = {tool: limits.get(tool, {}).get("life") for tool in machine.get("loaded", ())}
+        if any(lives.values()):
+            machine["loaded"] = {
+                tool: life and round(life * draw.choice([0, 0.3, 0.6, 1]), 4) for tool, life in lives.items()
+            }
+
+
+def _done(draw, data):
+    first, *others = data["jobs"].values()
+    first["done"] = draw.randrange(len(first["operations"]))  # so that some work is left
+    for job in draw.subset(others, 0.5):
+        job["done"] = draw.randint(0, len(job["operations"]))
+
+
+def _products(draw, data):
+    """Some jobs make a product, and some of them the product of the job before."""
+    products = data["products"] = {}
+    for job in draw.subset(data["jobs"].values(), 0.7):
+        operations = job.pop("operations")
+        last = next(reversed(products.values()), None)
+        if not (last and len(last["operations"]) > job.get("done", 0) and draw.chance(0.5)):
+            products[f"P{len(products) + 1}"] = {"operations": operations}
+        job["product"] = next(reversed(products))
+
+
+def _objective(draw, data):
+    has_due_dates = build_shop(scenario_of(**data)).has_due_dates
+    terms = [term for term in TERMS if has_due_dates or term not in DUE_DATE_TERMS]
+    chosen = draw.sample(terms, draw.randint(1, 3))
+    weighted = {term: draw.choice([1, 1, 0.2, 5]) for term in chosen}
+    data["objective"] = weighted if len(chosen) > 1 else chosen[0]
+
+
+EXTRAS = {  # in the order in which they are added
+    "lots": _lots,
+    "own_setups": _own_setups,
+    "waits": _waits,
+    "crews": _crews,
+    "work_centres": _work_centres,
+    "subcontractor": _subcontractor,
+    "fixtures": _fixtures,
+    "assemblies": _assemblies,
+    "holidays": _holidays,
+    "worn_tools": _worn_tools,
+    "done": _done,
+    "products": _products,
+    "objective": _objective,
+}
