@@ -11,10 +11,9 @@ The functions take steps in any form, such as a trace's rows or a plan's, and ha
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from enum import Enum, auto
 from typing import Generic, NamedTuple, TypeVar
 
-from fmssim.model.plan import ATTACH, PROCESS, TRIP
+from fmssim.model.plan import AFTER_WAIT, AT_END, AT_START, ATTACH, PROCESS, TRIP
 from fmssim.model.shop import NO_FIXTURE, PALLETS, PoolKey, PoolKind, Shop
 
 StepT = TypeVar("StepT")
@@ -29,19 +28,11 @@ class Hold(NamedTuple, Generic[StepT]):
     giver: StepT | None  # None for a tool that is never detached
 
 
-class Moment(Enum):
-    """Of a step."""
-
-    START = auto()
-    END = auto()
-    RESTED = auto()  # an operation's end, and then its `wait`
-
-
-def given_back_at(pool: PoolKind, giver_kind: int) -> Moment:
-    """The moment at which a step of this kind gives a unit back."""
+def given_back_at(pool: PoolKind, giver_kind: int) -> int:
+    """The moment at which a step of this kind gives a unit back: `AT_START`, `AT_END` or `AFTER_WAIT`."""
     if giver_kind == TRIP:
-        return Moment.START if pool == "place" else Moment.END
-    return Moment.RESTED if pool in ("pallet", "place") else Moment.END
+        return AT_START if pool == "place" else AT_END
+    return AFTER_WAIT if pool in ("pallet", "place") else AT_END
 
 
 def takes_fixture(shop: Shop, operation: int) -> bool:

@@ -20,9 +20,9 @@ def fleet(vehicles, *machines, time=1, **keys):
     return {"vehicles": vehicles, "travel": travel, **keys}
 
 
-def plan_of(shop, *steps, pallets=None):
+def plan_of(shop, *steps, holds=()):
     rows = [(*step, *[NONE] * (5 - len(step))) for step in steps]
-    return Plan(np.array(rows, dtype=np.int64), np.array(pallets or [NONE] * len(shop.parts), dtype=np.int64))
+    return Plan(np.array(rows, dtype=np.int64), np.array(holds, dtype=np.int64).reshape(-1, 4))
 
 
 def ends(run):

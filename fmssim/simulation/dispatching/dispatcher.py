@@ -9,7 +9,8 @@ from random import Random
 from simpy import Event, Timeout
 from simpy.core import Infinity
 
-from fmssim.model.plan import ATTACH, DETACH, PROCESS, SETUP
+from fmssim.model.plan import ATTACH, DETACH, NONE, PROCESS, SETUP
+from fmssim.model.shop import PALLETS
 from fmssim.simulation.dispatching.haulage import Haulage
 from fmssim.simulation.dispatching.policies import Policy
 from fmssim.simulation.dispatching.queues import Queue
@@ -17,6 +18,7 @@ from fmssim.simulation.dispatching.tooling import LOOK_AHEAD, Tooling
 from fmssim.simulation.dispatching.traveller import Traveller
 from fmssim.simulation.dispatching.workplace import HAS_PALLET, NEEDS_PALLET, Workplace
 from fmssim.simulation.floor.floor import UNFINISHED, Floor, FloorRun, Story
+from fmssim.simulation.floor.magazine import UNLIMITED
 
 # Up to these lengths, a queue whose priorities change is ranked anew for every choice.
 MACHINE_RANK_LIMIT = 50
@@ -32,7 +34,7 @@ class Dispatcher:
         ]
         self.tooling = Tooling(floor, self.workplaces, policy.dispensability)
         self.trip_times = _trip_times(floor)
-        self.unbooked_pallets = floor.free_pallets
+        self.unbooked_pallets = floor.free_units.get(PALLETS, UNLIMITED)
         self._haulage = Haulage(self, Queue(policy.ranking, VEHICLE_RANK_LIMIT))
         self._has_instant_work = any(
             not option.time for operation in shop.operations for option in operation.options
@@ -98,16 +100,16 @@ class Dispatcher:
                 if event and kind != DETACH:
                     yield event
                 if kind == PROCESS:
-                    yield from machine.process(subject.step, subject.option)
+                    yield from machine.process(subject.step, subject.option, NONE)
                     self._processed(subject)
                 elif kind == ATTACH:
-                    yield from machine.attach(subject)
+                    yield from machine.attach(subject, NONE)
                 elif kind == DETACH:
-                    yield from machine.detach(subject)
+                    yield from machine.detach(subject, NONE)
                     if event:
                         event.succeed()
                 else:
-                    yield from machine.set_up(subject)
+                    yield from machine.set_up(subject, NONE)
 
     def _processed(self, traveller: Traveller) -> None:
         traveller.workplace.in_work = 0
@@ -224,7 +226,7 @@ class Dispatcher:
         traveller = min(together, key=rank) if len(together) > 1 else together[0]
         if self.tooling.is_scarce and not self.tooling.are_at_hand(workplace, traveller.option, now):
             return
-        if workplace.machine.needs_setups and workplace.spec.setup_time(workplace.family, traveller.family):
+        if workplace.spec.has_setups and workplace.spec.setup_time(workplace.family, traveller.family):
             workplace.coming.remove(traveller)
             traveller.delivery = Event(self.env)
             self._start(workplace, traveller, now)
@@ -238,8 +240,8 @@ class Dispatcher:
         option, family = traveller.option, traveller.family
         self._book_pallet(traveller)
         workplace.unbind(traveller)
-        if workplace.machine.needs_setups and (setup := workplace.spec.setup_time(workplace.family, family)):
-            workplace.order((SETUP, family, None), setup, now)
+        if workplace.spec.has_setups and (setup := workplace.spec.setup_time(workplace.family, family)):
+            workplace.order((SETUP, option, None), setup, now)
         workplace.family, workplace.in_work = family, 1
         if option.tools:
             self.tooling.equip(workplace, option, now)

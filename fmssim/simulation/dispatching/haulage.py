@@ -9,6 +9,7 @@ from fmssim.simulation.dispatching.queues import Queue
 from fmssim.simulation.dispatching.traveller import Traveller
 from fmssim.simulation.floor.disturbances import leg_after, leg_to
 from fmssim.simulation.floor.floor import Story, Vehicle
+from fmssim.simulation.floor.magazine import UNLIMITED
 
 if TYPE_CHECKING:
     from fmssim.simulation.dispatching.dispatcher import Dispatcher
@@ -27,7 +28,9 @@ class Haulage:
         self._finished: deque[Traveller] = deque()
         self._free: dict[int, tuple[int, ...]] = {}  # by vehicle: the travel times from where it stands
         self._calls: dict[int, Event] = {}  # by vehicle: brings its next errand
-        self._unbooked_places = list(self._floor.free_places)
+        self._unbooked_places = [
+            self._floor.free_units.get(("place", place), UNLIMITED) for place in range(self._station + 1)
+        ]
         self._leaving = [0] * (self._station + 1)  # by place: the parts that a vehicle has been sent for
         self._occupants: dict[int, list[Traveller]] = {  # by machine with a buffer: those that wait to leave
             workplace.index: [] for workplace in self._workplaces if workplace.spec.places is not None

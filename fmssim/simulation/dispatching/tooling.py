@@ -35,7 +35,9 @@ class Tooling:
         self._env = floor.env
         self._dispensability = dispensability
         self._spare = {
-            tool: [Copy(0, None)] * min(count, len(workplaces)) for tool, count in floor.spare_copies.items()
+            tool: [Copy(0, None)] * min(count, len(workplaces))
+            for (kind, tool), count in floor.free_units.items()
+            if kind == "copy"
         }
         self._holders = {
             tool: [workplace for workplace in workplaces if tool in workplace.spec.loaded]

@@ -86,13 +86,13 @@ class Workplace:
 
     def changeover(self, option: Option, family: int) -> int:
         """The set-up and tool changes that an operation would need if it came next."""
-        time = self.spec.setup_time(self.family, family) if self.machine.needs_setups else 0
+        time = self.spec.setup_time(self.family, family) if self.spec.has_setups else 0
         return time + self._change_time(option, {}) if option.tools else time
 
     def likely_changeover(self, option: Option, family: int) -> int:
         """The same behind the parts that are bound here, whose tools it may share if they all fit."""
         before = self.last_family if self.bound else self.family
-        time = self.spec.setup_time(before, family) if self.machine.needs_setups else 0
+        time = self.spec.setup_time(before, family) if self.spec.has_setups else 0
         if option.tools:
             time += self._change_time(option, self.demand if len(self.demand) <= self.magazine.slots else {})
         return time

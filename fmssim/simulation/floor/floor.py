@@ -4,18 +4,19 @@ A controller runs a process for each machine and vehicle, and has it `yield from
 step that the shop's rules forbid could never start, so it ends the run with a `StalledError`.
 """
 
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from typing import Any, NamedTuple, NoReturn, cast
 
 from simpy import Environment, Event, Timeout
 
 from fmssim.model.errors import StalledError
-from fmssim.model.shop import Interval, Option, Shop, Transport
+from fmssim.model.holds import gives_fixture, takes_fixture
+from fmssim.model.shop import NO_FIXTURE, PALLETS, Interval, Option, PoolKey, Shop, Transport
 from fmssim.model.ticks import to_time
 from fmssim.model.trace import Activity
 from fmssim.simulation.floor.disturbances import NOMINAL, Disturbances
 from fmssim.simulation.floor.hours import Hours
-from fmssim.simulation.floor.magazine import UNLIMITED, Magazine, limit, spare_copies
+from fmssim.simulation.floor.magazine import Magazine
 from fmssim.simulation.floor.recorder import Recorder
 from fmssim.simulation.floor.wording import listed, operation_name, part_name
 
@@ -26,7 +27,7 @@ UNFINISHED = -1
 class FloorRun(NamedTuple):
     completions: list[int]  # by part
     trace: list[Activity]  # empty unless recorded
-    changeover: int = 0
+    changeover: int  # all time worked on set-ups and tool changes
 
 
 class Clock(Environment):
@@ -36,7 +37,7 @@ class Clock(Environment):
 
 
 class Floor:
-    """The machines, the vehicles, and what they share: parts, pallets, buffer places and tool copies."""
+    """The machines, the vehicles, and what they share: parts, people and the units of the pools."""
 
     def __init__(self, shop: Shop, disturbances: Disturbances | None, *, record: bool) -> None:
         self.shop = shop
@@ -48,26 +49,52 @@ class Floor:
 
         self.place_of = [self.station] * len(shop.parts)
         self.next_operation = [part.operations.start for part in shop.parts]
+        self.resting_until = [0] * len(shop.parts)
         self.completions = [UNFINISHED] * len(shop.parts)
+        self.unfinished_parts = [len(job.parts) for job in shop.jobs]
+        self.changeover = 0
 
-        self.free_pallets = limit(shop.pallets)
-        self.free_places = [*(limit(machine.places) for machine in shop.machines), UNLIMITED]
-        self.spare_copies = spare_copies(shop)
+        self.free_units = {key: len(pool.units) for key, pool in shop.pools.items()}
+        for machine in shop.machines if shop.pools else ():
+            for tool in machine.loaded:
+                self.take(("copy", tool), machine.name)
 
+        self.shifts = [Hours(person) for person in shop.people]
+        self.busy_until = [0] * len(shop.people)
         self.machines = [Machine(self, index) for index in range(len(shop.machines))]
         transport = shop.transport
         self.vehicles = [Vehicle(self, transport, name) for name in transport.vehicles] if transport else []
 
-    def take_pallet(self, part: int, who: str) -> None:
-        if not self.free_pallets:
-            self.stall(f"{who} waits for a pallet for {part_name(self.shop, part)}")
-        self.free_pallets -= 1
+    def take(self, pool: PoolKey, who: str) -> None:
+        """A unit, if the shop limits such things."""
+        if pool in self.free_units:
+            if not self.free_units[pool]:
+                self.stall(f"{who} waits for {self.shop.pools[pool].name}")
+            self.free_units[pool] -= 1
+
+    def give(self, pool: PoolKey) -> None:
+        if pool in self.free_units:
+            self.free_units[pool] += 1
+
+    def begin(self, part: int, who: str) -> None:
+        """A part's first trip or operation starts."""
+        jobs = self.shop.jobs
+        for component in jobs[self.shop.parts[part].job_index].after:
+            if self.unfinished_parts[component]:
+                self.stall(f"{who} waits for {jobs[component].name}, to begin {part_name(self.shop, part)}")
+        if self.free_units:
+            self.take(PALLETS, who)
 
     def complete(self, part: int) -> None:
         self.completions[part] = self.env.now
-        self.free_pallets += 1
-        if self.vehicles and not self.returns_parts:
-            self.free_places[self.place_of[part]] += 1
+        self.unfinished_parts[self.shop.parts[part].job_index] -= 1
+        if self.free_units:
+            self.give(PALLETS)
+            self.give(("place", self.place_of[part]))
+
+    def later(self, delay: int, action: Callable[..., object], *arguments: object) -> None:
+        """Have something happen by the clock, with no machine or vehicle waiting for it."""
+        Timeout(self.env, delay).callbacks.append(lambda _: action(*arguments))
 
     def stall(self, *waits: str) -> NoReturn:
         raise StalledError(f"The run cannot go on at time {to_time(self.env.now)}: {listed(waits, '; ')}.")
@@ -76,99 +103,125 @@ class Floor:
         """The run, once nothing moves any more. SimPy itself does not tell a deadlock from the end."""
         if UNFINISHED in self.completions:
             self.stall(*(self._wait_of(part) for part, end in enumerate(self.completions) if end < 0))
-        return FloorRun(self.completions, self.recorder.trace() if self.recorder else [])
+        return FloorRun(self.completions, self.recorder.trace() if self.recorder else [], self.changeover)
 
     def _wait_of(self, part: int) -> str:
-        operations, operation = self.shop.parts[part].operations, self.next_operation[part]
-        awaited = f"operation {operation - operations.start + 1}" if operation in operations else "trip back"
-        return f"{part_name(self.shop, part)} waits for its {awaited}"
+        shop, operation = self.shop, self.next_operation[part]
+        is_processed = operation not in shop.parts[part].operations
+        awaited = "trip back" if is_processed else f"operation {shop.operation_number(operation)}"
+        return f"{part_name(shop, part)} waits for its {awaited}"
 
 
 class Machine:
-    """Does one thing at a time, and only within its working hours."""
+    """Works only within its hours, and within those of the person whom a step needs."""
 
-    __slots__ = ("env", "family", "floor", "hours", "index", "magazine", "name", "needs_setups", "spec")
+    __slots__ = ("env", "family", "floor", "hours", "index", "magazine", "name", "spec")
 
     def __init__(self, floor: Floor, index: int) -> None:
         self.floor, self.env, self.index = floor, floor.env, index
         self.spec = spec = floor.shop.machines[index]
         self.name = spec.name
         self.family = spec.family
-        self.needs_setups = bool(spec.setup or spec.setups)
         self.magazine = Magazine(floor.shop, spec)
         repairs = floor.disturbances.repairs.get(index, ())
         self.hours = Hours(spec, repairs) if spec.calendar or spec.downtime or repairs else None
 
-    def process(self, operation: int, option: Option) -> Story:
-        floor, shop = self.floor, self.floor.shop
-        part, position, family = shop.operations[operation][:3]
-        if floor.next_operation[part] != operation or (floor.vehicles and floor.place_of[part] != self.index):
+    def process(self, operation: int, option: Option, person: int) -> Story:
+        floor, shop, now = self.floor, self.floor.shop, self.env.now
+        spec = shop.operations[operation]
+        part = spec.part
+        if (
+            floor.next_operation[part] != operation
+            or floor.resting_until[part] > now
+            or (floor.vehicles and floor.place_of[part] != self.index)
+        ):
             floor.stall(f"{self.name} waits for the part to start {operation_name(shop, operation)}")
         if option.tools and not self.magazine.wear(option):
             floor.stall(f"{self.name} waits for fresh tools for {operation_name(shop, operation)}")
-        if self.needs_setups and self.spec.setup_time(self.family, family):
-            floor.stall(f"{self.name} waits for a set-up for {operation_name(shop, operation)}")
-        if not position and not floor.vehicles:
-            floor.take_pallet(part, self.name)
-        self.family = family
+        if self.spec.has_setups:
+            if self.spec.setup_time(self.family, option.family, option.setup):
+                floor.stall(f"{self.name} waits for a set-up for {operation_name(shop, operation)}")
+            self.family = option.family
+        if not spec.position and not floor.vehicles:
+            floor.begin(part, self.name)
+        is_clamped = spec.fixture != NO_FIXTURE
+        if is_clamped and takes_fixture(shop, operation):
+            floor.take(("fixture", spec.fixture), self.name)
 
         factors = floor.disturbances.processing
-        stretches, delay = self._work(round(option.time * factors[operation]) if factors else option.time)
+        time = round(option.time * factors[operation]) if factors else option.time
+        stretches, delay = self._work(now, time, option.operators, person)
         if floor.recorder:
-            floor.recorder.process(self.name, stretches, operation, option)
+            floor.recorder.process(self.name, stretches, operation, option, person)
         if delay:
             yield Timeout(self.env, delay)
 
         floor.next_operation[part] = operation + 1
-        if not floor.returns_parts and operation + 1 == shop.parts[part].operations.stop:
+        if is_clamped and gives_fixture(shop, operation):
+            floor.give(("fixture", spec.fixture))
+        is_complete = not floor.returns_parts and operation + 1 == shop.parts[part].operations.stop
+        if spec.wait:
+            floor.resting_until[part] = now + delay + spec.wait
+            if is_complete:
+                floor.later(spec.wait, floor.complete, part)
+        elif is_complete:
             floor.complete(part)
 
-    def attach(self, tool: int) -> Story:
+    def attach(self, tool: int, person: int) -> Story:
         floor = self.floor
         if not self.magazine.can_attach(tool):
             floor.stall(f"{self.name} waits for a slot for {floor.shop.tools[tool].name}")
-        if tool in floor.spare_copies:
-            if not floor.spare_copies[tool]:
-                floor.stall(f"{self.name} waits for a copy of {floor.shop.tools[tool].name}")
-            floor.spare_copies[tool] -= 1
+        if floor.free_units:
+            floor.take(("copy", tool), self.name)
         self.magazine.attach(tool)
 
-        stretches, delay = self._work(self.spec.attach[tool])
+        stretches, delay = self._change_over(self.spec.attach[tool], person)
         if floor.recorder:
-            floor.recorder.tool_change("attach", self.name, stretches, tool)
+            floor.recorder.tool_change("attach", self.name, stretches, tool, person)
         if delay:
             yield Timeout(self.env, delay)
 
-    def detach(self, tool: int) -> Story:
+    def detach(self, tool: int, person: int) -> Story:
         floor = self.floor
         if tool not in self.magazine.life_left:
             floor.stall(f"{self.name} waits to detach {floor.shop.tools[tool].name}, which it does not hold")
 
-        stretches, delay = self._work(self.spec.detach[tool])
+        stretches, delay = self._change_over(self.spec.detach[tool], person)
         if floor.recorder:
-            floor.recorder.tool_change("detach", self.name, stretches, tool)
+            floor.recorder.tool_change("detach", self.name, stretches, tool, person)
         if delay:
             yield Timeout(self.env, delay)
 
         self.magazine.detach(tool)
-        if tool in floor.spare_copies:
-            floor.spare_copies[tool] += 1
+        if floor.free_units:
+            floor.give(("copy", tool))
 
-    def set_up(self, family: int) -> Story:
-        time = self.spec.setup_time(self.family, family)
+    def set_up(self, option: Option, person: int) -> Story:
+        time = self.spec.setup_time(self.family, option.family, option.setup)
         if time:
-            stretches, delay = self._work(time)
+            stretches, delay = self._change_over(time, person)
             if self.floor.recorder:
-                self.floor.recorder.setup(self.name, stretches, self.family, family)
-            self.family = family
+                self.floor.recorder.setup(self.name, stretches, self.family, option.family, person)
+            self.family = option.family
             yield Timeout(self.env, delay)
 
-    def _work(self, time: int) -> tuple[Sequence[Interval], int]:
+    def _change_over(self, time: int, person: int) -> tuple[Sequence[Interval], int]:
+        self.floor.changeover += time
+        return self._work(self.env.now, time, self.spec.setters if time else (), person)
+
+    def _work(self, now: int, time: int, able: Sequence[int], person: int) -> tuple[Sequence[Interval], int]:
         """The stretches in which work from now on is done, and the wait until the last one ends."""
-        now = self.env.now
-        if self.hours is None:
+        floor = self.floor
+        if able:
+            if person not in able or floor.busy_until[person] > now:
+                names = [floor.shop.people[other].name for other in able]
+                floor.stall(f"{self.name} waits for {listed(names, ' or ')}")
+            stretches = floor.shifts[person].stretches(now, time, self.hours)
+            floor.busy_until[person] = stretches[-1][1]
+        elif self.hours:
+            stretches = self.hours.stretches(now, time)
+        else:
             return ((now, now + time),), time
-        stretches = self.hours.stretches(now, time)
         return stretches, stretches[-1][1] - now
 
 
@@ -195,23 +248,22 @@ class Vehicle:
 
     def carry(self, part: int, destination: int, leg: int) -> Story:
         """A loaded trip. From its start, the part's place is free and one at the destination is taken."""
-        floor, origin = self.floor, self.place
+        floor, origin, now = self.floor, self.place, self.env.now
         operations = floor.shop.parts[part].operations
-        if floor.place_of[part] != origin:
-            floor.stall(f"{self.name} waits for {part_name(floor.shop, part)}, which is elsewhere")
-        if not floor.free_places[destination]:
-            floor.stall(f"{self.name} waits for a buffer place at {floor.shop.place_names[destination]}")
+        if floor.place_of[part] != origin or floor.resting_until[part] > now:
+            floor.stall(f"{self.name} waits for {part_name(floor.shop, part)}, which is not ready here")
         if origin == floor.station and floor.next_operation[part] == operations.start:
-            floor.take_pallet(part, self.name)
-        floor.free_places[origin] += 1
-        floor.free_places[destination] -= 1
+            floor.begin(part, self.name)
+        if floor.free_units:
+            floor.take(("place", destination), self.name)
+            floor.give(("place", origin))
 
         time = self.travel[origin][destination]
         if factors := floor.disturbances.loaded_travel:
             time = round(time * factors[leg])
         time += self.handling
         if floor.recorder:
-            floor.recorder.trip(self.name, self.env.now, self.env.now + time, origin, destination, part)
+            floor.recorder.trip(self.name, now, now + time, origin, destination, part)
         if time:
             yield Timeout(self.env, time)
 

@@ -1,11 +1,11 @@
-"""When a machine can work: its calendar, less its downtime and its repairs."""
+"""When a machine or a person can work: its calendar, less its downtime and its repairs."""
 
 from bisect import bisect_right
 from collections.abc import Iterable
 from operator import itemgetter
 
 from fmssim.model.errors import StalledError
-from fmssim.model.shop import Calendar, Interval, Machine
+from fmssim.model.shop import Calendar, Interval, Machine, Person
 
 FOREVER = 1 << 200
 MAX_STOPS = 1_000_000  # past this many pauses of one step, or failures of one machine, a run is hopeless
@@ -14,18 +14,18 @@ _end = itemgetter(1)
 
 
 class Hours:
-    """One machine's working hours in one run."""
+    """One machine's or person's working hours in one run."""
 
-    def __init__(self, machine: Machine, repairs: Iterable[Interval] = ()) -> None:
-        self._name = machine.name
-        self._calendar = machine.calendar
-        self._downtime = machine.downtime
+    def __init__(self, owner: Machine | Person, repairs: Iterable[Interval] = ()) -> None:
+        self._name = owner.name
+        self._calendar = owner.calendar
+        self._downtime = owner.downtime
         self._coming_repairs = iter(repairs)
         self._repairs: list[Interval] = []
         self._known_until = 0
         self._window = (0, 0)  # the last answer, which usually holds for the next question too
-        if machine.calendar and not machine.calendar.open:
-            raise StalledError(f"{machine.name} waits for its calendar, which never opens.")
+        if owner.calendar and not owner.calendar.open:
+            raise StalledError(f"{owner.name} waits for its calendar, which never opens.")
 
     def window(self, time: int) -> Interval:
         """The first stretch of working time from `time` on."""
@@ -40,11 +40,20 @@ class Hours:
                 return self._window
             time = resumes
 
-    def stretches(self, time: int, work: int) -> list[Interval]:
+    def window_with(self, other: "Hours", time: int) -> Interval:
+        """The first stretch from `time` on in which both can work."""
+        for _ in range(MAX_STOPS):
+            opens, closes = self.window(time)
+            time, other_closes = other.window(opens)
+            if time < closes:
+                return time, min(closes, other_closes)
+        raise StalledError(f"{other._name} waits for {self._name}, whose hours never meet its own.")
+
+    def stretches(self, time: int, work: int, other: "Hours | None" = None) -> list[Interval]:
         """When work that may begin at `time` is done. Even work of no time waits for an opening."""
         stretches: list[Interval] = []
         for _ in range(MAX_STOPS):
-            opens, time = self.window(time)
+            opens, time = self.window_with(other, time) if other else self.window(time)
             if opens + work <= time:
                 return [*stretches, (opens, opens + work)]
             stretches.append((opens, time))

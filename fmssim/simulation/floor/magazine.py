@@ -14,10 +14,11 @@ class Magazine:
 
     def __init__(self, shop: Shop, machine: Machine) -> None:
         self._tools = shop.tools
-        self.slots = limit(machine.magazine)
+        self.slots = UNLIMITED if machine.magazine is None else machine.magazine
         self.life_left: dict[int, int] = {}  # by tool
         for tool in machine.loaded:
             self.attach(tool)
+        self.life_left.update(machine.life_left)
 
     def can_attach(self, tool: int) -> bool:
         return len(self.life_left) < self.slots and tool not in self.life_left
@@ -42,18 +43,3 @@ class Magazine:
                 return False
             life_left[tool] = left
         return True
-
-
-def limit(count: int | None) -> int:
-    """A limit that is not set is one that is never reached, which spares the code a case."""
-    return UNLIMITED if count is None else count
-
-
-def spare_copies(shop: Shop) -> dict[int, int]:
-    """For each tool with a limit, its copies that are in no magazine at time 0."""
-    spare = {index: tool.copies for index, tool in enumerate(shop.tools) if tool.copies is not None}
-    if spare:
-        for machine in shop.machines:
-            for tool in spare.keys() & machine.loaded:
-                spare[tool] -= 1
-    return spare

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from itertools import repeat
 from operator import itemgetter
 
-from fmssim.model.shop import Interval, Option, Shop
+from fmssim.model.plan import NONE
+from fmssim.model.shop import NO_FAMILY, Interval, Option, Shop
 from fmssim.model.trace import Activity, Kind
 
 
@@ -13,6 +14,11 @@ class Recorder:
 
     def __init__(self, shop: Shop) -> None:
         self._shop = shop
+        self._labels = [  # by part: its job, its number, and what turns an operation's index into its number
+            (part.job, part.number, shop.operation_number(part.operations.start) - part.operations.start)
+            for part in shop.parts
+        ]
+        self._people = {NONE: None, **{index: person.name for index, person in enumerate(shop.people)}}
         self._tool_names = [tool.name for tool in shop.tools]
         self._tool_sets: dict[tuple[int, ...], tuple[str, ...]] = {}
         self._rows: list[tuple[object, ...]] = []
@@ -22,27 +28,33 @@ class Recorder:
         self._rows.sort(key=itemgetter(Activity._fields.index("start")))
         return list(map(tuple.__new__, repeat(Activity), self._rows))
 
-    def process(self, machine: str, stretches: Iterable[Interval], operation: int, option: Option) -> None:
-        part, position = self._shop.operations[operation][:2]
-        job, number = self._shop.parts[part][:2]
+    def process(
+        self, machine: str, stretches: Iterable[Interval], operation: int, option: Option, person: int
+    ) -> None:
+        job, part, offset = self._labels[self._shop.operations[operation].part]
+        number, name = operation + offset, self._people[person]
         tools = self._tool_sets.get(option.tools)
         if tools is None:
             tools = self._tool_sets[option.tools] = tuple(self._tool_names[tool] for tool in option.tools)
         for start, end in stretches:
             self._rows.append(
-                ("process", machine, start, end, job, number, position + 1, tools, None, None, None, None)
+                ("process", machine, start, end, job, part, number, tools, None, None, None, name)
             )
 
-    def tool_change(self, kind: Kind, machine: str, stretches: Iterable[Interval], tool: int) -> None:
+    def tool_change(
+        self, kind: Kind, machine: str, stretches: Iterable[Interval], tool: int, person: int
+    ) -> None:
+        tool_name, name = self._tool_names[tool], self._people[person]
         for start, end in stretches:
-            self._rows.append(
-                (kind, machine, start, end, None, None, None, (), self._tool_names[tool], None, None, None)
-            )
+            self._rows.append((kind, machine, start, end, None, None, None, (), tool_name, None, None, name))
 
-    def setup(self, machine: str, stretches: Iterable[Interval], before: int, after: int) -> None:
-        families = self._shop.families[before], self._shop.families[after]
+    def setup(
+        self, machine: str, stretches: Iterable[Interval], before: int, after: int, person: int
+    ) -> None:
+        families, name = self._shop.families, self._people[person]
+        change = None if before == NO_FAMILY else families[before], families[after]
         for start, end in stretches:
-            self._rows.append(("setup", machine, start, end, None, None, None, (), None, *families, None))
+            self._rows.append(("setup", machine, start, end, None, None, None, (), None, *change, name))
 
     def trip(
         self, vehicle: str, start: int, end: int, origin: int, destination: int, part: int | None = None

@@ -12,8 +12,9 @@ def part_name(shop: Shop, part: int) -> str:
 
 
 def operation_name(shop: Shop, operation: int) -> str:
-    part, position = shop.operations[operation][:2]
-    return f"operation {position + 1} of {part_name(shop, part)}"
+    return (
+        f"operation {shop.operation_number(operation)} of {part_name(shop, shop.operations[operation].part)}"
+    )
 
 
 def listed(items: Sequence[str], separator: str = ", ") -> str:

@@ -1,7 +1,8 @@
 """From a trace, or a saved or edited schedule, to the plan behind it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -10,11 +11,12 @@ from fmssim.model.errors import InputError
 from fmssim.model.plan import NONE, Plan
 from fmssim.model.shop import Shop
 from fmssim.model.trace import Trace
-from fmssim.simulation.following.drafting.draft import Draft, Step
+from fmssim.simulation.following.drafting.draft import COMPLETION, Draft, Step
 from fmssim.simulation.following.drafting.itineraries import itineraries
 from fmssim.simulation.following.drafting.machines import MachineWalk
 from fmssim.simulation.following.drafting.merging import Chain, Merge
-from fmssim.simulation.following.drafting.pools import Hold, Pool, copy_pools, pallet_pool, place_pools
+from fmssim.simulation.following.drafting.people import assign_people, check_people
+from fmssim.simulation.following.drafting.pools import by_arrival, by_first_work, uses_by_pool
 
 
 def plan_from_trace(shop: Shop, trace: Trace, places: Sequence[str] | None = None, source: str = "") -> Plan:
@@ -44,19 +46,23 @@ def _plan(draft: Draft, *, reorder_ties: bool) -> Plan:
         MachineWalk(draft, machine).steps(reorder_ties=reorder_ties) for machine in range(len(shop.machines))
     ]
     routes = itineraries(draft)
+    check_people(draft)
     draft.raise_faults()
     if reorder_ties:
         draft.by_vehicle = [_in_route_order(trips) for trips in draft.by_vehicle]
 
-    pallets = pallet_pool(shop, routes)
-    numbered = [*place_pools(shop, routes), *copy_pools(shop, draft.by_machine)]
-    merge = _merge(draft, _chains(draft, routes), [pallets, *numbered] if pallets else numbered)
-    units = {hold.taker: merge.units[hold] for pool in numbered for hold in pool.holds if hold.taker}
-    steps = [
-        (step.kind, step.resource, step.subject, step.target, units.get(step, NONE)) for step in merge.steps
+    merge = _merge(draft, [*_chains(draft, routes), *_assembly_chains(shop, routes)], routes)
+    steps = [step for step in merge.steps if step.kind != COMPLETION]
+    if shop.people:
+        assign_people(shop, steps)
+    rows = {None: NONE, **{step: row for row, step in enumerate(steps)}}
+    holds = [
+        (unit, rows[use.hold.taker], rows[use.hold.giver], use.moment) for use, unit in merge.units.items()
     ]
-    pallet_numbers = [merge.units[hold] for hold in pallets.holds] if pallets else [NONE] * len(routes)
-    return Plan(np.array(steps, dtype=np.int64), np.array(pallet_numbers, dtype=np.int64))
+    return Plan(
+        np.array([(s.kind, s.resource, s.subject, s.target, s.person) for s in steps], dtype=np.int64),
+        np.array(holds, dtype=np.int64).reshape(-1, 4),
+    )
 
 
 def _in_route_order(trips: list[Step]) -> list[Step]:
@@ -65,34 +71,39 @@ def _in_route_order(trips: list[Step]) -> list[Step]:
     return [trip for _, tied in ties for trip in sorted(tied, key=lambda trip: trip.stage)]
 
 
-def _chains(draft: Draft, routes: list[list[Step]]) -> list[Chain]:
+def _chains(draft: Draft, routes: list[list[Step]]) -> Iterator[Chain]:
     shop = draft.shop
-    names = [
-        *(machine.name for machine in shop.machines),
-        *(shop.transport.vehicles if shop.transport else ()),
-    ]
-    lists = draft.by_machine + draft.by_vehicle
-    return [
-        *(Chain(f"on {name}", steps) for name, steps in zip(names, lists, strict=True)),
-        *(Chain("in the part's route", route) for route in routes),
-    ]
+    for machine, steps in zip(shop.machines, draft.by_machine, strict=True):
+        if not machine.unlimited:
+            yield Chain(f"on {machine.name}", steps)
+    for name, trips in zip(shop.transport.vehicles if shop.transport else (), draft.by_vehicle, strict=True):
+        yield Chain(f"on {name}", trips)
+    yield from (Chain("in the part's route", route) for route in routes)
 
 
-def _merge(draft: Draft, chains: list[Chain], pools: list[Pool]) -> Merge:
-    """Whoever comes first gets a buffer place. If that ends in a circle, fixed turns may not."""
-    first = Merge(chains, pools)
+def _assembly_chains(shop: Shop, routes: list[list[Step]]) -> Iterator[Chain]:
+    """All parts of a component lead to one step, its completion, and that to all parts of its assemblies."""
+    completions: dict[int, Step] = {}
+    for job in shop.jobs:
+        for component in job.after:
+            if component not in completions:
+                ends = [routes[part][-1] for part in shop.jobs[component].parts]
+                last = max(ends, key=Step.order)
+                completions[component] = replace(last, kind=COMPLETION, subject=component)
+                yield from (Chain("in its job", [end, completions[component]]) for end in ends)
+            name = f"because {job.name} comes after {shop.jobs[component].name}"
+            yield from (Chain(name, [completions[component], routes[part][0]]) for part in job.parts)
+
+
+def _merge(draft: Draft, chains: list[Chain], routes: list[list[Step]]) -> Merge:
+    """Whoever comes first gets a unit. If that ends in a circle, fixed turns may not."""
+    shop = draft.shop
+    uses = uses_by_pool(shop, routes, draft.by_machine)
+    first = Merge(shop, chains, uses)
     if first.run():
         return first
-    for turn_key in (_by_arrival, _by_use) if pools else ():
-        merge = Merge(chains, pools, turn_key)
+    for turn_key in (by_arrival, by_first_work) if uses else ():
+        merge = Merge(shop, chains, uses, turn_key)
         if merge.run():
             return merge
     raise draft.error(first.faults(draft))
-
-
-def _by_arrival(taker: Step, hold: Hold) -> tuple[int, ...]:
-    return (taker.end, hold.until, taker.row) if hold.first_use else taker.order()
-
-
-def _by_use(taker: Step, hold: Hold) -> tuple[int, ...]:
-    return (hold.first_use or taker).order()

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from fmssim.model.errors import StalledError
-from fmssim.model.plan import ATTACH, DETACH, NONE, PROCESS, SETUP, TRIP
+from fmssim.model.plan import AFTER_WAIT, AT_END, AT_START, ATTACH, DETACH, NONE, PROCESS, SETUP, TRIP
 from fmssim.simulation.runs import follow_plan, follow_priorities, replay
 from tests.shops import shop_of
 from tests.simulation.cases import ends, fleet, job, plan_of, spans, values
@@ -70,14 +70,18 @@ def test_a_trip_starts_when_its_buffer_place_is_free():
     shop = shop_of(
         machines={"M": {"buffer": 0}}, transport=fleet(2, "M"), jobs={"A": job({"M": 5}, quantity=2)}
     )
-    visits = [[(TRIP, part, part, 0, 0), (PROCESS, 0, part, 0), (TRIP, part, part, 1)] for part in (0, 1)]
-    run = follow_plan(shop, plan_of(shop, *visits[0], *visits[1]))
+    visits = [[(TRIP, part, part, 0), (PROCESS, 0, part, 0), (TRIP, part, part, 1)] for part in (0, 1)]
+    run = follow_plan(
+        shop, plan_of(shop, *visits[0], *visits[1], holds=[(0, 0, 2, AT_START), (0, 3, 5, AT_START)])
+    )
     assert spans(run, "loaded_trip") == [(0, 1), (6, 7), (6, 7), (12, 13)]
 
 
 def test_a_part_waits_for_its_pallet():
     shop = shop_of(machines=["M", "N"], pallets=1, jobs={"A": job({"M": 2}), "B": job({"N": 3})})
-    plan = plan_of(shop, (PROCESS, 0, 0, 0), (PROCESS, 1, 1, 0), pallets=[0, 0])
+    plan = plan_of(
+        shop, (PROCESS, 0, 0, 0), (PROCESS, 1, 1, 0), holds=[(0, 0, 0, AFTER_WAIT), (0, 1, 1, AFTER_WAIT)]
+    )
     assert ends(follow_plan(shop, plan)) == [2, 5]
 
 
@@ -87,7 +91,8 @@ def test_a_copy_moves_on_at_the_end_of_its_detach():
         tools={"T": {"copies": 1}},
         jobs={"A": job(({"M": 4}, ["T"])), "B": job(({"N": 3}, ["T"]))},
     )
-    plan = plan_of(shop, (PROCESS, 0, 0, 0), (DETACH, 0, 0), (ATTACH, 1, 0, NONE, 0), (PROCESS, 1, 1, 0))
+    steps = [(PROCESS, 0, 0, 0), (DETACH, 0, 0), (ATTACH, 1, 0), (PROCESS, 1, 1, 0)]
+    plan = plan_of(shop, *steps, holds=[(0, NONE, 1, AT_END), (0, 2, NONE, NONE)])
     assert ends(follow_plan(shop, plan)) == [4, 10]
 
 
@@ -97,7 +102,7 @@ def test_a_set_up_takes_the_time_of_its_pair_of_families():
         jobs={"A": job({"M": 1}), "B": job({"M": 1})},
     )
     run = follow_plan(
-        shop, plan_of(shop, (SETUP, 0, 0), (PROCESS, 0, 0, 0), (SETUP, 0, 1), (PROCESS, 0, 1, 0))
+        shop, plan_of(shop, (SETUP, 0, 0, 0), (PROCESS, 0, 0, 0), (SETUP, 0, 1, 0), (PROCESS, 0, 1, 0))
     )
     assert spans(run, "setup") == [(0, 5), (6, 8)]
     assert values(run, "setup", "destination") == ["A", "B"]
@@ -145,8 +150,9 @@ def test_a_plan_that_cannot_finish_says_who_waits_for_what(steps, message):
 
 def test_a_circular_wait_names_all_who_wait():
     shop = shop_of(machines=["M", "N"], pallets=1, jobs={"A": job({"M": 1}, {"N": 1}), "B": job({"N": 1})})
-    plan = plan_of(shop, (PROCESS, 0, 0, 0), (PROCESS, 1, 2, 0), (PROCESS, 1, 1, 0), pallets=[0, 0])
-    with pytest.raises(StalledError, match="N waits for pallet 1"):
+    steps = [(PROCESS, 0, 0, 0), (PROCESS, 1, 2, 0), (PROCESS, 1, 1, 0)]
+    plan = plan_of(shop, *steps, holds=[(0, 0, 2, AFTER_WAIT), (0, 1, 1, AFTER_WAIT)])
+    with pytest.raises(StalledError, match="N waits for a pallet"):
         replay(shop, plan)
 
 
@@ -155,4 +161,4 @@ def test_replays_in_threads_agree():
     plan = plan_of(shop, *[(PROCESS, 0, operation, 0) for operation in range(300)])
     with ThreadPoolExecutor(4) as threads:
         results = list(threads.map(replay, [shop] * 12, [plan] * 12))
-    assert results == [[10_000 * number for number in range(1, 301)]] * 12
+    assert [run.completions for run in results] == [[10_000 * number for number in range(1, 301)]] * 12

@@ -10,6 +10,7 @@ from fmssim.model.trace import Activity, Trace
 from fmssim.simulation.floor.wording import listed, operation_name, part_name
 
 MOST_FAULTS = 50
+COMPLETION = -2  # a kind of step in no plan: a job is complete, and its assemblies may begin
 _KINDS = {"process": PROCESS, "loaded_trip": TRIP, "attach": ATTACH, "detach": DETACH, "setup": SETUP}
 
 
@@ -25,6 +26,7 @@ class Step:
     end: int
     work: int  # from start to end, without pauses
     row: int
+    person: int = NONE
     origin: int = NONE  # of a trip, as the row has it
     stage: int = 0  # how many steps of its part come before it
 
@@ -47,10 +49,9 @@ class Draft:
             "vehicle": _index(self._vehicles),
             "place": _index(shop.place_names),
             "tool": _index([tool.name for tool in shop.tools]),
+            "person": _index([person.name for person in shop.people]),
+            "job": _index([job.name for job in shop.jobs]),
         }
-        self._parts: dict[str | None, list[int]] = {}  # by job
-        for index, part in enumerate(shop.parts):
-            self._parts.setdefault(part.job, []).append(index)
 
         self.by_machine: list[list[Step]] = [[] for _ in shop.machines]
         self.by_vehicle: list[list[Step]] = [[] for _ in self._vehicles]
@@ -75,6 +76,8 @@ class Draft:
 
     def describe(self, step: Step) -> str:
         shop = self.shop
+        if step.kind == COMPLETION:
+            return f"the completion of {shop.jobs[step.subject].name}"
         if step.kind == TRIP:
             return f"the trip of {part_name(shop, step.subject)} to {shop.place_names[step.target]}"
         machine = shop.machines[step.resource].name
@@ -103,20 +106,22 @@ class Draft:
         )
         if kind == PROCESS:
             operations = self.shop.parts[self._part(activity)].operations
-            if not 1 <= (number := activity.operation or 0) <= len(operations):
-                raise _UnknownNameError(f"give an operation of {activity.job}, from 1 to {len(operations)}")
-            step.subject = operations[number - 1]
+            first = self.shop.operation_number(operations.start)
+            if not 0 <= (position := (activity.operation or 0) - first) < len(operations):
+                last = first + len(operations) - 1
+                raise _UnknownNameError(f"give an operation of {activity.job}, from {first} to {last}")
+            step.subject = operations[position]
         elif kind == TRIP:
             step.subject, step.target = self._part(activity), self._find("place", activity.destination)
             step.origin = self._indices["place"].get(activity.origin, NONE)
         elif kind != SETUP:
             step.subject = self._find("tool", activity.tool)
+        if activity.person and kind != TRIP:
+            step.person = self._find("person", activity.person)
         return step
 
     def _part(self, activity: Activity) -> int:
-        if activity.job not in self._parts:
-            raise _UnknownNameError(_unknown("job", activity.job, list(self._parts)))
-        parts = self._parts[activity.job]
+        parts = self.shop.jobs[self._find("job", activity.job)].parts
         if not 1 <= (number := activity.part or 0) <= len(parts):
             raise _UnknownNameError(f"give a part of {activity.job}, from 1 to {len(parts)}")
         return parts[number - 1]
@@ -133,8 +138,6 @@ def _index(names: Sequence[str]) -> dict[str | None, int]:
 
 def _unknown(what: str, name: str | None, known: list[str | None]) -> str:
     fault = f"the scenario has no {what} {name!r}" if name else f"the {what} is missing"
-    return (
-        f"{fault}; use one of {listed([str(name) for name in known])}"
-        if known
-        else f"{fault}; delete the row"
-    )
+    if known:
+        return f"{fault}; use one of {listed([str(name) for name in known])}"
+    return f"{fault}; {'leave the person empty' if what == 'person' else 'delete the row'}"

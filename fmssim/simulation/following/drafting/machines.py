@@ -42,18 +42,28 @@ class MachineWalk:
 
     def _without_pauses(self, rows: list[Step]) -> list[Step]:
         merged: list[Step] = []
+        latest: dict[int, Step] = {}  # by operation, since on an unlimited machine their stretches mingle
         for step in rows:
-            last = merged[-1] if merged else None
+            last = latest.get(step.subject) if self._machine.unlimited else merged[-1] if merged else None
             if last and last.subject == step.subject and last.kind == step.kind and self._resumes(last, step):
                 last.end, last.work = step.end, last.work + step.work
+                self._keep_person(last, step)
             else:
                 merged.append(step)
+                latest[step.subject] = step
         return merged
+
+    def _keep_person(self, first: Step, stretch: Step) -> None:
+        if first.person == NONE:
+            first.person = stretch.person
+        elif stretch.person not in (NONE, first.person):
+            name, place = self._shop.people[first.person].name, self._draft.place(first.row)
+            self._fault(stretch, f"is begun by {name} in {place}; name one person in all its rows")
 
     def _resumes(self, first: Step, second: Step) -> bool:
         """Whether two rows of one step are its stretches, and not one row twice."""
         if first.kind == SETUP:
-            return True
+            return self._draft.trace[first.row].destination == self._draft.trace[second.row].destination
         if first.kind == PROCESS:
             whole = max((option.time for option in self._meant(first).values()), default=0)
         else:
@@ -115,7 +125,6 @@ class MachineWalk:
 
     def _process(self, step: Step) -> None:
         operation = self._shop.operations[step.subject]
-        self._set_up(step, operation.family)
         options = self._meant(step)
         if not options:
             machines = dict.fromkeys(self._shop.machines[option.machine].name for option in operation.options)
@@ -125,15 +134,35 @@ class MachineWalk:
                 f"move it to {listed(list(machines), ' or ')}",
             )
             return
-        step.target = min(options, key=lambda index: self._misfit(options[index], step))
+        ranked = (
+            sorted(options, key=lambda index: self._misfit(options[index], step))
+            if len(options) > 1
+            else options
+        )
+        step.target = next(iter(ranked))
+        if self._machine.has_setups:
+            self._set_up(step, options[step.target])
         if lacking := self._magazine.lacking(options[step.target]):
             for tool in lacking:
                 self._report_lack(step, tool)
         else:
             self._magazine.wear(options[step.target])
 
-    def _misfit(self, option: Option, step: Step) -> tuple[int, bool, int]:
-        return len(self._magazine.lacking(option)), option.time != step.work, option.time
+    def _misfit(self, option: Option, step: Step) -> tuple[int, ...]:
+        """How far an option is from what the rows say: its tools, person, time and set-up."""
+        is_staffed = step.person in option.operators if option.operators else step.person == NONE
+        setup = self._machine.setup_time(self._family, option.family, option.setup)
+        written = self._setup[1] if self._setup else None
+        family = self._draft.trace[written.row].destination if written else None
+        return (
+            len(self._magazine.lacking(option)),
+            step.person != NONE and not is_staffed,
+            option.time != step.work,
+            not is_staffed,
+            setup != (written.work if written else 0),
+            family not in (None, self._shop.families[option.family]),
+            option.time,
+        )
 
     def _report_lack(self, step: Step, tool: int) -> None:
         name, work = self._shop.tools[tool].name, self._draft.describe(step)
@@ -148,12 +177,13 @@ class MachineWalk:
             )
             self._missed.add(tool)
 
-    def _set_up(self, operation: Step, family: int) -> None:
+    def _set_up(self, operation: Step, option: Option) -> None:
         """A set-up stays where the schedule had one, and otherwise comes right before its operation."""
-        if self._machine.setup_time(self._family, family):
-            position, row = self._setup or (len(self._steps), operation)
-            self._steps.insert(position, replace(row, kind=SETUP, subject=family, target=NONE))
-        self._family, self._setup = family, None
+        if time := self._machine.setup_time(self._family, option.family, option.setup):
+            position, row = self._setup or (len(self._steps), replace(operation, person=NONE))
+            setup = replace(row, kind=SETUP, subject=operation.subject, target=operation.target, work=time)
+            self._steps.insert(position, setup)
+        self._family, self._setup = option.family, None
 
     def _attach(self, step: Step) -> None:
         magazine, tool = self._magazine, step.subject

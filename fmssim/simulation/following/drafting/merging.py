@@ -7,10 +7,11 @@ from itertools import count, pairwise
 from typing import NamedTuple
 
 from fmssim.model.errors import Fault
+from fmssim.model.shop import PoolKey, Shop
 from fmssim.simulation.following.drafting.draft import Draft, Step
-from fmssim.simulation.following.drafting.pools import Hold, Pool
+from fmssim.simulation.following.drafting.pools import Use, mend_for
 
-TurnKey = Callable[[Step, Hold], tuple[int, ...]]  # puts a pool's takers in a fixed order
+TurnKey = Callable[[Step, Use], tuple[int, ...]]  # puts a pool's takers in a fixed order
 
 
 class Chain(NamedTuple):
@@ -23,20 +24,18 @@ class Chain(NamedTuple):
 class _Stock:
     """A pool while the list is built."""
 
-    def __init__(self, pool: Pool, turn_key: TurnKey | None) -> None:
-        self.pool = pool
-        self.out = {hold: unit for unit, hold in enumerate(hold for hold in pool.holds if not hold.taker)}
-        self.free = [
-            (0, unit) for unit in range(len(self.out), min(pool.size, len(pool.holds)))
-        ]  # since when
+    def __init__(self, key: PoolKey, units: range, uses: list[Use], turn_key: TurnKey | None) -> None:
+        self.key = key
+        self.out = dict(zip((use for use in uses if not use.hold.taker), units, strict=False))
+        self.free = [(0, unit) for unit in units[len(self.out) : len(uses)]]  # with the time since when
         self.waiting: list[Step] = []
-        self.turns: list[Hold] = []  # the next one last
+        self.turns: list[Use] = []  # the next one last
         if turn_key:
-            keys = {hold: turn_key(hold.taker, hold) for hold in pool.holds if hold.taker}
+            keys = {use: turn_key(use.hold.taker, use) for use in uses if use.hold.taker}
             self.turns = sorted(keys, key=keys.__getitem__, reverse=True)
 
-    def serves(self, hold: Hold) -> bool:
-        return bool(self.free) and (not self.turns or self.turns[-1] is hold)
+    def serves(self, use: Use) -> bool:
+        return bool(self.free) and (not self.turns or self.turns[-1] is use)
 
     def take(self, time: int) -> int:
         """A unit that comes free just then, which the schedule must have waited for, or the longest free."""
@@ -54,9 +53,11 @@ class Merge:
     A step gets a unit that is free by its time, so a schedule that obeys the rules loses no time.
     """
 
-    def __init__(self, chains: list[Chain], pools: list[Pool], turn_key: TurnKey | None = None) -> None:
+    def __init__(
+        self, shop: Shop, chains: list[Chain], uses: dict[PoolKey, list[Use]], turn_key: TurnKey | None = None
+    ) -> None:
         self.steps: list[Step] = []
-        self.units: dict[Hold, int] = {}
+        self.units: dict[Use, int] = {}  # in the order in which they are taken
         self._chains = chains
         self._unlisted_before = {step: 0 for chain in chains for step in chain.steps}
         self._successors: defaultdict[Step, list[Step]] = defaultdict(list)
@@ -64,13 +65,14 @@ class Merge:
             for before, after in pairwise(chain.steps):
                 self._successors[before].append(after)
                 self._unlisted_before[after] += 1
-        self._takes: defaultdict[Step | None, list[tuple[_Stock, Hold]]] = defaultdict(list)
-        self._gives: defaultdict[Step | None, list[tuple[_Stock, Hold]]] = defaultdict(list)
-        for pool in pools:
-            stock = _Stock(pool, turn_key)
-            for hold in pool.holds:
-                self._takes[hold.taker].append((stock, hold))
-                self._gives[hold.giver].append((stock, hold))
+        self._takes: defaultdict[Step | None, list[tuple[_Stock, Use]]] = defaultdict(list)
+        self._gives: defaultdict[Step | None, list[tuple[_Stock, Use]]] = defaultdict(list)
+        for key, pool in shop.pools.items():
+            stock = _Stock(key, pool.units, uses[key], turn_key)
+            self.units |= stock.out
+            for use in uses[key]:
+                self._takes[use.hold.taker].append((stock, use))
+                self._gives[use.hold.giver].append((stock, use))
         self._ready: list[tuple[int, bool, int, int, Step]] = []
         self._serial = count()
 
@@ -82,8 +84,8 @@ class Merge:
             if step in self._takes and not self._take_units(step, was_put_off=was_put_off):
                 continue
             self.steps.append(step)
-            for stock, hold in self._gives.get(step, ()):
-                heappush(stock.free, (hold.until, stock.out.pop(hold)))
+            for stock, use in self._gives.get(step, ()):
+                heappush(stock.free, (use.until, stock.out.pop(use)))
                 self._wake(stock)
             for after in self._successors.get(step, ()):
                 self._unlisted_before[after] -= 1
@@ -101,16 +103,16 @@ class Merge:
 
     def _take_units(self, step: Step, *, was_put_off: bool) -> bool:
         takes = self._takes[step]
-        for stock, hold in takes:
-            if not stock.serves(hold):
+        for stock, use in takes:
+            if not stock.serves(use):
                 stock.waiting.append(step)
                 return False
         if not was_put_off and any(stock.free[0][0] > step.start for stock, _ in takes):
             # Another step of the same instant may free a unit sooner.
             self._offer([step], put_off=True)
             return False
-        for stock, hold in takes:
-            self.units[hold] = stock.out[hold] = stock.take(step.start)
+        for stock, use in takes:
+            self.units[use] = stock.out[use] = stock.take(step.start)
             if stock.turns:
                 stock.turns.pop()
                 self._wake(stock)
@@ -119,7 +121,7 @@ class Merge:
     def faults(self, draft: Draft) -> list[Fault]:
         """Why a merge without fixed turns stopped: a circle of waits, or a copy that nobody gives up."""
         listed = set(self.steps)
-        waits: dict[Step, tuple[Step, Chain | Pool]] = {
+        waits: dict[Step, tuple[Step, Chain | _Stock]] = {
             after: (before, chain)
             for chain in self._chains
             for before, after in pairwise(chain.steps)
@@ -130,33 +132,32 @@ class Merge:
         while step not in path:
             path[step] = None
             if step not in waits:
-                stock = next(stock for stock, hold in self._takes[step] if not stock.serves(hold))
-                givers = [hold.giver for hold in stock.out if hold.giver]
+                stock = next(stock for stock, use in self._takes[step] if not stock.serves(use))
+                givers = [use.hold.giver for use in stock.out if use.hold.giver]
                 if not givers:
                     return [_never_freed(draft, step, stock)]
-                waits[step] = min(givers, key=Step.order), stock.pool
+                waits[step] = min(givers, key=Step.order), stock
             step = waits[step][0]
         circle = list(path)[list(path).index(step) :]
         return _circle_faults(draft, [(step, waits[step][1]) for step in circle])
 
 
 def _never_freed(draft: Draft, step: Step, stock: _Stock) -> Fault:
-    holders = " or ".join(draft.shop.machines[hold.holder].name for hold in stock.out)
-    message = (
-        f"{draft.describe(step)} waits for {stock.pool.name}, but none comes free; detach it on {holders}"
-    )
+    holders = " or ".join(draft.shop.machines[use.hold.holder].name for use in stock.out)
+    unit = draft.shop.pools[stock.key].name
+    message = f"{draft.describe(step)} waits for {unit}, but none comes free; detach it on {holders}"
     return Fault(draft.place(step.row), message)
 
 
-def _circle_faults(draft: Draft, circle: list[tuple[Step, Chain | Pool]]) -> list[Fault]:
+def _circle_faults(draft: Draft, circle: list[tuple[Step, Chain | _Stock]]) -> list[Fault]:
     """Each step waits for the next. Of several in a row on one chain, the first says it all."""
     corners = [link for index, link in enumerate(circle) if link[1] is not circle[index - 1][1]] or circle
     faults, mends = [], {"change the order of one of them": None}
     for (step, cause), (awaited, _) in pairwise([*corners, corners[0]]):
         other = f"{draft.describe(awaited)} ({draft.place(awaited.row)})"
-        if isinstance(cause, Pool):
-            reason = f"waits for {cause.name}, which is held until {other}"
-            mends[cause.mend] = None
+        if isinstance(cause, _Stock):
+            reason = f"waits for {draft.shop.pools[cause.key].name}, which is held until {other}"
+            mends[mend_for(draft.shop, cause.key)] = None
         else:
             reason = f"comes after {other} {cause.name}"
         faults.append(Fault(draft.place(step.row), f"{draft.describe(step)} {reason}"))

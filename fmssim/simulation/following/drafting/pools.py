@@ -1,72 +1,65 @@
-"""Pallets, buffer places and tool copies: from which step to which each is held."""
+"""The holds that a schedule's steps make on the shop's pools, and the orders in which they may be served."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
 
-from fmssim.model.plan import ATTACH, DETACH, NONE, PROCESS, TRIP
-from fmssim.model.shop import Shop
+from fmssim.model.holds import Hold, given_back_at, holds_of_machine, holds_of_part
+from fmssim.model.plan import AFTER_WAIT, AT_START, ATTACH, DETACH, NONE, TRIP
+from fmssim.model.shop import PoolKey, Shop
 from fmssim.simulation.following.drafting.draft import Step
 
 
 @dataclass(eq=False)
-class Hold:
-    """One use of a pallet, a place or a copy."""
+class Use:
+    """A hold, with the schedule's times."""
 
-    taker: Step | None  # None for a tool that is loaded at time 0
-    giver: Step | None = None  # None for a tool that is never detached
-    until: int = 0  # by the schedule's times
-    first_use: Step | None = None  # of a place: the part's first operation there
-    holder: int = NONE  # the part; for a copy, the machine
-
-
-@dataclass(eq=False)
-class Pool:
-    name: str  # of one unit, as in "waits for a pallet"
-    size: int
-    mend: str
-    holds: list[Hold] = field(default_factory=list)
+    hold: Hold[Step]
+    moment: int  # of the giver
+    until: int
+    first_work: Step | None  # where a trip takes the unit for one visit, the step that follows it
 
 
-def pallet_pool(shop: Shop, routes: list[list[Step]]) -> Pool | None:
-    if shop.pallets is None:
-        return None
-    holds = [Hold(route[0], route[-1], route[-1].end, holder=part) for part, route in enumerate(routes)]
-    return Pool("a pallet", shop.pallets, "let a part finish before the next one starts", holds)
+def uses_by_pool(
+    shop: Shop, routes: list[list[Step]], by_machine: list[list[Step]]
+) -> dict[PoolKey, list[Use]]:
+    uses: dict[PoolKey, list[Use]] = {key: [] for key in shop.pools}
+    for hold in _holds(shop, routes, by_machine) if uses else ():
+        (kind, _), holder, taker, giver = hold
+        moment = given_back_at(kind, giver.kind) if giver else NONE
+        first_work = routes[holder][taker.stage + 1] if taker and kind == "place" else None
+        uses[hold.pool].append(Use(hold, moment, _time_of(shop, giver, moment) if giver else 0, first_work))
+    return uses
 
 
-def place_pools(shop: Shop, routes: list[list[Step]]) -> list[Pool]:
-    mend = f"park a part at {shop.place_names[-1]}"
-    pools = {
-        index: Pool(f"a buffer place at {machine.name}", machine.places, mend)
-        for index, machine in enumerate(shop.machines)
-        if machine.places is not None
-    }
-    for part, route in enumerate(routes if pools else ()):
-        hold = None
-        for step in route:
-            if hold:
-                hold.giver, hold.until = step, step.end if step.kind == PROCESS else step.start
-                hold.first_use = hold.first_use or step
-            if step.kind == TRIP:
-                hold = Hold(step, holder=part) if step.target in pools else None
-                if hold:
-                    pools[step.target].holds.append(hold)
-    return list(pools.values())
+def by_arrival(taker: Step, use: Use) -> tuple[int, ...]:
+    return (taker.end, use.until, taker.row) if use.first_work else taker.order()
 
 
-def copy_pools(shop: Shop, by_machine: list[list[Step]]) -> list[Pool]:
-    pools = {
-        index: Pool(f"a copy of {tool.name}", tool.copies, f"detach {tool.name} earlier where it is held")
-        for index, tool in enumerate(shop.tools)
-        if tool.copies is not None
-    }
-    for machine, steps in enumerate(by_machine if pools else ()):
-        held = {tool: Hold(None, holder=machine) for tool in shop.machines[machine].loaded if tool in pools}
-        for tool, hold in held.items():
-            pools[tool].holds.append(hold)
-        for step in steps:
-            if step.kind == ATTACH and step.subject in pools:
-                held[step.subject] = Hold(step, holder=machine)
-                pools[step.subject].holds.append(held[step.subject])
-            elif step.kind == DETACH and step.subject in pools:
-                held[step.subject].giver, held[step.subject].until = step, step.end
-    return list(pools.values())
+def by_first_work(taker: Step, use: Use) -> tuple[int, ...]:
+    return (use.first_work or taker).order()
+
+
+def mend_for(shop: Shop, pool: PoolKey) -> str:
+    """How a planner frees a unit sooner."""
+    kind, owner = pool
+    if kind == "place":
+        return f"park a part at {shop.place_names[-1]}"
+    if kind == "copy":
+        return f"detach {shop.tools[owner].name} earlier where it is held"
+    finish = "finish" if kind == "pallet" else f"finish with its {shop.fixtures[owner]}"
+    return f"let a part {finish} before the next one starts"
+
+
+def _holds(shop: Shop, routes: list[list[Step]], by_machine: list[list[Step]]) -> Iterator[Hold[Step]]:
+    for part, route in enumerate(routes):
+        steps = [(step, step.kind, step.target if step.kind == TRIP else step.subject) for step in route]
+        yield from holds_of_part(shop, part, steps)
+    for machine, work in enumerate(by_machine):
+        changes = ((step, step.kind, step.subject) for step in work if step.kind in (ATTACH, DETACH))
+        yield from holds_of_machine(shop, machine, changes)
+
+
+def _time_of(shop: Shop, step: Step, moment: int) -> int:
+    if moment == AT_START:
+        return step.start
+    return step.end + (shop.operations[step.subject].wait if moment == AFTER_WAIT else 0)
