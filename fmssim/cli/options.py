@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 import typer
 
+from fmssim.model.scenario import Term
 from fmssim.search.parameters import PARAMETERS
 
 Command = TypeVar("Command", bound=Callable[..., None])
@@ -29,7 +30,12 @@ Workers = Annotated[int | None, _option("N", "The most cores to use. Default: al
 
 RUNNING: Flags = {
     "objective": Annotated[
-        str | None, _option("NAME", "makespan, tardiness or flow_time. Default: the scenario's.")
+        str | None,
+        _option(
+            "TERMS",
+            f"One of {', '.join(get_args(Term))}, or a weighted sum such as makespan=1,tardiness=0.2. "
+            "Default: the scenario's.",
+        ),
     ],
     "replications": Annotated[
         int | None, _option("N", "Runs under failures and varied times. Default: 30 if the scenario has any.")

@@ -3,6 +3,8 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields, replace
+from math import fsum
+from operator import attrgetter
 from typing import Annotated, Any, NotRequired
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, with_config
@@ -14,17 +16,18 @@ from fmssim.formats.limits import MAX_HORIZON, MAX_RESULT_BYTES
 from fmssim.formats.parsing.yaml_json import Document
 from fmssim.formats.validation.references import reference_faults
 from fmssim.formats.validation.validate import Origin, validate
-from fmssim.formats.writing.activity_rows import KINDS, activity_row
+from fmssim.formats.writing.activity_rows import KINDS, activity_row, row_activity
 from fmssim.model.build import build_shop
 from fmssim.model.errors import Fault, InputError
-from fmssim.model.objective import flow_time, tardiness
+from fmssim.model.objective import TERMS, Ending, measures, weighted_sum, weights
 from fmssim.model.reading import Remarks, TableReading
-from fmssim.model.records import ResultRecord, RunRecord
+from fmssim.model.records import Replication, ResultRecord, RunRecord
 from fmssim.model.scenario import Scenario
 from fmssim.model.ticks import to_ticks
-from fmssim.model.trace import Activity, Trace
+from fmssim.model.trace import Trace
 
-FORMAT = 1
+FORMAT = 2
+_REPLICATIONS = ("replications", "priority_replications")
 _MAX_FAULTS_SHOWN = 10
 _Time = Annotated[float, Field(ge=0, le=MAX_HORIZON)]
 _Row = TypedDict(
@@ -41,6 +44,7 @@ _Row = TypedDict(
         "tool": NotRequired[str | None],
         "from": NotRequired[str | None],
         "to": NotRequired[str | None],
+        "person": NotRequired[str | None],
     },
 )
 
@@ -101,7 +105,7 @@ def read_result(path: FilePath) -> ResultRecord:
         document = Document(stored["scenario"], lambda path: "scenario")
         scenario = validate(document, Origin(source, quiet=True)).with_remarks(remarks)
         runs = tuple(_read_run(run, at, scenario, source) for at, run in enumerate(stored["runs"]))
-    bound = stored["lower_bound"] if scenario.objective == "makespan" else 0
+    bound = stored["lower_bound"] * weights(scenario.objective).get("makespan", 0)
     return ResultRecord(
         **{"objective_bound": bound, "version": "", **stored, "scenario": scenario, "runs": runs}
     )
@@ -117,7 +121,7 @@ def _load(source: str) -> dict[str, Any]:
         ) from None
     if isinstance(data, dict) and isinstance(version := data.get("format"), int) and version > FORMAT:
         raise InputError(f"format {version} is newer than this program's {FORMAT}; upgrade fmssim", source)
-    if not isinstance(data, dict) or data.get("format") != FORMAT or "runs" not in data:
+    if not isinstance(data, dict) or data.get("format") not in (1, FORMAT) or "runs" not in data:
         raise InputError("not a result.json as run, compare and simulate write it", source)
     return data
 
@@ -136,34 +140,53 @@ def _damage(path: tuple[str | int, ...], problem: str) -> Fault:
 
 
 def _read_run(data: dict[str, Any], at: int, scenario: Scenario, source: str) -> RunRecord:
-    """Figures that a file leaves out are worked out from the activities, or are 0 in a replication."""
+    """Terms that a file leaves out, as format 1 does, are worked out from the activities."""
     rows = _checked(TypeAdapter(list[_Row]), data.get("activities"), ("runs", at, "activities"), source)
-    trace = [_activity(row) for row in rows if row["kind"] in KINDS]
+    trace = [row_activity(row) for row in rows if row["kind"] in KINDS]
     for index, problem in reference_faults(scenario, trace):
         raise InputError([_damage(("runs", at, "activities", index), problem)], source)
     if not trace:
         raise InputError([_damage(("runs", at, "activities"), "no activities")], source)
     given = {"seed": 1, **data, "activities": []}
-    if "tardiness" not in data or "flow_time" not in data:
-        given = _objectives(scenario, trace) | given
-    if isinstance(replications := data.get("replications"), list):
-        blank = {"tardiness": 0, "flow_time": 0}
-        given["replications"] = [blank | row if isinstance(row, dict) else row for row in replications]
+    if not data.keys() >= {*TERMS, "objective"}:
+        given = {
+            term: value for term, value in _measures(scenario, trace).items() if term != "makespan"
+        } | given
+    for key in _REPLICATIONS:
+        if isinstance(replications := data.get(key), list):
+            blank = {"tardiness": 0, "flow_time": 0}
+            given[key] = [blank | row if isinstance(row, dict) else row for row in replications]
     finite = TypeAdapter(dict[int, RunRecord], config=ConfigDict(allow_inf_nan=False))
     run: RunRecord = _checked(finite, {at: given}, ("runs",), source)[at]
+    completed: dict[str, Any] = {
+        key: tuple(
+            _completed(*pair, scenario) for pair in zip(getattr(run, key), data.get(key, ()), strict=True)
+        )
+        for key in _REPLICATIONS
+    }
     # Validation turns whole numbers among the parameters into floats.
-    return replace(run, activities=trace, parameters=data.get("parameters", {}))
+    return replace(run, activities=trace, parameters=data.get("parameters", {}), **completed)
 
 
-def _activity(row: _Row) -> Activity:
-    times = to_ticks(row["start"]), to_ticks(row["end"])
-    subject = row.get("job"), row.get("part"), row.get("operation")
-    rest = tuple(row.get("tools") or ()), row.get("tool"), row.get("from"), row.get("to")
-    return Activity._make((row["kind"], row["resource"], *times, *subject, *rest, None))
+def _completed(replication: Replication, stored: Mapping[str, Any], scenario: Scenario) -> Replication:
+    """With the terms that follow from those that were stored. The others are 0."""
+    if "jobs_late" not in stored:
+        late = (scenario.jobs[name] for name in replication.late_jobs if name in scenario.jobs)
+        replication = replace(replication, jobs_late=fsum(job.weight for job in late))
+    if "objective" not in stored:
+        values = {term: getattr(replication, term) for term in TERMS}
+        replication = replace(replication, objective=weighted_sum(scenario.objective, values))
+    return replication
 
 
-def _objectives(scenario: Scenario, trace: Trace) -> dict[str, Any]:
+def _measures(scenario: Scenario, trace: Trace) -> dict[str, Any]:
     shop = build_shop(scenario)
-    ends = {(activity.job, activity.part): activity.end for activity in sorted(trace, key=lambda a: a.end)}
+    ends: dict[tuple[str | None, int | None], int] = {}
+    for activity in sorted(trace, key=attrgetter("end")):
+        ends[activity.job, activity.part] = activity.end
+        if activity.job and activity.operation:
+            operations = scenario.operations_of(scenario.jobs[activity.job])
+            ends[activity.job, activity.part] += to_ticks(operations[activity.operation - 1].wait)
     completions = [ends.get((part.job, part.number), part.release) for part in shop.parts]
-    return {"tardiness": tardiness(shop, completions), "flow_time": flow_time(shop, completions)}
+    changeover = sum(one.end - one.start for one in trace if one.kind in ("setup", "attach", "detach"))
+    return measures(shop, Ending(completions, changeover))

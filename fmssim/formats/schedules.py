@@ -27,23 +27,23 @@ from fmssim.formats.validation.validate import reading_setting
 from fmssim.formats.values import Notation, read_name
 from fmssim.formats.writing.activity_rows import (
     CLOCK_COLUMNS,
-    COLUMNS,
+    FIELDS,
     KINDS,
     activity_rows,
+    row_activity,
     schedule_columns,
 )
 from fmssim.formats.writing.csv_text import to_csv
 from fmssim.formats.writing.xlsx import write_sheets
 from fmssim.model.errors import InputError
 from fmssim.model.scenario import Scenario
-from fmssim.model.ticks import to_ticks
 from fmssim.model.trace import Activity, Trace
 
 __all__ = ["Schedule", "activity_rows", "read_schedule", "schedule_csv", "write_schedule"]
 
-_SCHEDULE = Columns(dict.fromkeys(COLUMNS, ""), ("kind", "resource", "start", "end"), ("start", "end"))
+_SCHEDULE = Columns(dict.fromkeys(FIELDS, ""), ("kind", "resource", "start", "end"), ("start", "end"))
 _IDLE_KINDS = ("down", "blocked", "starved", "idle", "off_shift", "failure", "repair", "waiting")
-_MACHINE_COLUMNS = ("kind", "job", "part", "operation", "name", "tools", "tool", "from", "to")
+_WORK_COLUMNS = ("kind", "job", "part", "operation", "name", "tools", "tool", "from", "to")
 _VEHICLE_COLUMNS = ("kind", "job", "part", "from", "to")
 
 
@@ -53,7 +53,7 @@ class Schedule(NamedTuple):
 
 
 def write_schedule(scenario: Scenario, trace: Trace, path: FilePath) -> None:
-    """A .csv file, or an .xlsx workbook that adds a work list for each machine and vehicle."""
+    """A .csv file, or an .xlsx workbook that adds a work list for each machine, vehicle and person."""
     ending = Path(path).suffix.lower()
     if ending == ".csv":
         write_atomically(path, schedule_csv(scenario, trace))
@@ -79,16 +79,20 @@ def _flat_rows(scenario: Scenario, trace: Trace) -> list[dict[str, Any]]:
 
 
 def _work_lists(scenario: Scenario, rows: list[dict[str, Any]]) -> dict[str, list[list[Any]]]:
+    names = names_in(scenario)
     times = [*(CLOCK_COLUMNS.values() if scenario.start else ()), "start", "end"]
-    lists: dict[str, list[list[Any]]] = {
-        name: [[*times, *(_MACHINE_COLUMNS if name in scenario.machines else _VEHICLE_COLUMNS)]]
-        for name in names_in(scenario)["resource"]
+    headers = {
+        **dict.fromkeys(names["resource"], _VEHICLE_COLUMNS),
+        **dict.fromkeys(names["machine"], (*_WORK_COLUMNS, "person") if scenario.crews else _WORK_COLUMNS),
+        **dict.fromkeys(names["person"], ("machine", *_WORK_COLUMNS)),
     }
+    lists: dict[str, list[list[Any]]] = {name: [[*times, *columns]] for name, columns in headers.items()}
     for row in rows:
+        row["machine"] = row["resource"]
         if row["kind"] == "process":
-            row["name"] = scenario.jobs[row["job"]].operations[row["operation"] - 1].name
-        work = lists[row["resource"]]
-        work.append([row.get(column) for column in work[0]])
+            row["name"] = scenario.operations_of(scenario.jobs[row["job"]])[row["operation"] - 1].name
+        for owner in filter(None, (row["resource"], row.get("person"))):
+            lists[owner].append([row.get(column) for column in lists[owner][0]])
     return lists
 
 
@@ -143,6 +147,8 @@ class _Names:
             self.retyped.setdefault(_as_excel_keeps(name), []).append(name)
 
     def find(self, cell: Any) -> str:
+        if isinstance(cell, str) and cell in self.names and from_text(cell) == cell:
+            return cell
         text = read_name(str(cell) if isinstance(cell, bool | datetime) else cell)
         for name in (from_text(text), text):
             if name in self.names:
@@ -179,9 +185,9 @@ class _RowReader:
         if kind not in KINDS:
             self._pass_over(row, kind)
             return None
-        values = dict.fromkeys(COLUMNS)
+        values: dict[str, Any] = {"kind": kind}
         faults_before = len(self.table.faults.faults)
-        for column in COLUMNS[1:]:
+        for column in list(FIELDS)[1:]:
             try:
                 if column in cells:
                     values[column] = self._value(kind, column, cells[column])
@@ -189,13 +195,11 @@ class _RowReader:
                     raise BadValueError(f"{column} is missing")
             except BadValueError as error:
                 self.table.fault(row, column, str(error))
-        _, resource, job, part, operation, tools, tool, origin, destination, start, end = values.values()
-        activity = Activity._make(
-            (kind, resource, start, end, job, part, operation, tools or (), tool, origin, destination, None)
-        )
-        if len(self.table.faults.faults) == faults_before:
-            for column in missing_columns(activity):
-                self.table.fault(row, column, f"{column} is missing, which a row of kind {kind} needs")
+        if len(self.table.faults.faults) > faults_before:
+            return None
+        activity = row_activity(values)
+        for column in missing_columns(activity):
+            self.table.fault(row, column, f"{column} is missing, which a row of kind {kind} needs")
         return activity
 
     def _pass_over(self, row: int, kind: str) -> None:
@@ -211,7 +215,7 @@ class _RowReader:
             time, _ = self.notation.moment(cell)
             if abs(time) > MAX_HORIZON:
                 raise BadValueError(f"{shown(cell)} is more than the limit of {MAX_HORIZON:,}")
-            return to_ticks(time)
+            return time
         if column in ("part", "operation"):
             if not (number := self.notation.number(cell)).is_integer():
                 raise BadValueError(f"expected a whole number, found {shown(cell)}")

@@ -22,6 +22,7 @@ UNITS = {
     }.items()
     for word in words.split()
 }
+START = 'the setting start, such as 2027-01-11 06:00 (for a table: --set "start=2027-01-11 06:00")'
 _MONTHS = "january february march april may june july august september october november december"
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -181,7 +182,7 @@ class Notation:
         if when is None:
             return self.length(value), False
         if self.start is None:
-            raise BadValueError(f"the date {shown(value)} needs the setting start, such as 2027-01-11 06:00")
+            raise BadValueError(f"the date {shown(value)} needs {START}")
         if when.tzinfo and not self.zone:
             raise BadValueError(f"{shown(value)} has a time zone and start has none; write both alike")
         start = self.start.replace(tzinfo=self.zone if when.tzinfo else None)

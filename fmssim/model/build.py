@@ -134,7 +134,7 @@ def _centre(centre: str, spec: MachineSpec, scenario: Scenario, routings: Routin
             setups=setups,
             family=families[spec.family] if spec.family else NO_FAMILY,
             has_setups=bool(spec.setup or any(setups.values())) or index in routings.with_own_setups,
-            setters=routings.people(spec.setter),
+            setters=routings.people(spec.setter, index),
             calendar=calendar,
             downtime=downtime,
             failures=Failures(to_ticks(failures.mtbf), to_ticks(failures.mttr)) if failures else None,
@@ -171,7 +171,7 @@ def _transport(spec: TransportSpec, machines: Sequence[Machine]) -> Transport:
 
     places = [*(machine.centre for machine in machines), spec.station]
     return Transport(
-        vehicles=tuple(f"AGV{count}" for count in range(1, spec.vehicles + 1)),
+        vehicles=tuple(spec.vehicle_names),
         return_to_station=spec.return_to_station,
         handling=to_ticks(spec.load_time) + to_ticks(spec.unload_time),
         travel=tuple(tuple(travel(origin, destination) for destination in places) for origin in places),

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
+from math import gcd, lcm
+from typing import NamedTuple
 
 from fmssim.model.scenario import SECONDS, CalendarSpec, CrewSpec, MachineSpec, Scenario
 from fmssim.model.shop import Calendar, Interval
@@ -39,10 +42,10 @@ def hours_of(
     stops = [(to_ticks(start), to_ticks(end)) for start, end in spec.downtime]
     if spec.calendar is None:
         return None, merge_intervals(stops)
-    return _calendar(scenario.calendars[spec.calendar]), merge_intervals([*stops, *holidays(scenario)])
+    return calendar_of(scenario.calendars[spec.calendar]), merge_intervals([*stops, *holidays(scenario)])
 
 
-def _calendar(spec: CalendarSpec) -> Calendar | None:
+def calendar_of(spec: CalendarSpec) -> Calendar | None:
     """A window that runs past the period's end, such as a night shift, goes on at its start."""
     period = to_ticks(spec.period)
     windows = []
@@ -52,3 +55,31 @@ def _calendar(spec: CalendarSpec) -> Calendar | None:
         windows += [(start, min(end, period)), (0, max(end - period, 0))]
     merged = merge_intervals(windows)
     return None if merged == ((0, period),) else Calendar(period, merged)
+
+
+class CommonHours(NamedTuple):
+    """How two calendars meet."""
+
+    period: int  # after which they repeat together
+    open: int  # the time in it for which both are open
+    windows: int  # of either, in it
+
+
+@lru_cache(maxsize=1024)
+def common_hours(one: Calendar | None, other: Calendar | None) -> CommonHours | None:
+    """None if both are always open."""
+    if one is None or other is None:
+        only = one or other
+        return only and CommonHours(only.period, sum(end - start for start, end in only.open), len(only.open))
+    # Two moments of the two periods coincide, once in the common period, if they are equal modulo this.
+    modulus, period = gcd(one.period, other.period), lcm(one.period, other.period)
+    depth, edges = [0, 0], [(modulus, 0, 0)]
+    for which, calendar in enumerate((one, other)):
+        for start, end in calendar.open:
+            depth[which] += end // modulus - start // modulus
+            edges += (start % modulus, which, 1), (end % modulus, which, -1)
+    both = before = 0
+    for at, which, change in sorted(edges):
+        both += (at - before) * depth[0] * depth[1]
+        depth[which], before = depth[which] + change, at
+    return CommonHours(period, both, sum(period // each.period * len(each.open) for each in (one, other)))

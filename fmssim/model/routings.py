@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
+from fmssim.model.hours import calendar_of, common_hours
 from fmssim.model.scenario import Crews, JobSpec, OperationSpec, Scenario, crew_names, member_names
 from fmssim.model.shop import NO_FIXTURE, Option
 from fmssim.model.ticks import to_ticks
@@ -19,7 +20,7 @@ class Stage(NamedTuple):
     fixture: int
 
 
-class _Choice(NamedTuple):
+class Choice(NamedTuple):
     """An option with the operation's keys filled in."""
 
     machine: str
@@ -75,18 +76,28 @@ class Routings:
         self._crews = _members(
             {name: member_names(name, spec.count) for name, spec in scenario.crews.items()}
         )
-        self._operators = [
-            self.people(spec.operator)
-            for name, spec in scenario.machines.items()
-            for _ in self.machines[name]
-        ]
+        self._specs = [spec for name, spec in scenario.machines.items() for _ in self.machines[name]]
+        self._calendars = {name: calendar_of(spec) for name, spec in scenario.calendars.items()}
+        self._people: dict[tuple[str, ...], tuple[int, ...]] = {}
+        self._operators = [self.people(spec.operator, index) for index, spec in enumerate(self._specs)]
         self.fixtures = index_of(scenario.fixtures)
         self.tools: Index = {}
         self.families: Index = {}
         self.with_own_setups: set[int] = set()  # machines
 
-    def people(self, crews: Crews | None) -> tuple[int, ...]:
-        return tuple(dict.fromkeys(person for crew in crew_names(crews) for person in self._crews[crew]))
+    def people(self, crews: Crews | None, machine: int) -> tuple[int, ...]:
+        """Without those who are never at work while the machine is open."""
+        key = (calendar := self._specs[machine].calendar or "", *crew_names(crews))
+        if key not in self._people:
+            met = (
+                crew for crew in key[1:] if self._meet(calendar, self._scenario.crews[crew].calendar or "")
+            )
+            self._people[key] = tuple(dict.fromkeys(person for crew in met for person in self._crews[crew]))
+        return self._people[key]
+
+    def _meet(self, calendar: str, other: str) -> bool:
+        hours = common_hours(self._calendars.get(calendar), self._calendars.get(other))
+        return hours is None or hours.open > 0
 
     def stages(self, name: str, job: JobSpec, pieces: int) -> list[Stage]:
         """For the operations that are not done."""
@@ -95,7 +106,7 @@ class Routings:
             families = families_of(name, job, position, operation)
             options = tuple(
                 option
-                for choice, family in zip(_choices(operation), families, strict=True)
+                for choice, family in zip(choices(operation), families, strict=True)
                 for option in self._options(choice, number(self.families, family), pieces)
             )
             fixture = operation.fixture or job.fixture
@@ -103,18 +114,19 @@ class Routings:
             stages.append(Stage(options[0].family, options, to_ticks(operation.wait), kind))
         return stages
 
-    def _options(self, choice: _Choice, family: int, pieces: int) -> Iterator[Option]:
+    def _options(self, choice: Choice, family: int, pieces: int) -> Iterator[Option]:
         """One for each machine of the work centre."""
         time = batch_time(pieces, choice.time, choice.fixed)
         tools = (
             tuple(number(self.tools, tool) for tool in dict.fromkeys(choice.tools)) if choice.tools else ()
         )
         setup = None if choice.setup is None else to_ticks(choice.setup)
-        own_operators = None if choice.operator is None else self.people(choice.operator)
         for machine in self.machines[choice.machine]:
             if setup:
                 self.with_own_setups.add(machine)
-            operators = self._operators[machine] if own_operators is None else own_operators
+            operators = (
+                self._operators[machine] if choice.operator is None else self.people(choice.operator, machine)
+            )
             yield Option(machine, time, tools, family, setup, operators if time else ())
 
 
@@ -130,12 +142,12 @@ def _members(groups: Mapping[str, list[str]]) -> dict[str, range]:
     return members
 
 
-def _choices(operation: OperationSpec) -> Iterator[_Choice]:
+def choices(operation: OperationSpec) -> Iterator[Choice]:
     fixed, setup, operator = operation.fixed, operation.setup, operation.operator
     for machine, time in operation.times.items():
-        yield _Choice(machine, time, operation.tools, fixed, setup, operator)
+        yield Choice(machine, time, operation.tools, fixed, setup, operator)
     for option in operation.options:
-        yield _Choice(
+        yield Choice(
             option.machine,
             option.time,
             option.tools,

@@ -150,6 +150,10 @@ class TransportSpec(_Section):
         default_factory=dict, description="[x, y] of each place, for the report's floor plan."
     )
 
+    @property
+    def vehicle_names(self) -> list[str]:
+        return [f"AGV{number}" for number in range(1, self.vehicles + 1)]
+
 
 class OptionSpec(_Section):
     machine: str = Field(description="The machine.")

@@ -1,13 +1,13 @@
 """The functions that `fmssim` exports."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from fmssim.formats.choices import Pairs
 from fmssim.formats.files import FilePath
 from fmssim.formats.schedules import Schedule
-from fmssim.model.scenario import Objective, Scenario
+from fmssim.model.scenario import Scenario
 from fmssim.solving.methods import COLONY, Method, split_methods
 from fmssim.solving.requests import MethodRequest, PlanRequest
 from fmssim.solving.result import Result
@@ -46,7 +46,7 @@ def solve(
     iterations: int | None = None,
     workers: int | None = None,
     replications: int | None = None,
-    objective: Objective | None = None,
+    objective: str | Mapping[Any, float] | None = None,
     parameters: Parameters | None = None,
     validate: Literal["all", "best"] = "all",
     machine_choice: str = DEFAULT_MACHINE_CHOICE,
@@ -79,7 +79,7 @@ def compare(
     iterations: int | None = None,
     workers: int | None = None,
     replications: int | None = None,
-    objective: Objective | None = None,
+    objective: str | Mapping[Any, float] | None = None,
     parameters: Parameters | None = None,
     validate: Literal["all", "best"] = "all",
     machine_choice: str = DEFAULT_MACHINE_CHOICE,
@@ -96,7 +96,7 @@ def compare(
         iterations: For each colony. Without a time limit, a seed gives one result for any `workers`.
         workers: Threads of the search. By default all usable cores.
         replications: Runs under failures and varied times. By default 30 if the scenario has any.
-        objective: In place of the scenario's own.
+        objective: In place of the scenario's own: a term, or terms with their weights.
         parameters: By name. Each goes to every colony that has it.
         validate: Replay "all" candidates in the simulation, or only each new "best".
         machine_choice: How a rule sends a part to a machine.
@@ -123,7 +123,7 @@ def simulate(
     *,
     seed: int = 1,
     replications: int | None = None,
-    objective: Objective | None = None,
+    objective: str | Mapping[Any, float] | None = None,
 ) -> Result:
     """Follow the choices and the order of a schedule file, or of a result's best run.
 

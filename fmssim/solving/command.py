@@ -77,6 +77,11 @@ def _flags(values: Mapping[str, object]) -> Iterator[str]:
             yield from (word for one in value for word in (flag(name), one))
         elif isinstance(value, float):
             yield from (flag(name), repr(value).removesuffix(".0"))
+        elif isinstance(value, dict):
+            yield from (
+                flag(name),
+                ",".join(f"{key}={one!r}".removesuffix(".0") for key, one in value.items()),
+            )
         elif value is not None:
             yield from (flag(name), str(value))
 

@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Mapping
-from typing import Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+from fmssim.formats.validation.validate import read_objective
 from fmssim.model.errors import Fault, InputError
 from fmssim.model.scenario import Objective
 
@@ -21,6 +22,10 @@ class SettingError(InputError):
     """Bad settings. The place of each fault is the setting's name, which the command line shows as a flag."""
 
 
+def _objective(written: object) -> Objective | None:
+    return None if written is None else read_objective(written)
+
+
 class Settings(BaseModel):
     """`None` asks for the default. Zero is a value like any other."""
 
@@ -31,7 +36,7 @@ class Settings(BaseModel):
     iterations: int | None = Field(default=None, ge=1, le=10**9)
     workers: int | None = Field(default=None, ge=1, le=1024)
     replications: int | None = Field(default=None, ge=0, le=100_000)
-    objective: Objective | None = None
+    objective: Annotated[Objective | None, BeforeValidator(_objective)] = None
     validation: Literal["all", "best"] = Field(default="all", alias="validate")
     machine_choice: str = DEFAULT_MACHINE_CHOICE
     parameters: dict[str, Any] = {}
@@ -48,10 +53,13 @@ def checked(model: type[Model], values: Mapping[str, object]) -> Model:
     try:
         return model.model_validate({name: value for name, value in values.items() if value is not None})
     except ValidationError as error:
-        raise SettingError(
-            Fault(str(fault["loc"][0]), f"{fault['msg'].removeprefix('Input ')}, not {fault['input']!r}")
-            for fault in error.errors()
-        ) from None
+        raise SettingError(Fault(str(fault["loc"][0]), _message(fault)) for fault in error.errors()) from None
+
+
+def _message(fault: Mapping[str, Any]) -> str:
+    if fault["type"] == "value_error":
+        return str(fault["ctx"]["error"])
+    return f"{fault['msg'].removeprefix('Input ')}, not {fault['input']!r}"
 
 
 def flag(setting: str) -> str:

@@ -12,6 +12,7 @@ from fmssim.formats.files import FilePath
 from fmssim.formats.results import read_result
 from fmssim.formats.scenarios import parse_scenario, read_scenario
 from fmssim.formats.schedules import Schedule, read_schedule
+from fmssim.formats.validation.soundness import terms_without_dues
 from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError
 from fmssim.model.scenario import Objective, Scenario
@@ -54,13 +55,13 @@ class Source:
     def with_objective(self, objective: Objective | None) -> Self:
         if objective is None:
             return self
-        scenario = self.scenario
-        if objective == "tardiness" and all(job.due is None for job in self.scenario.jobs.values()):
-            message = "no job has a due date, so the tardiness of every schedule is 0"
+        scenario = self.scenario.model_copy(update={"objective": objective})
+        if terms := terms_without_dues(scenario):
+            message = f"no job has a due date, so the {terms[0]} of every schedule is 0"
             with warnings_kept() as kept:
                 warn(message)
             scenario = with_warnings(scenario, kept)
-        return replace(self, scenario=scenario.model_copy(update={"objective": objective}))
+        return replace(self, scenario=scenario)
 
 
 def read_source(

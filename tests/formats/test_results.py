@@ -20,7 +20,8 @@ ROW = {
     "start": 0,
     "end": 2.5,
 }
-RULE = RunRecord("spt", 1, 2.5, 0.5, 2.5, [Activity("process", "M1", 0, 25_000, "J", 1, 1)])
+TERMS = {"job_tardiness": 0.5, "jobs_late": 1, "objective": 2.5}
+RULE = RunRecord("spt", 1, 2.5, 0.5, 2.5, [Activity("process", "M1", 0, 25_000, "J", 1, 1)], **TERMS)
 COLONY = replace(
     RULE,
     method="aco",
@@ -69,7 +70,7 @@ def test_a_replication_may_give_its_makespan_alone(tmp_path):
 DAMAGED = {
     "a damaged one": minimal()[:-20],
     "not a result.json as": json.dumps(SCENARIO),
-    "format 2 is newer": minimal(format=2),
+    "format 3 is newer": minimal(format=3),
     "runs: list should have at least 1": minimal(runs=[]),
     "lower_bound": minimal(lower_bound=float("nan")),
     "scenario: machines: .*missing": minimal(scenario={"jobs": SCENARIO["jobs"]}),

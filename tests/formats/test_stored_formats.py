@@ -60,6 +60,13 @@ def test_the_schema_accepts_the_examples(path):
         {"machines": {"M1": {"downtime": [["2027-01-12", "Jan 13, 2027"]]}}},
         {"calendars": {"a": "Mon-Fri 06:00-14:00", "b": ["Sat 6:00-9:00"], "c": {"open": ["Sun 6:00-9:00"]}}},
         {"calendars": {"a": {"period": "24 h", "open": [["0:00", "8:00"]]}}},
+        {"objective": "makespan=1, flow time=0,5", "holidays": ["15.1.2027", ["2027-03-26", "2027-03-29"]]},
+        {
+            "machines": {"M1": {"count": "Unlimited", "calendar": "6:00-9:00"}},
+            "crews": None,
+            "fixtures": None,
+        },
+        {"machines": {"M1": {"loaded": {"T1": None}, "operator": ["A", 7]}}, "crews": {"A": None, "7": {}}},
         {"decimal": ",", "date_order": "DMY", "encoding": "cp1250"},
         {"transport": {"vehicles": 1, "return_to_station": "No", "travel": {"LU": {"M1": 1}}}},
     ],
@@ -72,7 +79,7 @@ def test_the_schema_accepts_every_spelling(keys):
 
 @pytest.mark.parametrize(
     "keys",
-    [{"palets": 1}, {"pallets": 0}, {"pallets": True}, {"jobs": {}}, {"objective": "profit"}, {"format": 2}],
+    [{"palets": 1}, {"pallets": 0}, {"pallets": True}, {"jobs": {}}, {"objective": "profit"}, {"format": 3}],
 )
 def test_the_schema_refuses_what_the_reader_does(keys):
     assert not SCHEMA.is_valid({**PLAIN, **keys})

@@ -52,7 +52,7 @@ def test_a_parameter_goes_to_each_colony_that_has_it(searches):
         ("aco", {"seed": -1}, "seed: should be greater"),
         ("aco", {"time_limit": float("nan")}, "time_limit: should be a finite number"),
         ("aco", {"replications": -1}, "replications: should be greater"),
-        ("aco", {"objective": "speed"}, "objective: should be 'makespan', 'tardiness' or 'flow_time'"),
+        ("aco", {"objective": "speed"}, "objective: unknown value 'speed'; choose from makespan, tardiness"),
         ("aco", {"machine_choice": "nearest"}, "choose from earliest-finish"),
         ("aco", {"parameters": {"ants": 0}}, "ants: should be greater"),
         ("aco", {"parameters": {"gamma": 1}}, "gamma: unknown parameter"),

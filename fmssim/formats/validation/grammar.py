@@ -16,7 +16,7 @@ from fmssim.formats.validation import shapes
 from fmssim.formats.validation.nested_shapes import ByName, Either, Items, Key, OrNothing, Pair, Section
 from fmssim.formats.validation.shapes import Reading, Shape
 from fmssim.formats.validation.shifts import WEEK, looks_like_shifts, open_seconds
-from fmssim.formats.values import UNITS, Measured, read_name
+from fmssim.formats.values import START, UNITS, Measured, read_name
 from fmssim.model.scenario import CalendarSpec, MachineSpec, Scenario, TimeKind, TimeUnit
 
 FORMAT = 2
@@ -70,7 +70,7 @@ class Calendar(Shape):
         if not (isinstance(lines, list) and lines and all(isinstance(line, str) for line in lines)):
             return self.numbers.read(value, path, reading)
         if (start := reading.notation.start) is None:
-            raise BadValueError("shifts by weekday need the setting start, such as 2027-01-11 06:00")
+            raise BadValueError(f"shifts by weekday need {START}")
         windows = sorted({window for line in lines for window in open_seconds(line, start)})
         seconds = [[Measured(edge, "s") for edge in window] for window in windows]
         return self.numbers.read({"period": Measured(WEEK, "s"), "open": seconds}, path, reading)

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from fmssim.formats.faults import shown, unknown
-from fmssim.formats.limits import choices
-from fmssim.model.scenario import Scenario
+from fmssim.formats.validation.names import family_mentions, tool_mentions
+from fmssim.formats.writing.activity_rows import FIELDS
+from fmssim.model.scenario import Scenario, member_names
 from fmssim.model.trace import Activity, Trace
 
 NEEDED = {
@@ -15,29 +16,28 @@ NEEDED = {
     "empty_trip": ("from", "to"),
     "loaded_trip": ("job", "part", "from", "to"),
 }
-_FIELDS = {"from": "origin", "to": "destination"}
 
 
 def names_in(scenario: Scenario) -> dict[str, dict[str, None]]:
-    """The scenario's names of each kind, in order."""
+    """The names of each kind that activities can have, in order."""
     transport = scenario.transport
-    vehicles = [f"AGV{number}" for number in range(1, transport.vehicles + 1)] if transport else []
-    operations = [operation for job in scenario.jobs.values() for operation in job.operations]
-    tools = [tool for operation in operations for _, _, needed in choices(operation) for tool in needed]
-    machines = scenario.machines.values()
-    families = [operation.family for operation in operations] + [job.family for job in scenario.jobs.values()]
-    families += (machine.family for machine in machines)
+    machines, people = (
+        dict.fromkeys(member for name, spec in section.items() for member in member_names(name, spec.count))
+        for section in (scenario.machines, scenario.crews)
+    )
     return {
-        "resource": dict.fromkeys([*scenario.machines, *vehicles]),
+        "machine": machines,
+        "resource": machines | dict.fromkeys(transport.vehicle_names if transport else ()),
+        "person": people,
         "job": dict.fromkeys(scenario.jobs),
-        "tool": dict.fromkeys([*tools, *(tool for machine in machines for tool in machine.loaded)]),
-        "place": dict.fromkeys([*scenario.machines, *([transport.station] if transport else [])]),
-        "family": dict.fromkeys([*scenario.jobs, *filter(None, families)]),
+        "tool": dict.fromkeys(tool_mentions(scenario)),
+        "place": machines | dict.fromkeys([transport.station] if transport else ()),
+        "family": dict.fromkeys([*scenario.jobs, *family_mentions(scenario)]),
     }
 
 
 def missing_columns(activity: Activity) -> list[str]:
-    return [name for name in NEEDED[activity.kind] if getattr(activity, _FIELDS.get(name, name)) is None]
+    return [name for name in NEEDED[activity.kind] if getattr(activity, FIELDS[name]) is None]
 
 
 def reference_faults(scenario: Scenario, trace: Trace) -> Iterator[tuple[int, str]]:
@@ -50,14 +50,16 @@ def reference_faults(scenario: Scenario, trace: Trace) -> Iterator[tuple[int, st
         if activity.end < activity.start:
             yield index, "ends before it starts"
         named = [("resource", activity.resource), ("job", activity.job), ("tool", activity.tool)]
-        named += (("tool", tool) for tool in activity.tools)
+        named += (("person", activity.person), *(("tool", tool) for tool in activity.tools))
         if activity.kind.endswith("trip"):
             named += ("place", activity.origin), ("place", activity.destination)
         for kind, name in named:
             if name is not None and name not in names[kind]:
                 yield index, unknown(kind, name, names[kind])
         if job := scenario.jobs.get(activity.job or ""):
-            if activity.part is not None and not 1 <= activity.part <= -(-job.quantity // job.batch):
+            if activity.part is not None and not 1 <= activity.part <= job.part_count:
                 yield index, f"job {shown(activity.job)} has no part {activity.part}"
-            if activity.operation is not None and not 1 <= activity.operation <= len(job.operations):
-                yield index, f"job {shown(activity.job)} has no operation {activity.operation}"
+            if activity.operation is not None and not job.done < activity.operation <= len(
+                scenario.operations_of(job)
+            ):
+                yield index, f"job {shown(activity.job)} has no operation {activity.operation} to do"

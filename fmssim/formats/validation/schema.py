@@ -35,7 +35,7 @@ def scenario_schema() -> Schema:
 def _either(*schemas: Schema) -> Schema:
     """With the first one's description on top, where editors look for it."""
     first = dict(schemas[0])
-    notes = {note: first.pop(note) for note in ("description", "default") if note in first}
+    notes: Schema = {note: first.pop(note) for note in ("description", "default") if note in first}
     return {**notes, "anyOf": [one for each in (first, *schemas[1:]) for one in each.get("anyOf", [each])]}
 
 

@@ -5,18 +5,20 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from fmssim.formats.faults import MAX_FAULTS, BadValueError, FaultList, Finding, KeyPath, dotted, shown, warn
-from fmssim.formats.limits import size_faults, time_faults
 from fmssim.formats.parsing.yaml_json import Document
 from fmssim.formats.validation.grammar import READING_SETTINGS, inline_calendars, scenario_shape
-from fmssim.formats.validation.shapes import Reading, TooManyFaultsError
-from fmssim.formats.validation.soundness import doubts, soundness_faults
+from fmssim.formats.validation.shapes import Reading, TooManyFaultsError, is_finer_than_ticks
+from fmssim.formats.validation.sizes import size_fault, time_faults
+from fmssim.formats.validation.soundness import doubts, objective_faults, soundness_faults
+from fmssim.formats.validation.walks import option_path, steps
 from fmssim.formats.values import Notation
 from fmssim.model.errors import Fault, InputError
-from fmssim.model.scenario import Scenario
+from fmssim.model.routings import choices
+from fmssim.model.scenario import Objective, Scenario
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,12 @@ def reading_setting(name: str, value: str | None) -> str | None:
         raise InputError(f"--{name.replace('_', '-')}: {error}") from None
 
 
+def read_objective(value: object) -> Objective:
+    """In any spelling that a scenario takes. Raises `BadValueError`."""
+    objective: Objective = scenario_shape().keys["objective"].shape.read(value, (), Reading())
+    return objective
+
+
 def validate(document: Document, origin: Origin) -> Scenario:
     if not isinstance(document.data, Mapping):
         message = f"expected a scenario with the keys machines and jobs, found {shown(document.data)}"
@@ -46,8 +54,12 @@ def validate(document: Document, origin: Origin) -> Scenario:
     document = _with_inline_calendars(document)
     scenario, reading = _read(document.data, origin)
     findings = reading.faults
-    if scenario is not None:
-        findings += list(size_faults(scenario)) or _clear_of_holes(soundness_faults(scenario), reading.holes)
+    if scenario is not None and (excess := size_fault(scenario)):
+        findings.append(excess)
+    elif scenario is not None:
+        # A stored result may have been ranked, by a flag, on lateness that it cannot have.
+        unsound = chain(soundness_faults(scenario), () if origin.quiet else objective_faults(scenario))
+        findings += _clear_of_holes(unsound, reading.holes)
         if not findings and not document.faults:
             findings += time_faults(scenario)
     faults = FaultList(origin.source)
@@ -57,7 +69,7 @@ def validate(document: Document, origin: Origin) -> Scenario:
     faults.raise_any()
     assert scenario is not None
     if not origin.quiet:
-        for finding in (*_adjustments(reading), *doubts(scenario)):
+        for finding in (*_adjustments(scenario, reading), *doubts(scenario)):
             warn(str(_locate(finding, document, origin)), origin.source)
     return scenario
 
@@ -121,7 +133,7 @@ def _read_settings(data: Mapping[str, Any], origin: Origin, reading: Reading) ->
 def _clear_of_holes(findings: Iterable[Finding], holes: list[KeyPath]) -> list[Finding]:
     """Leave out what merely follows from a value that could not be read."""
     exact = set(holes)
-    if ("machines",) in exact or ("jobs",) in exact:
+    if exact & {(section,) for section in ("machines", "jobs", "products", "crews", "fixtures")}:
         return []
     around = {hole[:length] for hole in holes for length in range(len(hole) + 1)}
     if any(hole[-1] == "due" for hole in holes):
@@ -137,9 +149,18 @@ def _clear_of_holes(findings: Iterable[Finding], holes: list[KeyPath]) -> list[F
     return list(islice((finding for finding in findings if is_clear(finding.path)), MAX_FAULTS + 1))
 
 
-def _adjustments(reading: Reading) -> Iterator[Finding]:
+def _rounded_batches(scenario: Scenario) -> Iterator[KeyPath]:
+    for step in steps(scenario):
+        size = step.job.batch_size
+        for at, choice in enumerate(choices(step.operation)):
+            if any(is_finer_than_ticks(pieces * choice.time) for pieces in (size, step.job.quantity % size)):
+                yield option_path(step.path, step.operation, at, "time")
+
+
+def _adjustments(scenario: Scenario, reading: Reading) -> Iterator[Finding]:
+    batches = dict.fromkeys(_rounded_batches(scenario)) if reading.has_fine_pieces else {}
     for paths, change in (
-        (reading.rounded, "rounded to 0.0001 of the time unit"),
+        ([*reading.rounded, *batches], "rounded to 0.0001 of the time unit"),
         (reading.before_start, "before start, so counted as start"),
     ):
         if paths:

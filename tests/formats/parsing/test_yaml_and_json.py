@@ -4,6 +4,7 @@ import pytest
 
 from fmssim.formats.parsing.yaml_json import read_document
 from fmssim.formats.scenarios import parse_scenario, read_scenario, write_scenario
+from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError, InputWarning
 
 JOBS = "jobs: {J: {operations: [{times: {M1: 5}}]}}\n"
@@ -89,7 +90,7 @@ def test_json_faults_have_lines(faults):
         (PLAIN + "---\n" + PLAIN, "line 4: a second YAML document"),
         (PLAIN + "name: a\x07\n", "line 3: not valid YAML"),
         (PLAIN + 'name: "a\\e[2J"\n', "control character"),
-        (PLAIN + "format: 2\nconveyors: 3\n", "line 3: format: format 2 is newer"),
+        (PLAIN + "format: 3\nconveyors: 3\n", "line 3: format: format 3 is newer"),
         (PLAIN + "objective: makespam\n", "did you mean 'makespan'?"),
         (PLAIN + "pallets: 2.5\n", "expected a whole number"),
         (PLAIN + "pallets: 0\n", "must be at least 1"),
@@ -120,7 +121,15 @@ def test_fine_times_are_rounded_with_one_warning(read):
     with pytest.warns(InputWarning, match="line 2.*rounded.*1 more") as caught:
         scenario = read("machines: [M1, M2]\njobs: {J: {operations: [{times: {M1: 1.00004, M2: 0.33339}}]}}")
     assert len(caught) == 1
-    assert scenario.jobs["J"].operations[0].times == {"M1": 1, "M2": 0.3334}
+    assert [option.time for option in build_shop(scenario).operations[0].options] == [10_000, 3_334]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_batch_is_rounded_as_a_whole(read):
+    scenario = read(
+        "machines: [M1]\njobs: {J: {quantity: 300, batch: all, operations: [{times: {M1: 20 s}}]}}"
+    )
+    assert build_shop(scenario).operations[0].options[0].time == 100 * 10_000
 
 
 @pytest.mark.filterwarnings("error")

@@ -1,7 +1,8 @@
-from datetime import datetime
+from datetime import date, datetime
 
 import pytest
 
+from fmssim.formats.scenarios import parse_scenario
 from fmssim.model.build import build_shop
 from fmssim.model.errors import InputWarning
 from fmssim.model.ticks import to_time
@@ -55,8 +56,15 @@ def test_dates_become_times_since_the_start(read, spelling):
     assert (scenario.start, scenario.jobs["J"].due) == (datetime(2027, 1, 11, 6), 2 * 1440 + 480)
 
 
-def test_a_date_alone_is_its_first_minute(read):
-    assert read(cell(due="2027-01-12")).jobs["J"].due == 18 * 60
+@pytest.mark.parametrize("day", ["2027-01-12", "12 Jan 2027", date(2027, 1, 12)])
+@pytest.mark.parametrize(("version", "deadline"), [({}, 42), ({"format": 2}, 42), ({"format": 1}, 18)])
+def test_a_date_alone_ends_its_day_as_a_deadline_except_in_format_1(day, version, deadline):
+    job = {"release": day, "due": day, "operations": [{"times": {"M1": 1}}]}
+    stops = [[day, day], [0, "2027-01-12 00:00"]]
+    data = {"machines": {"M1": {"downtime": stops}}, "jobs": {"J": job}, **version}
+    scenario = parse_scenario({"start": "2027-01-11 06:00", "time_unit": "h", **data})
+    assert (scenario.jobs["J"].release, scenario.jobs["J"].due) == (18, deadline)
+    assert scenario.machines["M1"].downtime == [(18, deadline), (0, 18)]
 
 
 def test_day_and_month_that_read_two_ways_name_the_setting(read, faults):

@@ -1,0 +1,162 @@
+"""Whether a scenario keeps within the limits, with its lots, work centres, crews and products spelt out."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from fmssim.formats import limits
+from fmssim.formats.faults import Finding
+from fmssim.formats.limits import past_limit
+from fmssim.formats.validation.names import tool_mentions
+from fmssim.formats.validation.staffing import Staffing
+from fmssim.formats.validation.walks import centres, steps
+from fmssim.model.hours import holidays
+from fmssim.model.routings import choices
+from fmssim.model.scenario import Crews, MachineSpec, Scenario, crew_names
+from fmssim.model.ticks import to_time
+
+
+@dataclass
+class _Load:
+    time: float = 0
+    pieces_of_work: int = 0
+
+
+Loads = dict[tuple[str, tuple[str, ...]], _Load]  # by work centre, and the crews that may do the work there
+
+
+def size_fault(scenario: Scenario) -> Finding | None:
+    """The first limit on counts that the scenario passes. Nothing else may walk it before this has."""
+    machines = {
+        name: 1 if spec.count == "unlimited" else spec.count for name, spec in scenario.machines.items()
+    }
+    people = {name: crew.count for name, crew in scenario.crews.items()}
+    for section, counts, limit, what in (
+        ("machines", machines, limits.MAX_MACHINES, "machines"),
+        ("crews", people, limits.MAX_PEOPLE, "people"),
+    ):
+        if sum(counts.values()) > limit:
+            largest = max(counts, key=counts.__getitem__)
+            path = (section, largest, "count") if counts[largest] > 1 else (section,)
+            return Finding(path, past_limit(what, limit))
+    if len(tool_mentions(scenario)) * sum(machines.values()) > limits.MAX_MACHINES_TIMES_TOOLS:
+        return Finding(("machines",), past_limit("machines times tools", limits.MAX_MACHINES_TIMES_TOOLS))
+    if len(scenario.holidays) > limits.MAX_HOLIDAYS:
+        return Finding(("holidays",), past_limit("holidays", limits.MAX_HOLIDAYS))
+    stops = sum(len(scenario.machines[name].downtime) * count for name, count in machines.items())
+    if stops + sum(len(crew.downtime) * crew.count for crew in scenario.crews.values()) > limits.MAX_STOPS:
+        return Finding(("machines",), past_limit("stops of all machines and people", limits.MAX_STOPS))
+    return _work_fault(scenario, Counter(machines), Counter(people))
+
+
+def _work_fault(scenario: Scenario, machines: Counter[str], people: Counter[str]) -> Finding | None:
+    def headcount(crews: Crews | None) -> int:
+        return sum(people[crew] for crew in crew_names(crews))
+
+    staff = {
+        name: headcount(scenario.machines[centre].operator) for name, centre in centres(scenario).items()
+    }
+    operations = options = uses = pairings = 0
+    for name, job in scenario.jobs.items():
+        parts = job.part_count
+        for operation in scenario.operations_of(job)[job.done :]:
+            operations += parts
+            for machine, _, tools, _, _, operator in choices(operation):
+                count = parts * machines.get(machine, 1)
+                options += count
+                uses += count * len(tools)
+                pairings += count * (staff.get(machine, 0) if operator is None else headcount(operator))
+        for count, limit, what in (
+            (operations, limits.MAX_OPERATIONS, "operations after lots"),
+            (options, limits.MAX_OPTIONS, "options after lots and work centres"),
+            (uses, limits.MAX_TOOL_USES, "uses of tools after lots and work centres"),
+            (pairings, limits.MAX_PAIRINGS, "pairs of an option and a person"),
+        ):
+            if count > limit:
+                is_split = any(other.part_count > 1 for other in scenario.jobs.values())
+                mend = "lower a quantity, or raise a batch (in a table, --set batch=all moves each lot whole)"
+                message = f"{past_limit(what, limit)}; {mend if is_split else 'schedule fewer jobs at once'}"
+                return Finding(("jobs", name, "quantity"), message)
+    return None
+
+
+def time_faults(scenario: Scenario) -> Iterator[Finding]:
+    """Limits on a sound scenario's worst case, in which each machine does all that it can, one at a time."""
+    loads, horizon = _most_work(scenario)
+    horizon += max(job.release for job in scenario.jobs.values())
+    stops = [
+        stop for spec in (*scenario.machines.values(), *scenario.crews.values()) for stop in spec.downtime
+    ]
+    horizon += max([0, *(end for _, end in stops), *(to_time(end) for _, end in holidays(scenario))])
+    staffing = Staffing(scenario)
+    work: dict[str, float] = defaultdict(float)
+    pauses: dict[str, float] = defaultdict(float)
+    for (name, crews), load in loads.items():
+        span, most_pauses = load.time, 0.0
+        for crew in crews or (None,):
+            if (hours := staffing.hours(scenario.machines[name], crew)) and hours.open:
+                periods = load.time / to_time(hours.open)
+                span = max(span, (periods + load.pieces_of_work) * to_time(hours.period))
+                most_pauses = max(most_pauses, max(periods, 1) * hours.windows)
+        horizon += span
+        work[name] += load.time
+        pauses[name] += most_pauses
+    for name, machine in scenario.machines.items():
+        if pauses[name] > limits.MAX_PAUSES:
+            mend = "lengthen the calendar's windows" + ", and give its crews the same period" * bool(
+                scenario.crews
+            )
+            message = f"{past_limit('pauses of its work', limits.MAX_PAUSES)}; {mend}"
+            yield Finding(("machines", name, "calendar"), message)
+        if machine.failures:
+            failures = work[name] / machine.failures.mtbf
+            horizon += failures * machine.failures.mttr
+            if failures > limits.MAX_PAUSES:
+                message = past_limit("failures in a run", limits.MAX_PAUSES) + "; raise mtbf"
+                yield Finding(("machines", name, "failures"), message)
+    if horizon > limits.MAX_HORIZON:
+        message = past_limit("time units for all work in a row", limits.MAX_HORIZON)
+        yield Finding(("jobs",), f"{message}; use a larger time_unit")
+
+
+def _most_work(scenario: Scenario) -> tuple[Loads, float]:
+    """The machines' work, and all the time in which parts rest or travel."""
+    centre_of, machines = centres(scenario), scenario.machines
+    overheads = {name: _longest_setup_and_change(machine) for name, machine in machines.items()}
+    processing: Loads = defaultdict(_Load)
+    changes: dict[str, _Load] = defaultdict(_Load)
+    between, trip = 0.0, _longest_trip(scenario)
+    for _, job, _, operation in steps(scenario):
+        parts = job.part_count
+        # Each operation may need a trip to the machine and one to the station.
+        between += parts * (operation.wait + 2 * trip)
+        for machine, time, tools, fixed, own_setup, operator in choices(operation):
+            centre = centre_of[machine]
+            crews = machines[centre].operator if operator is None else operator
+            load = processing[centre, tuple(crew_names(crews)) if crews else ()]
+            load.time += job.quantity * time + parts * fixed
+            load.pieces_of_work += parts
+            setup, change = overheads[centre]
+            load = changes[centre]
+            load.time += parts * (setup + (own_setup or 0) + change * len(tools))
+            load.pieces_of_work += parts * (1 + 2 * len(tools))
+    for centre, change_load in changes.items():
+        load = processing[centre, tuple(crew_names(machines[centre].setter))]
+        load.time += change_load.time
+        load.pieces_of_work += change_load.pieces_of_work
+    return processing, between
+
+
+def _longest_setup_and_change(machine: MachineSpec) -> tuple[float, float]:
+    setup = max([machine.setup, *(time for row in machine.setups.values() for time in row.values())])
+    attach = max([machine.attach, *(change.attach or 0 for change in machine.tools.values())])
+    detach = max([machine.detach, *(change.detach or 0 for change in machine.tools.values())])
+    return setup, attach + detach
+
+
+def _longest_trip(scenario: Scenario) -> float:
+    """With the empty drive before it."""
+    if not (transport := scenario.transport):
+        return 0
+    longest = max((time for row in transport.travel.values() for time in row.values()), default=0)
+    return 2 * longest + transport.load_time + transport.unload_time
