@@ -8,7 +8,7 @@ from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExpr
 
 from benchmarks.cp_sat.start import Work
 from fmssim.model.shop import Option, Shop
-from fmssim.search.bounds.lower import time_grid
+from fmssim.search.bounds.rounding import time_grid
 from fmssim.search.bounds.routes import identical_parts
 
 

@@ -13,7 +13,8 @@ from benchmarks.cp_sat.jobs import JobModel
 from benchmarks.cp_sat.start import read_start
 from fmssim.model.shop import Shop
 from fmssim.model.trace import Activity, Trace
-from fmssim.search.bounds.routes import Floor, routes
+from fmssim.search.bounds.floor import Floor
+from fmssim.search.bounds.routes import routes_of
 
 MOST_SEQUENCE_VARIABLES = 1_000_000  # building more takes minutes and gigabytes
 
@@ -86,7 +87,7 @@ def _beyond_model(shop: Shop) -> Iterator[str]:
         "tool life": any(tool.life is not None for tool in shop.tools),
         # A cumulative constraint overlooks an interval of length 0.
         "pallets for parts that take no time": shop.pallets is not None
-        and any(route.duration == 0 for route in routes(Floor(shop))),
+        and any(route.duration == 0 for route in routes_of(Floor(shop)).routes),
     }
     yield from (name for name, present in limits.items() if present)
     bookings = [0] * len(shop.machines)

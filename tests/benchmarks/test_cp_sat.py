@@ -12,8 +12,9 @@ from fmssim.formats.scenarios import read_scenario
 from fmssim.model.build import build_shop
 from fmssim.model.objective import Ending, score
 from fmssim.model.ticks import to_ticks
+from fmssim.search.bounds.floor import Floor
 from fmssim.search.bounds.lower import lower_bounds
-from fmssim.search.bounds.routes import Floor, routes
+from fmssim.search.bounds.routes import routes_of
 from fmssim.simulation.dispatching.rules import rules_for
 from fmssim.simulation.runs import dispatch
 from tests.shops import random_scenario, scenario_of
@@ -41,7 +42,7 @@ def hinted_makespan(shop, trace):
 def within_model(scenario, objective):
     plain = {"buffer": None, "calendar": None, "downtime": []}
     machines = {name: machine.model_copy(update=plain) for name, machine in scenario.machines.items()}
-    instant = any(route.duration == 0 for route in routes(Floor(build_shop(scenario))))
+    instant = any(route.duration == 0 for route in routes_of(Floor(build_shop(scenario))).routes)
     pallets = None if instant else scenario.pallets
     changes = {"machines": machines, "tools": {}, "pallets": pallets, "objective": objective}
     return scenario.model_copy(update=changes)

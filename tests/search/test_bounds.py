@@ -14,8 +14,9 @@ from fmssim.model.build import build_shop
 from fmssim.model.objective import OBJECTIVES
 from fmssim.model.ticks import to_ticks
 from fmssim.search.bounds import load as load_bounds
-from fmssim.search.bounds.clock import WorkClock
-from fmssim.search.bounds.lower import lower_bounds, time_grid
+from fmssim.search.bounds.clock import clocks_of
+from fmssim.search.bounds.lower import lower_bounds
+from fmssim.search.bounds.rounding import time_grid
 from fmssim.simulation.dispatching.rules import rules_for
 from fmssim.simulation.runs import dispatch
 from tests.shops import random_scenario, shop_of
@@ -159,8 +160,8 @@ def test_machines_share_the_load_by_their_open_time():
 def test_the_work_clock_agrees_with_counting():
     machine = {"calendar": "shifts", "downtime": [[0, 2], [8, 13], [14, 15], [25, 26]]}
     calendars = {"shifts": {"period": 10, "open": [[1, 4], [7, 10]]}}
-    clock = WorkClock(
-        shop_of(machines={"A": machine}, calendars=calendars, jobs={"J": job({"A": 1})}).machines[0]
+    (clock,) = clocks_of(
+        shop_of(machines={"A": machine}, calendars=calendars, jobs={"J": job({"A": 1})}).machines
     )
     working = [t for t in range(90) if t % 10 in (1, 2, 3, 7, 8, 9) and t not in (1, 8, 9, 11, 12)]
     for start, work in product(range(30), range(1, 20)):

@@ -1,81 +1,164 @@
-"""Bounds on the sums over parts: tardiness, and flow time as tardiness against the releases."""
+"""Bounds on the terms that sum over parts or jobs. Flow time is tardiness against the releases.
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+Each part or job is at least as late as with the shop to itself. For the queueing on top of that, the weights
+are cut into layers, within each of which all count the same.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import pairwise
+from heapq import heappop, heappush
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from fmssim.model.scenario import Term
 from fmssim.model.shop import Shop
 from fmssim.model.ticks import TICKS_PER_UNIT
-from fmssim.search.bounds.pools import Pool, divide_up, round_up
-from fmssim.search.bounds.routes import Route
+from fmssim.search.bounds.queues import Resource
+from fmssim.search.bounds.rounding import divide_up
+from fmssim.search.bounds.routes import Routes
 
 _WEIGHT_LEVELS = 8
+_EXACT_DENOMINATOR = 1024
 _ROUNDING_MARGIN = Fraction(1, 10**12)  # a schedule's own value is summed in floating point
 
 
 class _Target(NamedTuple):
+    """A job, or identical parts."""
+
     due: int
     weight: Fraction
+    completion: int  # the earliest
+    copies: int
+    routes: Mapping[int, int]  # how many parts of one copy take each
 
 
-def lateness_bound(
-    shop: Shop, routes: Sequence[Route], pools: Sequence[Pool], makespan: int, grid: int
-) -> float:
-    """A bound on the shop's objective, which is its tardiness or its flow time.
+class _Claim(NamedTuple):
+    """All that one copy of a target asks of a resource."""
 
-    The weights are cut into layers, and within one all parts count the same. Whichever part is the k-th
-    to finish, it has a bound, and matching those bounds to the due dates in order gives the least lateness.
-    """
-    targets = dict(_targets(shop, routes))
-    own = {index: max(0, routes[index].completion - target.due) for index, target in targets.items()}
-    total = sum((len(routes[i].parts) * targets[i].weight * late for i, late in own.items()), Fraction())
-    for below, level in pairwise([Fraction(), *_levels([target.weight for target in targets.values()])]):
-        layer = [index for index, target in targets.items() if target.weight >= level]
-        ends = _completions_in_order(layer, routes, pools)
-        if len(layer) == len(routes):
-            ends[-1] = max(ends[-1], makespan)
-        dues = sorted(targets[index].due for index in layer for _ in routes[index].parts)
-        queued = sum(max(0, round_up(end, grid) - due) for end, due in zip(ends, dues, strict=True))
-        alone = sum(own[index] * len(routes[index].parts) for index in layer)
-        total += (level - below) * max(0, queued - alone)
-    if shop.objective == "flow_time":
-        return float(total / (sum(part.pieces for part in shop.parts) * TICKS_PER_UNIT))
-    if total > 2**53 or any(target.weight.denominator > 1024 for target in targets.values()):
-        total *= 1 - _ROUNDING_MARGIN
-    return float(total / TICKS_PER_UNIT)
+    work: int
+    head: int
+    tail: int  # to its own completion
+    target: int
 
 
-def _targets(shop: Shop, routes: Sequence[Route]) -> Iterator[tuple[int, _Target]]:
-    for index, route in enumerate(routes):
-        part = shop.parts[route.parts[0]]
-        if shop.objective == "flow_time":
-            yield index, _Target(part.release, Fraction(part.pieces))
-        elif part.due is not None and part.weight > 0:
-            yield index, _Target(part.due, Fraction(part.weight) * part.pieces)
+_Queue = tuple[Resource, list[_Claim]]  # the least work first
 
 
-def _levels(weights: Sequence[Fraction]) -> list[Fraction]:
-    distinct = sorted(set(weights))
-    return distinct[:: max(1, divide_up(len(distinct), _WEIGHT_LEVELS))]
+class Lateness:
+    def __init__(
+        self, shop: Shop, routes: Routes, resources: Sequence[Resource], makespan: int, grid: int
+    ) -> None:
+        self._shop = shop
+        self._routes = routes
+        self._resources = resources
+        self._makespan = makespan
+        self._grid = grid
+
+    def bound(self, term: Term) -> float:
+        targets = list(self._targets(term))
+        if term == "jobs_late":
+            late = [int(target.completion > target.due) for target in targets]
+            return float(self._layered(targets, late, _least_late))
+        alone = [target.copies * max(0, target.completion - target.due) for target in targets]
+        total = self._layered(targets, alone, self._least_tardiness)
+        if term == "flow_time":
+            return float(total / (sum(part.pieces for part in self._shop.parts) * TICKS_PER_UNIT))
+        finest = max((target.weight.denominator for target in targets), default=1)
+        if total * finest > 2**53 or finest > _EXACT_DENOMINATOR:
+            total *= 1 - _ROUNDING_MARGIN
+        return float(total / TICKS_PER_UNIT)
+
+    def _targets(self, term: Term) -> Iterator[_Target]:
+        shop, (routes, of_jobs, completions) = self._shop, self._routes
+        if term in ("job_tardiness", "jobs_late"):
+            for job, own, completion in zip(shop.jobs, of_jobs, completions, strict=True):
+                part = shop.parts[job.parts.start]
+                if part.due is not None and part.weight > 0:
+                    yield _Target(part.due, Fraction(part.weight), completion, 1, own)
+            return
+        for index, route in enumerate(routes):
+            part = shop.parts[route.parts[0]]
+            due, weight = (part.release, 1.0) if term == "flow_time" else (part.due, part.weight)
+            if due is not None and weight > 0:
+                yield _Target(
+                    due, Fraction(weight) * part.pieces, route.completion, len(route.parts), {index: 1}
+                )
+
+    def _layered(
+        self,
+        targets: list[_Target],
+        alone: list[int],
+        queued: Callable[[dict[int, _Target], list[_Queue]], int],
+    ) -> Fraction:
+        """The weighted sum of `alone`, and of what `queued` proves beyond it for each layer."""
+        by_weight: dict[Fraction, list[int]] = defaultdict(list)
+        for index, target in enumerate(targets):
+            by_weight[target.weight].append(index)
+        total = sum((weight * sum(alone[i] for i in own) for weight, own in by_weight.items()), Fraction())
+        weights, queues = sorted(by_weight), self._queues(targets)
+        ranks = range(0, len(weights), max(1, divide_up(len(weights), _WEIGHT_LEVELS)))
+        levels = pairwise([Fraction(), *(weights[rank] for rank in ranks)])
+        for rank, (below, level) in zip(ranks, levels, strict=True):
+            layer = {index: targets[index] for weight in weights[rank:] for index in by_weight[weight]}
+            queues = [
+                (one, own) for one, claims in queues if (own := [c for c in claims if c.target in layer])
+            ]
+            total += (level - below) * max(0, queued(layer, queues) - sum(alone[index] for index in layer))
+        return total
+
+    def _queues(self, targets: list[_Target]) -> list[_Queue]:
+        owners: list[list[tuple[int, int]]] = [[] for _ in self._routes.routes]
+        for index, target in enumerate(targets):
+            for route, parts in target.routes.items():
+                owners[route].append((index, parts))
+        onward = [route.onward for route in self._routes.routes]
+        queues = []
+        for resource in self._resources:
+            claims: dict[int, _Claim] = {}
+            for head, work, tail, route, _ in resource.demands:
+                for index, parts in owners[route]:
+                    claim = _Claim(work * parts, head, tail - onward[route], index)
+                    if old := claims.get(index):
+                        claim = _Claim(
+                            old.work + claim.work, min(old.head, head), min(old.tail, claim.tail), index
+                        )
+                    claims[index] = claim
+            queues.append((resource, sorted(claims.values())))
+        return queues
+
+    def _least_tardiness(self, layer: dict[int, _Target], queues: list[_Queue]) -> int:
+        """Whichever is the k-th to finish has a bound, and those meet the due dates best in order."""
+        ends = sorted([target.completion for target in layer.values() for _ in range(target.copies)])
+        for (size, _, clock, _), claims in queues:
+            _, heads, tails, _ = zip(*claims, strict=True)
+            start, tail = clock.worked(min(heads)), min(tails)
+            works = [claim.work for claim in claims for _ in range(layer[claim.target].copies)]
+            served = [start - (-done // size) for done in accumulate(works)]
+            if not clock.never_stops:
+                served = list(map(clock.reached, served))
+            rank = len(ends) - len(works)
+            ends[rank:] = map(max, ends[rank:], [time + tail for time in served])
+        if sum(one.copies * sum(one.routes.values()) for one in layer.values()) == len(self._shop.parts):
+            ends[-1] = max(ends[-1], self._makespan)
+        dues = sorted([target.due for target in layer.values() for _ in range(target.copies)])
+        lates = [-(-end // self._grid) * self._grid - due for end, due in zip(ends, dues, strict=True)]
+        return sum([late for late in lates if late > 0])
 
 
-def _completions_in_order(layer: Sequence[int], routes: Sequence[Route], pools: Sequence[Pool]) -> list[int]:
-    """For each k, a time before which fewer than k of these routes' parts can be complete."""
-    ends = sorted(routes[index].completion for index in layer for _ in routes[index].parts)
-    members = set(layer)
-    for pool in pools:
-        demands = [demand for demand in pool.demands if demand.route in members]
-        if not demands:
-            continue
-        margins = min(demand.head for demand in demands) + min(demand.tail for demand in demands)
-        work: Counter[int] = Counter()
-        for demand in demands:
-            work[demand.route] += demand.work
-        amounts = sorted(amount for index, amount in work.items() for _ in routes[index].parts)
+def _least_late(layer: dict[int, _Target], queues: list[_Queue]) -> int:
+    """Those late in any case, and the most of the others that one resource fails (Moore and Hodgson)."""
+    hopeless = {index for index, target in layer.items() if target.completion > target.due}
+    most = 0
+    for (size, _, clock, _), claims in queues:
+        hopeful = [claim for claim in claims if claim.target not in hopeless and claim.work]
+        start = clock.worked(min((claim.head for claim in hopeful), default=0))
+        kept: list[int] = []  # their work, negated
         done = 0
-        for rank, amount in enumerate(amounts, start=len(ends) - len(amounts)):
-            done += amount
-            ends[rank] = max(ends[rank], margins + divide_up(done, pool.size))
-    return ends
+        for deadline, work in sorted((layer[one.target].due - one.tail, one.work) for one in hopeful):
+            heappush(kept, -work)
+            done += work
+            if done > size * (clock.worked(deadline) - start):
+                done += heappop(kept)
+        most = max(most, len(hopeful) - len(kept))
+    return len(hopeless) + most

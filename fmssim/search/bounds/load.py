@@ -1,4 +1,4 @@
-"""The least makespan at which the machines have time for their work.
+"""The least makespan at which the machines, or the people, have time for their work.
 
 Give each machine any weight. Every chore then costs at least its cheapest weighted time, and the weighted
 capacities must cover the sum. Floating point only proposes the weights: the proof is in whole numbers, so
@@ -39,6 +39,8 @@ class _Options(NamedTuple):
 
 def load_bound(workload: Workload, known: int, grid: int) -> LoadBound:
     """Raise a known bound, which is a multiple of `grid`, as far as the machines' load proves."""
+    if not workload.chores:
+        return LoadBound(known, [0] * len(workload.clocks))
     bound = _covering_makespan(workload, [1] * len(workload.clocks), known, grid)
     bound = max(bound, _sole_machine_bound(workload))
     for _ in range(_ROUNDS):

@@ -1,18 +1,23 @@
 """Values that no schedule of a shop can beat. They are proved in whole ticks, and no clock affects them."""
 
-from collections.abc import Iterator
-from math import gcd
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from fmssim.model.objective import OBJECTIVES
+from fmssim.model.objective import TERMS, Ending, weighted_sum, weights
+from fmssim.model.scenario import Term
 from fmssim.model.shop import Shop
-from fmssim.model.ticks import TICKS_PER_UNIT, to_time
-from fmssim.search.bounds.lateness import lateness_bound
+from fmssim.model.ticks import to_time
+from fmssim.search.bounds.fleet import round_trip_bound
+from fmssim.search.bounds.floor import Floor
+from fmssim.search.bounds.lateness import Lateness
 from fmssim.search.bounds.load import first_unrefuted, load_bound
-from fmssim.search.bounds.pools import pool_bound, pools, round_trip_bound, round_up, weighted_pool
-from fmssim.search.bounds.routes import Floor, routes
+from fmssim.search.bounds.preparations import setups, tool_changes
+from fmssim.search.bounds.queues import Resource, queue_bound
+from fmssim.search.bounds.resources import all_machines, resources, visits_of
+from fmssim.search.bounds.rounding import round_up, time_grid
+from fmssim.search.bounds.routes import Routes, routes_of
 from fmssim.search.bounds.sequence import MOST_OPERATIONS, Sequencer
-from fmssim.search.bounds.work import workloads
+from fmssim.search.bounds.work import Preparations, machine_work, other_workloads
 
 
 class Bounds(NamedTuple):
@@ -23,46 +28,61 @@ class Bounds(NamedTuple):
 
 
 def lower_bounds(shop: Shop) -> Bounds:
+    """No schedule beats any term's bound, so none beats their weighted sum."""
+    if not shop.parts:
+        return Bounds(0, 0)
     floor, grid = Floor(shop), time_grid(shop)
-    all_routes = routes(floor)
-    shared = pools(floor, all_routes)
+    routes = routes_of(floor)
+    preparations = tool_changes(shop, routes.routes), setups(floor, routes.routes)
+    makespan, shared = _makespan_bound(floor, routes, preparations, grid)
+    lateness = Lateness(shop, routes, shared, makespan, grid)
+
+    def bound(term: Term) -> float:
+        if term == "makespan":
+            return to_time(makespan)
+        if term == "changeover":
+            return to_time(sum(one.least_time() for one in preparations))
+        return max(TERMS[term](shop, _each_alone(shop, routes)), lateness.bound(term))
+
+    terms = {term: bound(term) for term in weights(shop.objective)}
+    return Bounds(to_time(makespan), weighted_sum(shop.objective, terms))
+
+
+def _makespan_bound(
+    floor: Floor, all_routes: Routes, preparations: Sequence[Preparations], grid: int
+) -> tuple[int, list[Resource]]:
+    """With the resources that it has weighed."""
+    routes = all_routes.routes
+    visits = visits_of(routes)
+    shared = list(resources(floor, routes, visits))
     bound = max(
-        *(route.completion for route in all_routes),
-        *(pool_bound(pool) for pool in shared),
-        round_trip_bound(floor, all_routes),
+        *(route.completion + route.onward for route in routes),
+        *all_routes.job_completions,
+        *map(queue_bound, shared),
+        round_trip_bound(floor, routes),
     )
-    processing, *with_changeovers = workloads(floor, all_routes)
-    bound, weights = load_bound(processing, round_up(bound, grid), grid)
-    shared.append(weighted_pool(all_routes, weights))
-    bound = max(bound, round_up(pool_bound(shared[-1]), grid))
-    for workload in with_changeovers:
+    processing = machine_work(floor, routes)
+    bound, worths = load_bound(processing, round_up(bound, grid), grid)
+    worths = [0 if machine in floor.unlimited else worth for machine, worth in enumerate(worths)]
+    shared.append(all_machines(floor, visits, worths))
+    bound = max(bound, round_up(queue_bound(shared[-1]), grid))
+    for workload in other_workloads(floor, routes, processing, preparations):
         bound = load_bound(workload, bound, grid).makespan
-    if len(shop.operations) <= MOST_OPERATIONS:
-        sequencer = Sequencer(floor, all_routes, weights)
+    if len(floor.shop.operations) <= MOST_OPERATIONS:
+        sequencer = Sequencer(floor, routes, worths)
         bound = first_unrefuted(
             lambda time: sequencer.may_finish(time, processing.capacities(time)), bound, grid
         )
-    if shop.objective == "makespan":
-        return Bounds(to_time(bound), to_time(bound))
-    earliest = {part: route.completion for route in all_routes for part in route.parts}
-    alone = OBJECTIVES[shop.objective](shop, [earliest[part] for part in range(len(shop.parts))])
-    return Bounds(to_time(bound), max(alone, lateness_bound(shop, all_routes, shared, bound, grid)))
+    return bound, shared
 
 
-def time_grid(shop: Shop) -> int:
-    """The greatest common divisor of the shop's times. Without needless waits, all events fall on it."""
-    return gcd(*set(_times(shop))) or TICKS_PER_UNIT
-
-
-def _times(shop: Shop) -> Iterator[int]:
-    yield from (option.time for operation in shop.operations for option in operation.options)
-    yield from (part.release for part in shop.parts)
-    for machine in shop.machines:
-        yield from (*machine.attach, *machine.detach, machine.setup, *machine.setups.values())
-        yield from (edge for stop in machine.downtime for edge in stop)
-        if machine.calendar:
-            yield machine.calendar.period
-            yield from (edge for shift in machine.calendar.open for edge in shift)
-    if shop.transport:
-        yield shop.transport.handling
-        yield from (time for row in shop.transport.travel for time in row)
+def _each_alone(shop: Shop, routes: Routes) -> Ending:
+    """Measured like a schedule, this gives a value that one can equal to the last bit."""
+    completions = [0] * len(shop.parts)
+    for route in routes.routes:
+        for part in route.parts:
+            completions[part] = route.completion
+    for job, completion in zip(shop.jobs, routes.job_completions, strict=True):
+        if shop.parts[job.parts[0]].pieces == shop.parts[job.parts[-1]].pieces:
+            completions[job.parts[-1]] = completion
+    return Ending(completions, 0)

@@ -1,22 +1,26 @@
 """What each part needs when it has the shop to itself. Identical parts share one route."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
+from graphlib import TopologicalSorter
+from itertools import groupby
 from typing import NamedTuple
 
-from fmssim.model.shop import NO_FAMILY, Machine, Operation, Option, Part, Shop
-from fmssim.search.bounds.clock import WorkClock
+from fmssim.model.objective import weights
+from fmssim.model.shop import Operation, Shop
+from fmssim.search.bounds.clock import common_clock
+from fmssim.search.bounds.floor import Floor
+from fmssim.search.bounds.rounding import divide_up
 
-Reach = list[tuple[int, int]]  # places, each with a time
+_NO_TOOLS = frozenset[int]()
 
 
 class Stage(NamedTuple):
     """One operation of a route."""
 
-    options: tuple[Option, ...]
-    family: int
+    operation: Operation  # of the route's first part
     heads: list[int]  # by option: its earliest start
-    tails: list[int]  # by option: the least time from its end to the part's completion
+    tails: list[int]  # by option: the least time from its end to the makespan
     machines: frozenset[int]
     tools: frozenset[int]  # those that every option needs
     head: int  # the least over the options, like `time` and `tail`
@@ -27,177 +31,179 @@ class Stage(NamedTuple):
 class Route(NamedTuple):
     parts: list[int]
     stages: list[Stage]
-    release: int
+    release: int  # or the earliest completion of the jobs that it comes after
     duration: int  # the least time from the first trip or operation to the completion
     completion: int  # the earliest
+    onward: int  # the least time from the completion to the makespan, for the jobs that wait for it
 
 
-class Floor:
-    """The least times that the shop's rules allow for moving a part and for preparing a machine."""
-
-    def __init__(self, shop: Shop) -> None:
-        self.shop = shop
-        self.clocks = [WorkClock(machine) for machine in shop.machines]
-        self.moves = _least_moves(shop)
-        self.returns = shop.transport is not None and shop.transport.return_to_station
-        self.setups_into = _least_setups(shop)
-
-    def arrival(self, ready: Reach, place: int) -> int:
-        """The earliest time at a place, for a part that is ready at any one of several."""
-        moves = self.moves
-        return min([time + moves[origin][place] for origin, time in ready])
-
-    def arrivals(self, ready: Reach, options: Sequence[Option]) -> list[int]:
-        if self.shop.transport is None:
-            return [min(time for _, time in ready)] * len(options)
-        return [self.arrival(ready, option.machine) for option in options]
-
-    def departures(self, options: Sequence[Option], remaining: Reach) -> list[int]:
-        """The least time left after each option, given the time left on arriving at the next places."""
-        if self.shop.transport is None:
-            return [min(time for _, time in remaining)] * len(options)
-        return [
-            min([self.moves[option.machine][place] + time for place, time in remaining]) for option in options
-        ]
-
-    def prepared(self, option: Option, family: int) -> int:
-        """The earliest time at which the option's machine can have its tools and its set-up."""
-        machine = self.shop.machines[option.machine]
-        work = _first_tool_change(machine, option.tools) if option.tools else 0
-        if machine.family not in (family, NO_FAMILY):
-            work += self.setups_into[option.machine][family]
-        return self.clocks[option.machine].finish(0, work)
-
-    def changeover(self, before: Option, family: int, after: Option, next_family: int) -> int:
-        """The least work between two operations on one machine, whatever else runs between them."""
-        machine = self.shop.machines[after.machine]
-        work = 0 if family == next_family else self.setups_into[after.machine][next_family]
-        swaps = 0 if machine.magazine is None else len({*before.tools, *after.tools}) - machine.magazine
-        if swaps > 0:
-            work += sum(
-                sorted(machine.detach[tool] for tool in before.tools if tool not in after.tools)[:swaps]
-            )
-            work += sum(
-                sorted(machine.attach[tool] for tool in after.tools if tool not in before.tools)[:swaps]
-            )
-        return work
+class Routes(NamedTuple):
+    routes: list[Route]
+    of_jobs: list[Counter[int]]  # by job: how many of its parts take each route
+    job_completions: list[int]  # the earliest
 
 
 def identical_parts(shop: Shop) -> list[list[int]]:
     """The parts, in groups whose members can trade places in any schedule without changing its value."""
+    has_setups = any(machine.has_setups for machine in shop.machines)
+    jobs_count = not weights(shop.objective).keys().isdisjoint(("job_tardiness", "jobs_late"))
+    awaited = {other for job in shop.jobs for other in job.after}
+    lots = [
+        (index, list(parts))
+        for index, job in enumerate(shop.jobs)
+        for _, parts in groupby(job.parts, lambda part: shop.parts[part].pieces)
+    ]
+
+    def outline(job: int, first: int) -> Hashable:
+        part = shop.parts[first]
+        apart = job if jobs_count or job in awaited else None
+        first_option = shop.operations[part.operations.start].options[0][:2]
+        return part.release, part.due, part.weight, part.pieces, shop.jobs[job].after, apart, first_option
+
+    def work(first: int) -> Hashable:
+        return tuple(
+            (
+                step.options
+                if has_setups
+                else tuple([(*option[:3], option.operators) for option in step.options]),
+                step.wait,
+                step.fixture,
+            )
+            for step in _operations(shop, first)
+        )
+
+    outlines = [outline(job, parts[0]) for job, parts in lots]
+    alike = Counter(outlines)
     groups: dict[Hashable, list[int]] = defaultdict(list)
-    has_setups = any(machine.setup or machine.setups for machine in shop.machines)
-    for index, part in enumerate(shop.parts):
-        work = tuple((step.options, step.family if has_setups else None) for step in _operations(shop, part))
-        groups[part.release, part.due, part.weight, part.pieces, work].append(index)
+    for own, (_, parts) in zip(outlines, lots, strict=True):
+        groups[own, work(parts[0]) if alike[own] > 1 else None] += parts
     return list(groups.values())
 
 
-def routes(floor: Floor) -> list[Route]:
-    return [_route(floor, parts) for parts in identical_parts(floor.shop)]
+def routes_of(floor: Floor) -> Routes:
+    """Tails are worked out backwards through the chains of `after`, and heads forwards."""
+    shop = floor.shop
+    groups = identical_parts(shop)
+    of_jobs: list[Counter[int]] = [Counter() for _ in shop.jobs]
+    for index, parts in enumerate(groups):
+        for part in parts:
+            of_jobs[shop.parts[part].job_index][index] += 1
+    order: Sequence[int] = range(len(shop.jobs))
+    if any(job.after for job in shop.jobs):
+        order = list(TopologicalSorter(dict(enumerate(job.after for job in shop.jobs))).static_order())
+
+    onward = [0] * len(shop.jobs)
+    tails: dict[int, _Tails] = {}
+    for job in reversed(order):
+        for index, count in of_jobs[job].items():
+            operations = _operations(shop, groups[index][0])
+            if index not in tails:
+                tails[index] = _tails(floor, operations, onward[job])
+            if after := shop.jobs[job].after:
+                span = _span(floor, operations, tails[index], count)
+                for other in after:
+                    onward[other] = max(onward[other], span)
+
+    routes: dict[int, Route] = {}
+    completions = [0] * len(shop.jobs)
+    for job in order:
+        ready = max([completions[other] for other in shop.jobs[job].after], default=0)
+        for index, count in of_jobs[job].items():
+            if index not in routes:
+                routes[index] = _route(floor, groups[index], ready, tails[index], onward[job])
+            completions[job] = max(completions[job], _last_completion(floor, routes[index], count))
+    return Routes([routes[index] for index in range(len(groups))], of_jobs, completions)
 
 
-def _operations(shop: Shop, part: Part) -> Sequence[Operation]:
-    return shop.operations[part.operations.start : part.operations.stop]
+class _Tails(NamedTuple):
+    by_operation: list[list[int]]
+    whole: int  # from the part's first trip or operation to the makespan
 
 
-def _route(floor: Floor, parts: list[int]) -> Route:
-    part = floor.shop.parts[parts[0]]
-    operations = _operations(floor.shop, part)
-    heads, completion = _heads(floor, operations, part.release)
-    tails, duration = _tails(floor, operations)
-    stages = [_stage(*values) for values in zip(operations, heads, tails, strict=True)]
-    return Route(parts, stages, part.release, duration, completion)
+def _operations(shop: Shop, part: int) -> Sequence[Operation]:
+    operations = shop.parts[part].operations
+    return shop.operations[operations.start : operations.stop]
 
 
-def _stage(operation: Operation, heads: list[int], tails: list[int]) -> Stage:
-    machines, times, tools = zip(*operation.options, strict=True)
-    return Stage(
-        options=operation.options,
-        family=operation.family,
-        heads=heads,
-        tails=tails,
-        machines=frozenset(machines),
-        tools=frozenset(tools[0]).intersection(*tools),
-        head=min(heads),
-        time=min(times),
-        tail=min(tails),
-    )
-
-
-def _heads(floor: Floor, operations: Sequence[Operation], release: int) -> tuple[list[list[int]], int]:
-    station = floor.shop.station
-    ready = [(station, release)]
-    heads = []
-    for operation in operations:
-        options = operation.options
-        starts = [
-            max(arrival, floor.prepared(option, operation.family))
-            for option, arrival in zip(options, floor.arrivals(ready, options), strict=True)
-        ]
-        ready = [
-            (option.machine, floor.clocks[option.machine].finish(start, option.time))
-            for option, start in zip(options, starts, strict=True)
-        ]
-        heads.append(starts)
-    return heads, floor.arrival(ready, station) if floor.returns else min(time for _, time in ready)
-
-
-def _tails(floor: Floor, operations: Sequence[Operation]) -> tuple[list[list[int]], int]:
-    station = floor.shop.station
-    remaining = [(station, 0)] if floor.returns else []
+def _tails(floor: Floor, operations: Sequence[Operation], onward: int) -> _Tails:
+    shop, moves = floor.shop, floor.moves
     tails = []
+    if shop.transport is None:
+        for operation in reversed(operations):
+            onward += operation.wait
+            tails.append([onward] * len(operation.options))
+            onward += min([option.time for option in operation.options])
+        return _Tails(tails[::-1], onward)
+    remaining = [(shop.station, onward)] if floor.returns else []  # on arriving at each next place
     for operation in reversed(operations):
-        options = operation.options
-        after = floor.departures(options, remaining) if remaining else [0] * len(options)
+        after = [
+            operation.wait + min([moves[option.machine][to] + time for to, time in remaining] or [onward])
+            for option in operation.options
+        ]
         remaining = [
-            (option.machine, option.time + tail) for option, tail in zip(options, after, strict=True)
+            (option.machine, option.time + tail)
+            for option, tail in zip(operation.options, after, strict=True)
         ]
         tails.append(after)
-    return tails[::-1], min(floor.moves[station][place] + time for place, time in remaining)
+    return _Tails(tails[::-1], min(moves[shop.station][place] + time for place, time in remaining))
 
 
-def _least_moves(shop: Shop) -> list[list[int]]:
-    """The time on vehicles between two places. Parking is the only way round by a third place."""
-    places = range(shop.station + 1)
-    transport = shop.transport
-    if transport is None:
-        return [[0] * len(places)] * len(places)
-    direct = [[transport.handling + transport.travel[a][b] if a != b else 0 for b in places] for a in places]
-    if all(machine.places is None for machine in shop.machines):
-        return direct
-    onward = direct[shop.station]
-    return [[min(row[b], row[shop.station] + onward[b]) for b in places] for row in direct]
+def _span(floor: Floor, operations: Sequence[Operation], tails: _Tails, parts: int) -> int:
+    """The least time from the first start of so many parts to the makespan."""
+    span, before = tails.whole, 0
+    for operation, after in zip(operations, tails.by_operation, strict=True):
+        time = min(option.time for option in operation.options)
+        turns = _turns(floor, frozenset(option.machine for option in operation.options), parts)
+        span = max(span, before + turns * time + min(after))
+        before += time + operation.wait
+    return span
 
 
-def _least_setups(shop: Shop) -> list[dict[int, int]]:
-    """By machine and family: the shortest set-up from any other family that the machine may have had."""
-    families: list[set[int]] = [set() for _ in shop.machines]
-    for operation in shop.operations:
-        for option in operation.options:
-            families[option.machine].add(operation.family)
-    return [_setups_into(*pair) for pair in zip(shop.machines, families, strict=True)]
+def _last_completion(floor: Floor, route: Route, parts: int) -> int:
+    """The earliest time at which so many of the route's parts are complete."""
+    last = route.completion
+    for stage in route.stages if parts > 1 else ():
+        work = _turns(floor, stage.machines, parts) * stage.time
+        end = common_clock(floor.clocks, stage.machines).finish(stage.head, work)
+        last = max(last, end + stage.tail - route.onward)
+    return last
 
 
-def _setups_into(machine: Machine, families: set[int]) -> dict[int, int]:
-    possible = (families | {machine.family}) - {NO_FAMILY}
-    listed: dict[int, list[int]] = defaultdict(list)
-    for (before, after), time in machine.setups.items():
-        if before != after and before in possible:
-            listed[after].append(time)
-    least = {}
-    for family in families:
-        times = listed[family]
-        some_unlisted = len(times) < len(possible) - 1
-        least[family] = min([*times, machine.setup] if some_unlisted else times, default=0)
-    return least
+def _turns(floor: Floor, machines: frozenset[int], parts: int) -> int:
+    """One of the machines must take this many of the parts, one after another."""
+    return divide_up(parts, len(machines)) if floor.unlimited.isdisjoint(machines) else 1
 
 
-def _first_tool_change(machine: Machine, tools: tuple[int, ...]) -> int:
-    """Attaching the tools that are not loaded, after detaching the quickest others to make room."""
-    missing = [machine.attach[tool] for tool in tools if tool not in machine.loaded]
-    surplus = 0 if machine.magazine is None else len(machine.loaded) + len(missing) - machine.magazine
-    if surplus <= 0:
-        return sum(missing)
-    others = sorted(machine.detach[tool] for tool in machine.loaded if tool not in tools)
-    return sum(missing) + sum(others[:surplus])
+def _route(floor: Floor, parts: list[int], ready: int, tails: _Tails, onward: int) -> Route:
+    shop = floor.shop
+    ready = release = max(ready, shop.parts[parts[0]].release)
+    places = [(shop.station, release)]  # where the part may be, each with the time at which it can leave
+    stages = []
+    for operation, after in zip(_operations(shop, parts[0]), tails.by_operation, strict=True):
+        options, wait = operation.options, operation.wait
+        machines, times, tools, *_ = zip(*options, strict=True)
+        if shop.transport is None:
+            heads = [ready] * len(options)
+        else:
+            heads = [floor.arrival(places, machine) for machine in machines]
+        if floor.has_setups or shop.tools:
+            heads = list(map(max, heads, map(floor.prepared, options)))
+        ends = [
+            floor.finish(option.machine, option.operators, head, option.time) + wait
+            for option, head in zip(options, heads, strict=True)
+        ]
+        ready = min(ends)
+        if shop.transport is not None:
+            places = list(zip(machines, ends, strict=True))
+        needed = frozenset(tools[0]).intersection(*tools) if tools[0] else _NO_TOOLS
+        stages.append(
+            Stage(operation, heads, after, frozenset(machines), needed, min(heads), min(times), min(after))
+        )
+    completion = floor.arrival(places, shop.station) if floor.returns else ready
+    return Route(parts, stages, release, tails.whole - onward, completion, onward)
+
+
+def operators_of(operation: Operation) -> frozenset[int]:
+    """The people of whom it needs one, whatever its option. Empty if it can do without."""
+    crews = {option.operators for option in operation.options}
+    return frozenset() if () in crews else frozenset[int]().union(*crews)

@@ -1,15 +1,16 @@
 """For small shops: try every choice of options and every order on the machines, for a fixed number of steps.
 
-Vehicles, buffers, pallets, tool limits and closed times are left out, except as far as the heads hold them.
-So a makespan that fails here fails in the shop too.
+Vehicles, pools, tool life, closed times and choices between people are left out, except as far as the heads
+hold them. So a makespan that fails here fails in the shop too.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
 from fmssim.model.shop import Option
-from fmssim.search.bounds.routes import Floor, Route
+from fmssim.search.bounds.floor import Floor
+from fmssim.search.bounds.routes import Route
 
 MOST_OPERATIONS = 40
 _STEPS = 150_000
@@ -19,7 +20,7 @@ class _Choice(NamedTuple):
     """One way to run an operation."""
 
     option: Option
-    family: int
+    wait: int
     head: int
     tail: int
 
@@ -32,7 +33,7 @@ class _Arc(NamedTuple):
     lag: int
 
 
-_Pair = tuple[_Arc, _Arc]  # the two orders of two operations on one machine
+_Pair = tuple[_Arc, _Arc]  # the two orders of two operations on one machine, or of one person
 
 
 class _Node(NamedTuple):
@@ -49,14 +50,22 @@ class Sequencer:
         self._steps = _STEPS
         self._choices: list[list[_Choice]] = []  # by operation, the cheapest first
         self._links: list[tuple[int, int]] = []  # operations that follow each other in a part
+        shop, places = floor.shop, {}  # each part's operations, as they are numbered here
         for route in routes:
-            for _ in route.parts:
+            for part in route.parts:
                 first = len(self._choices)
-                for stage in route.stages:
-                    rows = zip(stage.options, stage.heads, stage.tails, strict=True)
-                    choices = [_Choice(option, stage.family, head, tail) for option, head, tail in rows]
+                for operation, heads, tails, *_ in route.stages:
+                    rows = zip(operation.options, heads, tails, strict=True)
+                    choices = [_Choice(option, operation.wait, head, tail) for option, head, tail in rows]
                     self._choices.append(sorted(choices, key=self._cost))
-                self._links += pairwise(range(first, len(self._choices)))
+                places[part] = range(first, len(self._choices))
+                self._links += pairwise(places[part])
+        self._assemblies = [  # the last operation of a part, and the first of one that waits for it
+            (places[component][-1], places[part][0])
+            for job in shop.jobs
+            for other in job.after
+            for component, part in product(shop.jobs[other].parts, job.parts)
+        ]
 
     def may_finish(self, makespan: int, capacities: Sequence[int]) -> bool:
         """False only if no schedule ends by `makespan`, at which the machines have these capacities."""
@@ -80,35 +89,35 @@ class Sequencer:
         for choice in choices:
             self._steps -= 4
             machine, time = choice.option[:2]
+            needed = 0 if machine in self._floor.unlimited else time
             waste = self._cost(choice) - self._cost(choices[0])
-            fits = waste <= spare and time <= room[machine] and choice.head + time + choice.tail <= makespan
+            fits = waste <= spare and needed <= room[machine] and choice.head + time + choice.tail <= makespan
             if fits and self._steps > 0:
-                room[machine] -= time
+                room[machine] -= needed
                 yield from self._assignments([*chosen, choice], room, spare - waste, makespan)
-                room[machine] += time
+                room[machine] += needed
 
     def _root(self, chosen: Sequence[_Choice], makespan: int) -> _Node:
+        floor, station = self._floor, self._floor.shop.station
         options = [choice.option for choice in chosen]
-
-        def order(before: int, after: int) -> _Arc:
-            first, second = chosen[before], chosen[after]
-            change = self._floor.changeover(first.option, first.family, second.option, second.family)
-            return _Arc(before, after, first.option.time + change)
-
-        moves = self._floor.moves
-        pairs = [
-            (order(a, b), order(b, a))
-            for a, b in combinations(range(len(chosen)), 2)
-            if options[a].machine == options[b].machine
-        ]
+        pairs = []
+        for (a, one), (b, other) in combinations(enumerate(options), 2):
+            if one.machine == other.machine and one.machine not in floor.unlimited:
+                there, back = floor.changeover(one, other), floor.changeover(other, one)
+                pairs.append((_Arc(a, b, one.time + there), _Arc(b, a, other.time + back)))
+            elif one.operators == other.operators and len(one.operators) == 1:
+                pairs.append((_Arc(a, b, one.time), _Arc(b, a, other.time)))
         self._steps -= 8 * len(pairs)
+        rested = [choice.option.time + choice.wait for choice in chosen]
+        moves = [floor.moves[option.machine] for option in options]
+        arcs = [_Arc(a, b, rested[a] + moves[a][options[b].machine]) for a, b in self._links]
+        for a, b in self._assemblies:
+            home = moves[a][station] if floor.returns else 0
+            arcs.append(_Arc(a, b, rested[a] + home + floor.moves[station][options[b].machine]))
         return _Node(
             earliest=[choice.head for choice in chosen],
             latest=[makespan - choice.tail - choice.option.time for choice in chosen],
-            arcs=[
-                _Arc(a, b, options[a].time + moves[options[a].machine][options[b].machine])
-                for a, b in self._links
-            ],
+            arcs=arcs,
             pairs=pairs,
         )
 

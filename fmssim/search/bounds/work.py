@@ -1,21 +1,21 @@
-"""The work that the machines must share out, and the time that each has for it."""
+"""The work that machines or people must share out, and the time that each has for it."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from fmssim.model.shop import NO_FAMILY, Shop
 from fmssim.search.bounds.clock import WorkClock
-from fmssim.search.bounds.pools import divide_up
-from fmssim.search.bounds.routes import Floor, Route
+from fmssim.search.bounds.floor import Floor
+from fmssim.search.bounds.routes import Route
 
-Chore = tuple[tuple[int, int], ...]  # one piece of work: the machines that can do it, each with its time
-Group = frozenset[int]
+Chore = tuple[tuple[int, int], ...]  # one piece of work: the workers that can do it, each with its time
 
 
 class Workload(NamedTuple):
+    """Its workers are the machines, or the people."""
+
     chores: Counter[Chore]
-    clocks: list[WorkClock]  # by machine, like the rest
+    clocks: list[WorkClock]  # by worker, like the rest
     heads: list[int]  # it does none of the chores before this
     tails: list[int]  # nor later than this before the makespan
     credits: list[int]  # time that the chores may overstate
@@ -29,106 +29,103 @@ class Workload(NamedTuple):
         ]
 
 
-def workloads(floor: Floor, routes: Sequence[Route]) -> Iterator[Workload]:
-    """Processing alone; then with tool changes and set-ups, which need not wait for the first part."""
-    processing = _processing(floor, routes)
-    yield processing
-    changes, free_slots = _tool_changes(floor.shop, routes)
-    setups, first_setups = _setups(floor, routes)
-    preparations = Counter(
-        {chore: count for chore, count in (changes + setups).items() if all(time for _, time in chore)}
-    )
-    if preparations:
+class Preparations(NamedTuple):
+    """Tool changes or set-ups that no schedule avoids, as chores of the machines."""
+
+    certain: Counter[Chore]
+    usual: Counter[Chore]  # at the times that all but a machine's first few take
+    credits: list[int]  # by machine: what those first few can save
+
+    def least_time(self) -> int:
+        return max(_least_time(self.certain), _least_time(self.usual) - sum(self.credits))
+
+
+def machine_work(floor: Floor, routes: Sequence[Route]) -> Workload:
+    """The processing. What an unlimited machine can do needs no other's time."""
+    tally = _Tally(floor.clocks)
+    for route in routes:
+        for stage in route.stages:
+            rows = zip(stage.operation.options, stage.heads, stage.tails, strict=True)
+            tally.add(
+                [(option.machine, option.time, head, tail) for option, head, tail in rows],
+                len(route.parts) if floor.unlimited.isdisjoint(stage.machines) else 0,
+            )
+    return tally.workload()
+
+
+def other_workloads(
+    floor: Floor, routes: Sequence[Route], processing: Workload, preparations: Sequence[Preparations]
+) -> Iterator[Workload]:
+    """The machines with their preparations, which need not wait for a part; then the same for people."""
+    if usual := _taking_time(one.usual for one in preparations):
         yield processing._replace(
-            chores=processing.chores + preparations,
+            chores=processing.chores + usual,
             heads=[0] * len(floor.clocks),
-            credits=[slots + setup for slots, setup in zip(free_slots, first_setups, strict=True)],
+            credits=[sum(own) for own in zip(*(one.credits for one in preparations), strict=True)],
         )
-
-
-def _processing(floor: Floor, routes: Sequence[Route]) -> Workload:
-    chores: Counter[Chore] = Counter()
-    heads: list[list[int]] = [[] for _ in floor.clocks]
-    tails: list[list[int]] = [[] for _ in floor.clocks]
+    if not floor.shop.people:
+        return
+    tally = _Tally(floor.person_clocks)
     for route in routes:
         for stage in route.stages:
-            times: dict[int, int] = {}
-            for (machine, time, *_), head, tail in zip(stage.options, stage.heads, stage.tails, strict=True):
-                times[machine] = min(time, times.get(machine, time))
-                heads[machine].append(head)
-                tails[machine].append(tail)
-            chores[tuple(sorted(times.items()))] += len(route.parts)
-    return Workload(
-        chores,
-        floor.clocks,
-        heads=[min(own, default=0) for own in heads],
-        tails=[min(own, default=0) for own in tails],
-        credits=[0] * len(floor.clocks),
-    )
-
-
-def _tool_changes(shop: Shop, routes: Sequence[Route]) -> tuple[Counter[Chore], list[int]]:
-    """Once the magazines are full, each attach needs a detach too. Free slots are credited with theirs."""
-    attaches = _attaches(shop, routes)
-    free = [None if m.magazine is None else m.magazine - len(m.loaded) for m in shop.machines]
-    crowded = attaches.total() > sum(slots or 0 for slots in free)
-    detach = [
-        min(machine.detach, default=0) if crowded and slots is not None else 0
-        for machine, slots in zip(shop.machines, free, strict=True)
-    ]
-    chores: Counter[Chore] = Counter()
-    for (tool, group), count in attaches.items():
-        chores[tuple((m, shop.machines[m].attach[tool] + detach[m]) for m in sorted(group))] += count
-    return chores, [time * (slots or 0) for time, slots in zip(detach, free, strict=True)]
-
-
-def _attaches(shop: Shop, routes: Sequence[Route]) -> Counter[tuple[int, Group]]:
-    """How often each tool must be attached within a group of machines, to be there and to be fresh."""
-    groups: dict[int, list[Group]] = defaultdict(list)
-    wear: Counter[int] = Counter()
-    for route in routes:
-        for stage in route.stages:
-            for tool in stage.tools:
-                groups[tool].append(stage.machines)
-                wear[tool] += stage.time * len(route.parts)
-    attaches: Counter[tuple[int, Group]] = Counter()
-    for tool, own in groups.items():
-        users = frozenset[int]().union(*own)
-        holders = {machine for machine in users if tool in shop.machines[machine].loaded}
-        first = _apart(own, holders)
-        attaches.update((tool, group) for group in first)
-        if life := shop.tools[tool].life:
-            attaches[tool, users] += max(0, divide_up(wear[tool], life) - len(holders) - len(first))
-    return +attaches
-
-
-def _setups(floor: Floor, routes: Sequence[Route]) -> tuple[Counter[Chore], list[int]]:
-    """A machine without a starting family is credited with its first set-up."""
+            if all(option.operators for option in stage.operation.options):
+                rows = zip(stage.operation.options, stage.heads, stage.tails, strict=True)
+                tally.add(
+                    [
+                        (one, option.time, head, tail)
+                        for option, head, tail in rows
+                        for one in option.operators
+                    ],
+                    len(route.parts),
+                )
+    operating = tally.workload()
+    yield operating
     machines = floor.shop.machines
-    chores: Counter[Chore] = Counter()
-    groups: dict[int, list[Group]] = defaultdict(list)
-    if any(machine.setup or machine.setups for machine in machines):
-        for route in routes:
-            for stage in route.stages:
-                groups[stage.family].append(stage.machines)
-    for family, own in groups.items():
-        ready = {index for index, machine in enumerate(machines) if machine.family == family}
-        chores.update(
-            tuple((machine, floor.setups_into[machine][family]) for machine in sorted(group))
-            for group in _apart(own, ready)
+    for chore, count in _taking_time(one.certain for one in preparations).items():
+        if all(machines[machine].setters for machine, _ in chore):
+            tally.add(
+                [
+                    (person, time, 0, processing.tails[machine])
+                    for machine, time in chore
+                    for person in machines[machine].setters
+                ],
+                count,
+            )
+    if (setting := tally.workload()).chores != operating.chores:
+        yield setting
+
+
+class _Tally:
+    def __init__(self, clocks: list[WorkClock]) -> None:
+        self._clocks = clocks
+        self._chores: Counter[Chore] = Counter()
+        self._heads: list[list[int]] = [[] for _ in clocks]
+        self._tails: list[list[int]] = [[] for _ in clocks]
+
+    def add(self, ways: list[tuple[int, int, int, int]], count: int) -> None:
+        """Each way is a worker, a time, a head and a tail."""
+        times: dict[int, int] = {}
+        for worker, time, head, tail in sorted(ways):
+            times.setdefault(worker, time)
+            self._heads[worker].append(head)
+            self._tails[worker].append(tail)
+        chore = tuple(times.items())
+        self._chores[chore] = self._chores.get(chore, 0) + count
+
+    def workload(self) -> Workload:
+        return Workload(
+            +self._chores,
+            self._clocks,
+            heads=[min(own, default=0) for own in self._heads],
+            tails=[min(own, default=0) for own in self._tails],
+            credits=[0] * len(self._clocks),
         )
-    credits = [
-        max(times.values(), default=0) if machine.family == NO_FAMILY else 0
-        for machine, times in zip(machines, floor.setups_into, strict=True)
-    ]
-    return chores, credits
 
 
-def _apart(groups: Iterable[Group], served: set[int]) -> list[Group]:
-    """Groups that share no machine with each other or with `served`, so that each needs its own change."""
-    taken, chosen = set(served), []
-    for group in sorted(dict.fromkeys(groups), key=len):
-        if taken.isdisjoint(group):
-            taken |= group
-            chosen.append(group)
-    return chosen
+def _taking_time(chores: Iterable[Counter[Chore]]) -> Counter[Chore]:
+    total = sum(chores, Counter[Chore]())
+    return Counter({chore: count for chore, count in total.items() if all(time for _, time in chore)})
+
+
+def _least_time(chores: Counter[Chore]) -> int:
+    return sum(count * min(time for _, time in chore) for chore, count in chores.items())

@@ -1,0 +1,126 @@
+"""The least times that the shop's rules allow for moving a part, preparing a machine and working on it."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from fmssim.model.shop import NO_FAMILY, Machine, Option, Shop
+from fmssim.search.bounds.clock import WALL, WorkClock, clocks_of, common_clock
+
+Reach = list[tuple[int, int]]  # places, each with a time
+
+
+class Entry(NamedTuple):
+    """The shortest set-ups into a family on a machine, by whichever of the family's options."""
+
+    change: int  # from another family
+    first: int  # before the family first runs there, which may be the machine's first work
+
+
+NO_SETUP = Entry(0, 0)
+
+
+class Floor:
+    def __init__(self, shop: Shop) -> None:
+        self.shop = shop
+        self.clocks = clocks_of(shop.machines)
+        self.person_clocks = clocks_of(shop.people)
+        self.unlimited = frozenset(index for index, machine in enumerate(shop.machines) if machine.unlimited)
+        self.moves = _least_moves(shop)
+        self.returns = shop.transport is not None and shop.transport.return_to_station
+        self.has_setups = any(machine.has_setups for machine in shop.machines)
+        self.entries = _entries(shop)  # by machine and family
+        self._crew_clocks: dict[tuple[int, ...], WorkClock] = {(): WALL}
+
+    def entry(self, option: Option) -> Entry:
+        return self.entries[option.machine].get(option.family, NO_SETUP)
+
+    def arrival(self, ready: Reach, place: int) -> int:
+        """The earliest time at a place, for a part that is ready at any one of several."""
+        moves = self.moves
+        return min([time + moves[origin][place] for origin, time in ready])
+
+    def finish(self, machine: int, people: tuple[int, ...], start: int, work: int) -> int:
+        """The earliest end of work on a machine, by one of these people if there are any."""
+        end = self.clocks[machine].finish(start, work)
+        if not people:
+            return end
+        if people not in self._crew_clocks:
+            self._crew_clocks[people] = common_clock(self.person_clocks, people)
+        return max(end, self._crew_clocks[people].finish(start, work))
+
+    def prepared(self, option: Option) -> int:
+        """The earliest time at which the option's machine can have its tools and its set-up."""
+        machine = self.shop.machines[option.machine]
+        work = self.entry(option).first + (_first_tool_change(machine, option.tools) if option.tools else 0)
+        return work and self.finish(option.machine, machine.setters, 0, work)
+
+    def changeover(self, before: Option, after: Option) -> int:
+        """The least work between two operations on one machine, whatever else runs between them."""
+        machine = self.shop.machines[after.machine]
+        work = 0 if before.family == after.family else self.entry(after).change
+        swaps = 0 if machine.magazine is None else len({*before.tools, *after.tools}) - machine.magazine
+        if swaps > 0:
+            work += sum(
+                sorted(machine.detach[tool] for tool in before.tools if tool not in after.tools)[:swaps]
+            )
+            work += sum(
+                sorted(machine.attach[tool] for tool in after.tools if tool not in before.tools)[:swaps]
+            )
+        return work
+
+
+def _least_moves(shop: Shop) -> list[list[int]]:
+    """The time on vehicles between two places. Parking is the only way round by a third place."""
+    places = range(shop.station + 1)
+    transport = shop.transport
+    if transport is None:
+        return [[0] * len(places)] * len(places)
+    direct = [[transport.handling + transport.travel[a][b] if a != b else 0 for b in places] for a in places]
+    if all(machine.places is None for machine in shop.machines):
+        return direct
+    onward = direct[shop.station]
+    return [[min(row[b], row[shop.station] + onward[b]) for b in places] for row in direct]
+
+
+def _entries(shop: Shop) -> list[dict[int, Entry]]:
+    own_setups: list[set[tuple[int, int | None]]] = [set() for _ in shop.machines]
+    if any(machine.has_setups for machine in shop.machines):
+        for options in {id(step.options): step.options for step in shop.operations}.values():
+            for option in options:
+                own_setups[option.machine].add((option.family, option.setup))
+    return [_entries_on(*pair) for pair in zip(shop.machines, own_setups, strict=True)]
+
+
+def _entries_on(machine: Machine, own_setups: set[tuple[int, int | None]]) -> dict[int, Entry]:
+    if not machine.has_setups:
+        return {}
+    possible = {machine.family, *(family for family, _ in own_setups)} - {NO_FAMILY}
+    listed: dict[int, list[int]] = defaultdict(list)
+    for (before, after), time in machine.setups.items():
+        if before != after and before in possible:
+            listed[after].append(time)
+    entries: dict[int, Entry] = {}
+    for family, own in own_setups:
+        times = listed.get(family, [])
+        if len(times) < len(possible) - 1:
+            times = [*times, machine.setup if own is None else own]
+        first = change = min(times) if times else own or 0
+        if machine.family == family:
+            first = 0
+        elif machine.family == NO_FAMILY:
+            first = min(change, own or 0)
+        if other := entries.get(family):
+            change, first = min(change, other.change), min(first, other.first)
+        entries[family] = Entry(change, first)
+    return entries
+
+
+def _first_tool_change(machine: Machine, tools: Sequence[int]) -> int:
+    """Attaching the tools that are not loaded, after detaching the quickest others to make room."""
+    missing = [machine.attach[tool] for tool in tools if tool not in machine.loaded]
+    surplus = 0 if machine.magazine is None else len(machine.loaded) + len(missing) - machine.magazine
+    if surplus <= 0:
+        return sum(missing)
+    others = sorted(machine.detach[tool] for tool in machine.loaded if tool not in tools)
+    return sum(missing) + sum(others[:surplus])

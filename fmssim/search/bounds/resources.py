@@ -1,0 +1,157 @@
+"""What parts must share: groups of machines, people, tool copies, fixtures, pallets and vehicles."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, pairwise
+
+from fmssim.model.shop import NO_FIXTURE
+from fmssim.search.bounds.clock import WorkClock, common_clock
+from fmssim.search.bounds.fleet import fleet
+from fmssim.search.bounds.floor import Floor
+from fmssim.search.bounds.queues import Demand, Resource
+from fmssim.search.bounds.routes import Route, Stage, operators_of
+
+_GROUPS_WEIGHED = 300
+_GROUPS_KEPT = 16
+
+Group = frozenset[int]  # of machines, or of people
+Visits = list[tuple[Stage, Demand]]
+
+
+def visits_of(routes: Sequence[Route]) -> Visits:
+    """Every stage, with its processing as a demand."""
+    return [
+        (stage, Demand(stage.head, stage.time, stage.tail, index, len(route.parts)))
+        for index, route in enumerate(routes)
+        for stage in route.stages
+    ]
+
+
+def resources(floor: Floor, routes: Sequence[Route], visits: Visits) -> Iterator[Resource]:
+    shop = floor.shop
+    limited = [visit for visit in visits if floor.unlimited.isdisjoint(visit[0].machines)]
+    yield from _groups(floor.clocks, ((stage.machines, demand) for stage, demand in limited))
+    if set_up := _with_setups(floor, visits):
+        yield from _groups(floor.clocks, set_up)
+    if shop.people:
+        crewed = ((operators_of(stage.operation), demand) for stage, demand in visits)
+        yield from _groups(floor.person_clocks, ((crew, demand) for crew, demand in crewed if crew))
+    yield from _tool_copies(floor, visits)
+    if shop.fixtures:
+        yield from _fixtures(floor, routes)
+    if shop.pallets is not None:
+        held = [
+            Demand(r.release, r.duration, r.onward, index, len(r.parts)) for index, r in enumerate(routes)
+        ]
+        yield Resource(shop.pallets, held)
+    if shop.transport is not None:
+        yield fleet(floor, shop.transport, routes)
+
+
+def all_machines(floor: Floor, visits: Visits, weights: Sequence[int]) -> Resource:
+    """As one, with a tick of each counted by its weight."""
+    demands = [
+        Demand(head, work, tail, route, parts)
+        for stage, (head, _, tail, route, parts) in visits
+        if (work := min([weights[option.machine] * option.time for option in stage.operation.options]))
+    ]
+    clock = common_clock(floor.clocks, (machine for machine, weight in enumerate(weights) if weight))
+    return Resource(sum(weights), demands, clock, divisible=True)
+
+
+def _groups(clocks: Sequence[WorkClock], needs: Iterable[tuple[Group, Demand]]) -> Iterator[Resource]:
+    """Single members, the most loaded groups and whole departments, with the work that cannot leave them."""
+    demands: dict[Group, list[Demand]] = defaultdict(list)
+    for group, demand in needs:
+        demands[group].append(demand)
+    work = Counter({group: sum([one.work * one.parts for one in own]) for group, own in demands.items()})
+    by_least: dict[int, list[Group]] = defaultdict(list)
+    for group in demands:
+        by_least[min(group)].append(group)
+
+    def within(group: Group) -> list[Group]:
+        return [inner for member in group for inner in filter(group.issuperset, by_least[member])]
+
+    def load(group: Group) -> int:
+        return sum(work[inner] for inner in within(group)) // len(group)
+
+    singles = [group for group in demands if len(group) == 1]
+    larger = [group for group, _ in work.most_common() if len(group) > 1][:_GROUPS_WEIGHED]
+    busiest = sorted(larger, key=load, reverse=True)[:_GROUPS_KEPT]
+    for group in dict.fromkeys([*singles, *busiest, *_departments(demands)]):
+        own = [demand for inner in within(group) for demand in demands[inner]]
+        yield Resource(len(group), own, common_clock(clocks, group))
+
+
+def _departments(groups: Iterable[Group]) -> list[Group]:
+    """The groups, joined wherever they share a member."""
+    department: dict[int, Group] = {}
+    for group in groups:
+        if not group <= department.get(min(group), frozenset()):
+            joined = group.union(*{department[member] for member in group if member in department})
+            department.update(dict.fromkeys(joined, joined))
+    return list(dict.fromkeys(department.values()))
+
+
+def _with_setups(floor: Floor, visits: Visits) -> list[tuple[Group, Demand]]:
+    """The machines' work again, if some operations are alone in their family and so bring their set-up.
+
+    Nothing but tool changes comes between a set-up and its operation, so the two can count as one.
+    """
+    if not floor.has_setups:
+        return []
+    members: Counter[int] = Counter()
+    for stage, demand in visits:
+        for family in {option.family for option in stage.operation.options}:
+            members[family] += demand.parts
+    needs, any_setup = [], False
+    for stage, demand in visits:
+        options = stage.operation.options
+        if setup := min([floor.entry(option).first * (members[option.family] == 1) for option in options]):
+            clock, any_setup = common_clock(floor.clocks, stage.machines), True
+            head = clock.reached(max(0, clock.worked(demand.head) - setup))
+            demand = Demand(head, demand.work + setup, *demand[2:])
+        if floor.unlimited.isdisjoint(stage.machines):
+            needs.append((stage.machines, demand))
+    return needs if any_setup else []
+
+
+def _tool_copies(floor: Floor, visits: Visits) -> Iterator[Resource]:
+    tools = floor.shop.tools
+    users: dict[int, Visits] = defaultdict(list)
+    for visit in visits if any(tool.copies for tool in tools) else ():
+        for tool in visit[0].tools:
+            users[tool].append(visit)
+    for tool, own in users.items():
+        if (copies := tools[tool].copies) is not None:
+            yield _while_processing(floor, copies, own)
+
+
+def _while_processing(floor: Floor, size: int, visits: Visits) -> Resource:
+    machines = frozenset[int]().union(*{stage.machines for stage, _ in visits})
+    return Resource(size, [demand for _, demand in visits], common_clock(floor.clocks, machines))
+
+
+def _fixtures(floor: Floor, routes: Sequence[Route]) -> Iterator[Resource]:
+    """Each kind twice: by the wall clock with waits and moves, and in its machines' working time."""
+    held: dict[int, list[Demand]] = defaultdict(list)
+    worked: dict[int, Visits] = defaultdict(list)
+    for index, route in enumerate(routes):
+        for kind, group in groupby(route.stages, lambda stage: stage.operation.fixture):
+            if kind == NO_FIXTURE:
+                continue
+            run = list(group)
+            work = Demand(
+                run[0].head, sum(stage.time for stage in run), run[-1].tail, index, len(route.parts)
+            )
+            between = sum(
+                one.operation.wait + min(floor.moves[a][b] for a in one.machines for b in other.machines)
+                for one, other in pairwise(run)
+            )
+            held[kind].append(work._replace(work=work.work + between))
+            machines = frozenset[int]().union(*(stage.machines for stage in run))
+            worked[kind].append((run[0]._replace(machines=machines), work))
+    for kind, demands in held.items():
+        size = len(floor.shop.pools["fixture", kind].units)
+        yield Resource(size, demands)
+        yield _while_processing(floor, size, worked[kind])
