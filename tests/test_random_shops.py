@@ -4,7 +4,8 @@ import pytest
 
 import fmssim
 from fmssim.model.build import build_shop
-from fmssim.simulation.dispatching.rules import MACHINE_CHOICES, rules_for
+from fmssim.simulation.dispatching.routing import MACHINE_CHOICES
+from fmssim.simulation.dispatching.rules import rules_for
 from tests.shops import random_scenario
 
 OBJECTIVES = ("makespan", "flow_time", "tardiness")

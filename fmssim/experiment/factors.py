@@ -10,7 +10,8 @@ from fmssim.formats.validation.shapes import is_nothing
 from fmssim.model.errors import InputError
 from fmssim.model.scenario import Scenario
 from fmssim.search.parameters import PARAMETERS
-from fmssim.simulation.dispatching.rules import MACHINE_CHOICES, RULES
+from fmssim.simulation.dispatching.routing import MACHINE_CHOICES
+from fmssim.simulation.dispatching.rules import RULES
 from fmssim.solving.methods import COLONY
 from fmssim.solving.settings import Settings, checked
 

@@ -7,7 +7,8 @@ from difflib import get_close_matches
 from fmssim.model.errors import Fault, InputError
 from fmssim.model.shop import Shop
 from fmssim.search.parameters import PARAMETERS, ColonyParameters, PaperParameters
-from fmssim.simulation.dispatching.rules import MACHINE_CHOICES, RULES, Rule, rules_for
+from fmssim.simulation.dispatching.routing import MACHINE_CHOICES
+from fmssim.simulation.dispatching.rules import RULES, Rule, rules_for
 from fmssim.solving.settings import DEFAULT_MACHINE_CHOICE, SettingError, Settings, checked
 
 COLONY = "aco"

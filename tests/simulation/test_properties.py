@@ -7,7 +7,8 @@ import pytest
 
 from fmssim.analysis.audit import audit
 from fmssim.model.build import build_shop
-from fmssim.simulation.dispatching.rules import MACHINE_CHOICES, rules_for
+from fmssim.simulation.dispatching.routing import MACHINE_CHOICES
+from fmssim.simulation.dispatching.rules import rules_for
 from fmssim.simulation.floor.disturbances import draw_disturbances
 from fmssim.simulation.floor.hours import Hours
 from fmssim.simulation.following.planning import plan_from_trace

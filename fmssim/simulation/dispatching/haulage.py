@@ -1,60 +1,74 @@
 """Decides on trips: the nearest free vehicle serves the most urgent part that has somewhere to go."""
 
 from collections import deque
-from typing import TYPE_CHECKING
 
 from simpy import Event
 
+from fmssim.model.shop import PALLETS
+from fmssim.simulation.dispatching.board import Board
+from fmssim.simulation.dispatching.policies import Policy
 from fmssim.simulation.dispatching.queues import Queue
+from fmssim.simulation.dispatching.stock import Needs
 from fmssim.simulation.dispatching.traveller import Traveller
 from fmssim.simulation.floor.disturbances import leg_after, leg_to
 from fmssim.simulation.floor.floor import Story, Vehicle
 from fmssim.simulation.floor.magazine import UNLIMITED
 
-if TYPE_CHECKING:
-    from fmssim.simulation.dispatching.dispatcher import Dispatcher
-
+RANK_LIMIT = 10  # up to this length, a queue whose priorities change is ranked anew for every choice
 
 Errand = tuple[Traveller, int]  # with its destination
+# Parts share a lane if they wait for the same: a place at one machine (or none, which is the station's) and
+# the same units.
+Lane = tuple[int, Needs]
 
 
 class Haulage:
     """A buffer place and a pallet are booked when a vehicle is sent, so no vehicle waits with a load."""
 
-    def __init__(self, dispatcher: "Dispatcher", queue: Queue) -> None:
-        self._dispatcher, self._floor, self._env = dispatcher, dispatcher.floor, dispatcher.env
-        self._workplaces, self._station = dispatcher.workplaces, dispatcher.floor.station
-        self._queue = queue
+    def __init__(self, board: Board, policy: Policy) -> None:
+        floor = board.floor
+        self._board, self._floor, self._env = board, floor, board.env
+        self._workplaces, self._station = board.workplaces, floor.station
+        self._queue: Queue[Lane] = Queue(policy.ranking, RANK_LIMIT)
         self._finished: deque[Traveller] = deque()
         self._free: dict[int, tuple[int, ...]] = {}  # by vehicle: the travel times from where it stands
         self._calls: dict[int, Event] = {}  # by vehicle: brings its next errand
-        self._unbooked_places = [
-            self._floor.free_units.get(("place", place), UNLIMITED) for place in range(self._station + 1)
-        ]
-        self._leaving = [0] * (self._station + 1)  # by place: the parts that a vehicle has been sent for
+        places = range(self._station + 1)
+        self._unbooked_places = [floor.free_units.get(("place", place), UNLIMITED) for place in places]
+        self._leaving = [0] * len(places)  # by place: the parts that a vehicle has been sent for
         self._occupants: dict[int, list[Traveller]] = {  # by machine with a buffer: those that wait to leave
             workplace.index: [] for workplace in self._workplaces if workplace.spec.places is not None
         }
         self.has_work = False  # a quick way for the dispatcher to tell that there is none
-        for index, vehicle in enumerate(self._floor.vehicles):
+        for index, vehicle in enumerate(floor.vehicles):
             self._env.process(self._serve(index, vehicle))
 
     def call(self, traveller: Traveller, now: int) -> None:
-        """Ask for a trip to the machine that the part is bound for."""
-        origin, machine = self._floor.place_of[traveller.index], traveller.workplace.index
-        gate = machine if machine in self._occupants else self._station
-        self._queue.add(traveller, _lane(gate, traveller.needs_pallet), now)
+        """Ask for a trip to the machine that the part is bound for.
+
+        A part takes no scarce place or pallet to wait for a fixture with: it then books the fixture as well.
+        """
+        origin, machine, needs = (
+            self._floor.place_of[traveller.index],
+            traveller.option.machine,
+            traveller.needs,
+        )
+        if machine in self._occupants:
+            self._queue.add(traveller, (machine, needs), now)
+        else:
+            self._queue.add(traveller, (self._station, needs if PALLETS in needs else ()), now)
         self.has_work = True
         if origin in self._occupants:
             self._occupants[origin].append(traveller)
 
     def take_away(self, traveller: Traveller) -> None:
-        """A part has had its last operation."""
+        """A part has had its last operation, and has rested."""
         if self._floor.returns_parts:
             self._finished.append(traveller)
             self.has_work = True
         else:
-            self._unbooked_places[traveller.workplace.index] += 1
+            self._unbooked_places[traveller.option.machine] += 1
+            self._board.complete(traveller)
 
     def send_vehicles(self, now: int) -> bool:
         """Give the free vehicles work. The answer is whether a part will arrive within this instant."""
@@ -73,40 +87,47 @@ class Haulage:
             lane = min(open_lanes, key=lambda lane: lanes[lane][0]) if len(open_lanes) > 1 else open_lanes[0]
             traveller = lanes[lane][0][-1]
             self._withdraw(traveller)
-            self._dispatcher.expect(traveller)
-            return traveller, traveller.workplace.index
+            if lane[1]:
+                self._board.book(traveller)
+            self._board.expect(traveller)
+            return traveller, traveller.option.machine
         if in_the_way := self._part_to_park(now):
             self._withdraw(in_the_way)
-            in_the_way.workplace.unbind(in_the_way)
+            self._board.unbind(in_the_way)
             return in_the_way, self._station
         return None
 
-    def _is_open(self, lane: int) -> bool:
-        gate, needs_pallet = divmod(lane, 2)
-        return self._unbooked_places[gate] > 0 and (not needs_pallet or self._dispatcher.unbooked_pallets > 0)
+    def _is_open(self, lane: Lane) -> bool:
+        gate, needs = lane
+        return self._unbooked_places[gate] > 0 and (not needs or self._board.stock.has(needs))
 
     def _withdraw(self, traveller: Traveller) -> None:
-        self._queue.remove(traveller)
         origin = self._floor.place_of[traveller.index]
+        if origin == traveller.option.machine:
+            self._workplaces[origin].queue.remove(traveller)
+            return
+        self._queue.remove(traveller)
         if origin in self._occupants:
             self._occupants[origin].remove(traveller)
 
     def _part_to_park(self, now: int) -> Traveller | None:
         """A processed part that cannot go on, at a machine that stands idle for want of its place."""
-        for machine, blocked in self._occupants.items():
-            if blocked and self._is_choked(machine):
-                soon = now + self._dispatcher.trip_times[machine][self._station]
-                if not any(self._has_room_by(traveller.workplace.index, soon) for traveller in blocked):
-                    return max(blocked, key=lambda traveller: traveller.workplace.free_at)
+        workplaces = self._workplaces
+        for machine, leavers in self._occupants.items():
+            queue = workplaces[machine].queue
+            if (leavers or queue.size) and self._is_choked(machine):
+                # What is left in its queue has stayed for another operation, and lacks a fixture.
+                blocked = leavers + [entry[-1] for entry in workplaces[machine].front(queue.size)]
+                soon = now + self._board.trip_times[machine][self._station]
+                if not any(self._has_room_by(traveller.option.machine, soon) for traveller in blocked):
+                    return max(blocked, key=lambda traveller: workplaces[traveller.option.machine].free_at)
         return None
 
     def _is_choked(self, machine: int) -> bool:
-        workplace, lanes = self._workplaces[machine], self._queue.lanes
-        if workplace.in_work or workplace.queue.size or workplace.coming or self._leaving[machine]:
+        workplace, stock = self._workplaces[machine], self._board.stock
+        if workplace.in_work or workplace.coming or self._leaving[machine] or workplace.front(1, stock):
             return False
-        return _lane(machine, False) in lanes or (
-            _lane(machine, True) in lanes and self._dispatcher.unbooked_pallets > 0
-        )
+        return any(gate == machine and stock.has(needs) for gate, needs in self._queue.lanes)
 
     def _has_room_by(self, machine: int, time: int) -> bool:
         workplace = self._workplaces[machine]
@@ -121,7 +142,7 @@ class Haulage:
         self._unbooked_places[destination] -= 1
         self._leaving[origin] += 1
         self._calls[vehicle].succeed(errand)
-        traveller.expected = now + approach + self._dispatcher.trip_times[origin][destination]
+        traveller.expected = now + approach + self._board.trip_times[origin][destination]
         return traveller.expected
 
     def _serve(self, index: int, vehicle: Vehicle) -> Story:
@@ -139,9 +160,7 @@ class Haulage:
             self._unbooked_places[origin] += 1
             self._leaving[origin] -= 1
             yield from vehicle.carry(part, destination, leg)
-            self._dispatcher.delivered(traveller, destination)
-
-
-def _lane(gate: int, needs_pallet: bool) -> int:
-    """Parts share a lane if they wait for the same: a place at one machine or none, and a pallet or none."""
-    return 2 * gate + needs_pallet
+            if destination == self._station:
+                self._board.reach_station(traveller)
+            else:
+                self._board.arrive(traveller)

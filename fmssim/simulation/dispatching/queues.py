@@ -3,25 +3,25 @@
 from bisect import insort
 from collections import defaultdict
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
-if TYPE_CHECKING:
-    from fmssim.simulation.dispatching.traveller import Traveller
+from fmssim.simulation.dispatching.traveller import Traveller
 
 # The priority, then what breaks ties: the arrival and the part's index.
-Entry = tuple[Any, int, int, "Traveller"]
+Entry = tuple[Any, int, int, Traveller]
+LaneT = TypeVar("LaneT")
 
 
 class Ranking(NamedTuple):
     """A rule, and what is known about it that saves work."""
 
-    rank: Callable[["Traveller"], Any]
+    rank: Callable[[Traveller], Any]
     is_steady: bool = False  # a part keeps its priority while it waits
     is_blind: bool = False  # the parts of a lot that wait for one option all have one priority
 
 
-class Queue:
-    """Parts stand in lanes, so that those which a full buffer or a lack of pallets holds up cost no time.
+class Queue(Generic[LaneT]):
+    """Parts stand in lanes, so that those held up by a buffer, a unit or a person cost no time.
 
     Priorities may change while parts wait. A queue of up to `rank_limit` parts is ranked anew for each
     choice, and one n times as long for every n-th, which keeps a run's time linear in the shop's size.
@@ -33,15 +33,15 @@ class Queue:
         self._rank, self._is_blind = ranking.rank, ranking.is_blind
         self._rank_limit = 0 if ranking.is_steady else rank_limit
         self._taken = 0  # since the last ranking
-        self.lanes: defaultdict[int, list[Entry]] = defaultdict(list)
+        self.lanes: defaultdict[LaneT, list[Entry]] = defaultdict(list)
         self.size = 0
 
-    def add(self, traveller: "Traveller", lane: int, now: int) -> None:
+    def add(self, traveller: Traveller, lane: LaneT, now: int) -> None:
         traveller.joined, traveller.lane = now, lane
         insort(self.lanes[lane], (self._rank(traveller), now, traveller.index, traveller))
         self.size += 1
 
-    def remove(self, traveller: "Traveller") -> None:
+    def remove(self, traveller: Traveller) -> None:
         lane = self.lanes[traveller.lane]
         position = 0
         while lane[position][-1] is not traveller:
@@ -61,10 +61,10 @@ class Queue:
     def _ranked(self, lane: list[Entry]) -> list[Entry]:
         if not self._is_blind:
             return [(self._rank(part), joined, index, part) for _, joined, index, part in lane]
-        entries, kind, priority = [], None, None
+        entries, option, route, priority = [], None, None, None
         for _, joined, index, part in lane:
             # The parts of a lot share their options, and having one priority they stand together.
-            if part.option is not kind:
-                kind, priority = part.option, self._rank(part)
+            if part.option is not option or part.route is not route:
+                option, route, priority = part.option, part.route, self._rank(part)
             entries.append((priority, joined, index, part))
         return entries

@@ -1,67 +1,77 @@
 """The ways to choose a machine, and with it the tools, for a part's next operation."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from math import inf
-from typing import TYPE_CHECKING
 
 from fmssim.model.errors import InputError
 from fmssim.model.shop import Option
+from fmssim.simulation.dispatching.board import Board
+from fmssim.simulation.dispatching.traveller import Traveller
+from fmssim.simulation.dispatching.workplace import Workplace
 
-if TYPE_CHECKING:
-    from fmssim.simulation.dispatching.dispatcher import Dispatcher
-    from fmssim.simulation.dispatching.traveller import Traveller
-    from fmssim.simulation.dispatching.workplace import Workplace
-
-MachineChoice = Callable[["Dispatcher", "Traveller"], Option]
+MachineChoice = Callable[[Board, Traveller], Option]
 
 
-def earliest_finish(dispatcher: Dispatcher, traveller: Traveller) -> Option:
+def earliest_finish(board: Board, traveller: Traveller) -> Option:
     """Where the operation would end first, behind all that is bound there. Ties go to the faster."""
-    workplaces, now = dispatcher.workplaces, dispatcher.env.now
-    trip_times = dispatcher.trip_times[dispatcher.floor.place_of[traveller.index]]
+    workplaces, floor, now = board.workplaces, board.floor, board.env.now
+    trip_times = board.trip_times[floor.place_of[traveller.index]]
+    rested = max(now, floor.resting_until[traveller.index])
     best, best_end = traveller.option, inf
     for option in traveller.options:
         machine, time = option.machine, option.time
         workplace = workplaces[machine]
-        # Parts without a pallet are no hindrance to one that has a pallet.
-        ahead = sum(workplace.backlog) if traveller.needs_pallet else workplace.backlog[0]
+        # Parts that lack a pallet or a fixture are no hindrance to one that has them.
+        ahead = (
+            0
+            if workplace.spec.unlimited
+            else sum(workplace.backlog)
+            if traveller.needs
+            else workplace.backlog[0]
+        )
         free_at = workplace.free_at if workplace.free_at > now else now
-        ready = now + trip_times[machine]
+        ready = rested + trip_times[machine]
         if free_at + ahead + time > best_end or ready + time > best_end:
             continue
-        ahead += workplace.likely_changeover(option, traveller.family)
-        if dispatcher.tooling.is_scarce:
-            ready = max(ready, dispatcher.tooling.expected(workplace, option))
-        end = _expected_end(workplace, now, free_at, ahead, ready, time)
+        changeover = workplace.likely_changeover(option)
+        if board.tooling.is_scarce:
+            ready = max(ready, board.tooling.expected(workplace, option))
+        if changeover and workplace.spec.setters:
+            ready = max(
+                ready, board.staffing.expected_end(workplace.spec.setters, free_at + ahead, changeover, now)
+            )
+        if workplace.hours:
+            end = _end_in_hours(workplace, now, free_at, ahead + changeover, ready, time)
+        else:
+            end = max(free_at + ahead + changeover, ready) + time
+        if option.operators:
+            end = board.staffing.expected_end(option.operators, end - time, time, now)
         if end < best_end or (end == best_end and time < best.time):
             best, best_end = option, end
     return best
 
 
-def _expected_end(workplace: Workplace, now: int, free_at: int, ahead: int, ready: int, time: int) -> int:
+def _end_in_hours(workplace: Workplace, now: int, free_at: int, ahead: int, ready: int, time: int) -> int:
     hours, failures = workplace.hours, workplace.spec.failures
-    if hours is None:
-        return max(free_at + ahead, ready) + time
+    assert hours
     if failures and hours.is_under_repair(now):
         free_at += failures.mttr
     return hours.expected_end(max(hours.expected_end(free_at, ahead), ready), time)
 
 
-def shortest_queue(dispatcher: Dispatcher, traveller: Traveller) -> Option:
+def shortest_queue(board: Board, traveller: Traveller) -> Option:
     """Where the fewest parts are bound or in work. Ties go to the faster."""
-    return min(traveller.options, key=lambda option: (_parts_for(dispatcher, option), option.time))
+    return min(traveller.options, key=lambda option: (_parts_for(board, option), option.time))
 
 
-def fastest(dispatcher: Dispatcher, traveller: Traveller) -> Option:
+def fastest(board: Board, traveller: Traveller) -> Option:
     """The shortest processing time. Ties go to the shorter queue."""
-    return min(traveller.options, key=lambda option: (option.time, _parts_for(dispatcher, option)))
+    return min(traveller.options, key=lambda option: (option.time, _parts_for(board, option)))
 
 
-def _parts_for(dispatcher: Dispatcher, option: Option) -> int:
-    workplace = dispatcher.workplaces[option.machine]
-    return workplace.bound + workplace.in_work
+def _parts_for(board: Board, option: Option) -> int:
+    workplace = board.workplaces[option.machine]
+    return 0 if workplace.spec.unlimited else workplace.bound + workplace.in_work
 
 
 MACHINE_CHOICES: dict[str, MachineChoice] = {

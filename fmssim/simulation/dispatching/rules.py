@@ -6,9 +6,6 @@ from typing import Protocol
 
 from fmssim.model.errors import InputError
 from fmssim.model.shop import Shop
-from fmssim.simulation.dispatching.routing import MACHINE_CHOICES
-
-__all__ = ["MACHINE_CHOICES", "RULES", "Priority", "Rule", "WaitingPart", "find_rule", "rules_for"]
 
 ATC_LOOK_AHEAD = 2
 
@@ -46,11 +43,11 @@ class WaitingPart(Protocol):
 
     @property
     def due(self) -> float:
-        """Its job's due date, or infinity."""
+        """Its job's due date, or infinity; for a component, at the latest when its assembly must begin."""
 
     @property
     def weight(self) -> float:
-        """Its job's weight, times the number of pieces in a batch."""
+        """Its job's weight, times the number of pieces in a batch; at least that of its assembly."""
 
     @property
     def time(self) -> float:
@@ -62,7 +59,11 @@ class WaitingPart(Protocol):
 
     @property
     def remaining_time(self) -> float:
-        """`time`, and the time of each later operation by its fastest option."""
+        """`time`, the time of each later operation by its fastest option, and the waits after them."""
+
+    @property
+    def assembly_time(self) -> float:
+        """The work of the longest chain of jobs that wait for its job."""
 
     @property
     def remaining_operations(self) -> int:
@@ -94,7 +95,7 @@ def longest_processing_time(part: WaitingPart) -> float:
 
 
 def longest_remaining_processing_time(part: WaitingPart) -> float:
-    return -part.remaining_time
+    return -part.remaining_time - part.assembly_time
 
 
 def shortest_remaining_processing_time(part: WaitingPart) -> float:

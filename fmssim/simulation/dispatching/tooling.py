@@ -96,7 +96,7 @@ class Tooling:
             unneeded.sort(key=lambda tool: self._dispensability(workplace, tool), reverse=True)
         if len(unneeded) >= count:
             return unneeded[:count]
-        parts = [entry[-1] for entry in workplace.front(LOOK_AHEAD)] + workplace.coming
+        parts = [entry[-1] for entry in workplace.front(LOOK_AHEAD)[:LOOK_AHEAD]] + workplace.coming
         turn = {tool: index for index in reversed(range(len(parts))) for tool in parts[index].option.tools}
         others.sort(key=lambda tool: (-turn.get(tool, len(parts)), demand.get(tool, 0)))
         return others[:count]
@@ -104,7 +104,7 @@ class Tooling:
     def _detach(self, workplace: Workplace, tool: int, now: int) -> None:
         detached = Event(self._env) if tool in self._spare else None
         workplace.magazine.detach(tool)
-        workplace.order((DETACH, tool, detached), workplace.spec.detach[tool], now)
+        workplace.order(DETACH, tool, workplace.spec.detach[tool], detached, now)
         if detached:
             self._holders[tool].remove(workplace)
             self._spare[tool].append(Copy(workplace.free_at, detached))
@@ -113,7 +113,7 @@ class Tooling:
         expected, detached = self._claim(workplace, tool, now) if tool in self._spare else (now, None)
         workplace.magazine.attach(tool)
         workplace.last_use[tool] = now
-        workplace.order((ATTACH, tool, detached), workplace.spec.attach[tool], max(expected, now))
+        workplace.order(ATTACH, tool, workplace.spec.attach[tool], detached, max(expected, now))
 
     def _claim(self, workplace: Workplace, tool: int, now: int) -> Copy:
         spare, holders = self._spare[tool], self._holders[tool]

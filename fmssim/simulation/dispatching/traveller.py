@@ -1,19 +1,17 @@
 """A part as the dispatcher knows it, named after the paper that travels with a part in a real shop."""
 
 from collections.abc import Sequence
-from itertools import accumulate
-from math import inf
-from operator import itemgetter
 from random import Random
+from typing import Any
 
 from simpy import Event
 
 from fmssim.model.shop import Option
 from fmssim.model.ticks import TICKS_PER_UNIT
-from fmssim.simulation.dispatching.workplace import Workplace
+from fmssim.simulation.dispatching.routes import Route
+from fmssim.simulation.dispatching.stock import Needs, needs_of
+from fmssim.simulation.dispatching.workload import Workload
 from fmssim.simulation.floor.floor import Floor
-
-_time = itemgetter(1)
 
 
 class Traveller:
@@ -21,55 +19,53 @@ class Traveller:
 
     __slots__ = (
         "_env",
-        "_fastest",
         "_generator",
-        "_operations",
+        "_shop",
         "_spec",
-        "_work_after",
-        "_workplaces",
+        "_workloads",
         "delivery",
         "due",
         "expected",
-        "family",
         "index",
         "joined",
         "lane",
+        "last_step",
         "later_work",
         "load",
-        "needs_pallet",
+        "needs",
         "option",
         "options",
         "patience",
         "random",
+        "route",
         "step",
         "weight",
-        "workplace",
+        "workload",
     )
 
-    def __init__(self, floor: Floor, index: int, workplaces: Sequence[Workplace], generator: Random) -> None:
-        shop = floor.shop
-        self._env, self._operations = floor.env, shop.operations
-        self._workplaces, self._generator = workplaces, generator
-        self._spec = spec = shop.parts[index]
-        self._fastest = [min(shop.operations[step].options, key=_time) for step in spec.operations]
-        self._work_after = list(accumulate(map(_time, reversed(self._fastest)), initial=0))[-2::-1]
-        self.index = index
-        self.due = inf if spec.due is None else spec.due / TICKS_PER_UNIT
-        self.weight = spec.weight * spec.pieces
-        self.needs_pallet = shop.pallets is not None and shop.pallets < len(shop.parts)
-        self.joined = self.lane = 0  # in its queue
+    def __init__(
+        self, floor: Floor, index: int, route: Route, workloads: Sequence[Workload], generator: Random
+    ) -> None:
+        self._env, self._shop, self._workloads, self._generator = floor.env, floor.shop, workloads, generator
+        self._spec = floor.shop.parts[index]
+        self.index, self.route, self.due, self.weight = index, route, route.due, route.weight
+        self.last_step = self._spec.operations.stop - 1
+        self.joined = 0  # its queue
+        self.lane: Any = None  # of that queue
         self.load = 0  # what it adds to its machine's backlog
-        self.expected = 0  # at its machine, once a vehicle is on the way
+        self.expected = 0  # at its machine, once it is on the way
         self.delivery: Event | None = None  # what its machine waits for, once set up for it
-        self.face(spec.operations.start)
+        self.face(self._spec.operations.start)
 
     def face(self, step: int) -> None:
         """Turn to an operation. Until the part is routed, it counts as bound for the fastest option."""
-        self.step = step  # its index in the shop's operations
-        _, position, self.family, self.options = self._operations[step][:4]
-        self.option: Option = self._fastest[position]
-        self.workplace = self._workplaces[self.option.machine]
-        self.later_work = self._work_after[position]
+        shop = self._shop
+        operation = shop.operations[step]
+        self.step, self.options = step, operation.options  # the step is an index into the shop's operations
+        self.option: Option = self.route.fastest[operation.position]
+        self.workload = self._workloads[self.option.machine]
+        self.later_work = self.route.later_work[operation.position]
+        self.needs: Needs = needs_of(shop, step) if shop.pools else ()
         self.patience: int | None = None  # until when it waits for a tool in a closed machine
         self.random = self._generator.random()
 
@@ -83,11 +79,11 @@ class Traveller:
 
     @property
     def operation(self) -> int:
-        return self._operations[self.step].position + 1
+        return self._shop.operation_number(self.step)
 
     @property
     def machine(self) -> str:
-        return self.workplace.machine.name
+        return self.workload.spec.name
 
     @property
     def now(self) -> float:
@@ -107,19 +103,21 @@ class Traveller:
 
     @property
     def setup_time(self) -> float:
-        return self.workplace.changeover(self.option, self.family) / TICKS_PER_UNIT
+        return self.workload.changeover(self.option) / TICKS_PER_UNIT
 
     @property
     def remaining_time(self) -> float:
         return (self.option.time + self.later_work) / TICKS_PER_UNIT
 
     @property
+    def assembly_time(self) -> float:
+        return self.route.assembly_work / TICKS_PER_UNIT
+
+    @property
     def remaining_operations(self) -> int:
-        return self._spec.operations.stop - self.step
+        return self.last_step - self.step + 1
 
     @property
     def mean_time(self) -> float:
-        workplace = self.workplace
-        return (
-            workplace.bound_time / (workplace.bound * TICKS_PER_UNIT) if workplace.bound_time else self.time
-        )
+        workload = self.workload
+        return workload.bound_time / (workload.bound * TICKS_PER_UNIT) if workload.bound_time else self.time
