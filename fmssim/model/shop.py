@@ -148,6 +148,11 @@ class Shop:
     def station(self) -> int:
         return len(self.machines)
 
+    @property
+    def workers(self) -> tuple[Machine | Person, ...]:
+        """All that have working hours."""
+        return (*self.machines, *self.people)
+
     def operation_number(self, operation: int) -> int:
         """Within its job, from 1, as results give it."""
         part, position = self.operations[operation][:2]

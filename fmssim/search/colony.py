@@ -15,6 +15,7 @@ from fmssim.model.objective import Score
 from fmssim.model.ticks import to_ticks
 from fmssim.search.ants.base import Errand, Find
 from fmssim.search.ants.choice import ants_for
+from fmssim.search.gates import admitted
 from fmssim.search.judge import Ledger, Verdict, judge
 from fmssim.search.kernels.chance import new_chance
 from fmssim.search.kernels.jit import announcing_compilation
@@ -22,7 +23,7 @@ from fmssim.search.local.budget import Budget
 from fmssim.search.pacing import set_pace
 from fmssim.search.parameters import ColonyParameters
 from fmssim.search.task import SearchOutcome, SearchTask
-from fmssim.search.tour import blank_tour, tour_of_plan, within_pallets
+from fmssim.search.tour import blank_tour, tour_of_plan
 from fmssim.search.trails import Guide, Trails, new_guide
 
 _EFFORT_WITHOUT_CLOCK = 10.0
@@ -56,7 +57,7 @@ class Colony:
         ants, problem, errand = self._ants, self._ants.problem, self._errand(ant, guides)
         if ant < len(self._task.rule_plans):
             tour = tour_of_plan(problem.routes, self._task.rule_plans[ant])
-            tour = tour._replace(order=within_pallets(problem.routes, tour.order, problem.pallets))
+            tour = tour._replace(order=admitted(problem.routes, problem.gates, tour.order))
             find = Find(ants.finish(tour, errand), ants.usual_traits)
         else:
             find = ants.walk(errand)

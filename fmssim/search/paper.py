@@ -12,14 +12,15 @@ import numpy as np
 from fmssim.model.objective import Score
 from fmssim.model.ticks import TICKS_PER_UNIT
 from fmssim.search.decoding.decoder import Decoder
+from fmssim.search.gates import admitted
 from fmssim.search.judge import Ledger, Verdict, judge
 from fmssim.search.kernels.chance import Chance, below, new_chance, uniform
 from fmssim.search.kernels.jit import Floats, Ints, announcing_compilation, inlined, kernel
 from fmssim.search.parameters import PaperParameters
 from fmssim.search.problem import build_problem
-from fmssim.search.routes import RETURN, WORK, Routes, nodes_of_options
+from fmssim.search.routes import RETURN, WORK, Routes, is_last, nodes_of_options
 from fmssim.search.task import SearchOutcome, SearchTask
-from fmssim.search.tour import Tour, blank_tour, is_last, within_pallets
+from fmssim.search.tour import Tour, blank_tour
 
 _STRONG_ARC = 0.05  # of the way from a node's weakest trail to its strongest
 _BRANCHING_SAMPLE = 50
@@ -60,7 +61,7 @@ class PaperColony:
         chance = new_chance(self._task.seed, ant)
         _walk(routes, self._attraction, p0, tour, routes.first_node[:-1].copy(), chance)
         path = np.append(len(routes.time), tour.option[tour.order[routes.kind[tour.order] == WORK]])
-        tour = tour._replace(order=within_pallets(routes, tour.order, problem.pallets))
+        tour = tour._replace(order=admitted(routes, problem.gates, tour.order))
         return Walk(judge(self._task, self._decoder.decode(tour), to_beat), path)
 
     def lay_trails(self, walks: list[Walk], cycle: int) -> None:

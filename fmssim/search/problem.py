@@ -6,12 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fmssim.model.hours import merge_intervals
-from fmssim.model.shop import Calendar, Interval, Shop
+from fmssim.model.shop import NO_FAMILY, Calendar, Interval, Option, PoolKey, Shop
+from fmssim.search.gates import Gates, build_gates, firsts
 from fmssim.search.kernels.bits import WORD
-from fmssim.search.kernels.jit import NEVER, Ints
+from fmssim.search.kernels.handles import handle
+from fmssim.search.kernels.jit import NEVER, Indices, Ints
 from fmssim.search.routes import Routes, build_routes
 
 MAKESPAN, TARDINESS, FLOW_TIME = range(3)
+_FIRST, _UNLISTED = -2, -1
 
 
 class Tooling(NamedTuple):
@@ -22,19 +25,24 @@ class Tooling(NamedTuple):
     life: Ints  # by tool
     wearing: Ints  # the bits of the tools with a life
     scarce: Ints  # the bits of the tools with limited copies
-    first_copy: Ints  # by tool, and one more entry at the end
+    first_copy: Ints  # by tool: its first unit, and one more entry at the end
 
 
 class Setups(NamedTuple):
-    """A table for each machine, in which the families that it does not name share row and column 0."""
+    """A table for each machine, in which the families that it does not name share row and column 0.
 
-    column: Ints  # by machine and family
-    row: Ints  # by machine and family: where its row starts in `times`
+    A pair without an entry holds _UNLISTED. One more row, for a machine's first work, holds _FIRST.
+    """
+
+    row: Ints  # by option: where its family's row starts in `times`
+    column: Ints  # by option
+    unlisted: Ints  # by option and the last bit of _FIRST or _UNLISTED: the time that applies then
+    first_row: Ints  # by machine
     times: Ints
 
 
 class Hours(NamedTuple):
-    """The machines' calendars, and after them one that is open whenever any of theirs is."""
+    """The workers' calendars, and after them one that is open whenever any machine's is."""
 
     period: Ints  # 0 without a calendar
     first_window: Ints  # and one more entry at the end
@@ -50,36 +58,58 @@ class Fleet(NamedTuple):
     first_place: Ints  # of each machine's buffer places, then the station's (none), then the end
 
 
+class Crews(NamedTuple):
+    """A team is the people of whom a piece of work needs one, as workers. Team 0 is empty."""
+
+    operators: Indices  # by option: its team
+    setters: Indices  # by machine
+    first_member: Indices  # by team, and one more entry at the end
+    members: Indices
+
+
 class Problem(NamedTuple):
     routes: Routes
     tooling: Tooling
     setups: Setups
     hours: Hours
     fleet: Fleet
+    crews: Crews
+    gates: Gates
     machines: int
-    pallets: int  # 0 without a limit
+    workers: int  # the machines and the people
     objective: int
     has_tools: bool
     has_setups: bool
+    has_hours: bool
+    has_crews: bool
+    has_duties: bool
 
 
 def build_problem(shop: Shop, separate_trips: bool = False) -> Problem:
     """With `separate_trips` a trip is a node of its own, so parts can overtake each other in a queue."""
-    used = dict.fromkeys(option.tools for operation in shop.operations for option in operation.options)
-    toolsets = {tools: index for index, tools in enumerate(used)}
-    setups = _setups(shop)
-    return Problem(
-        routes=build_routes(shop, toolsets, separate_trips and shop.transport is not None),
+    options = [option for operation in shop.operations for option in operation.options]
+    toolsets = {tools: index for index, tools in enumerate(dict.fromkeys(option.tools for option in options))}
+    routes = build_routes(shop, toolsets, separate_trips and shop.transport is not None)
+    gates, crews = build_gates(shop, routes), _crews(shop, options)
+    has_setups = any(machine.has_setups for machine in shop.machines)
+    problem = Problem(
+        routes=routes,
         tooling=_tooling(shop, list(toolsets)),
-        setups=setups,
+        setups=_setups(shop, routes, options if has_setups else []),
         hours=_hours(shop),
         fleet=_fleet(shop),
+        crews=crews,
+        gates=gates,
         machines=len(shop.machines),
-        pallets=min(shop.pallets or 0, len(shop.parts)),
-        objective={"makespan": MAKESPAN, "tardiness": TARDINESS, "flow_time": FLOW_TIME}[shop.objective],
-        has_tools=any(used),
-        has_setups=bool(setups.times.any()),
+        workers=len(shop.workers),
+        objective={"makespan": MAKESPAN, "flow_time": FLOW_TIME}.get(str(shop.objective), TARDINESS),
+        has_tools=any(toolsets),
+        has_setups=has_setups,
+        has_hours=any(worker.calendar or worker.downtime for worker in shop.workers),
+        has_crews=len(crews.members) > 0,
+        has_duties=bool(gates.has_duties.any()),
     )
+    return handle(problem)
 
 
 def tool_bits(shop: Shop, toolsets: Sequence[Iterable[int]]) -> Ints:
@@ -89,12 +119,15 @@ def tool_bits(shop: Shop, toolsets: Sequence[Iterable[int]]) -> Ints:
     return np.frombuffer(b"".join(rows), "<i8").astype(np.int64).reshape(len(toolsets), words)
 
 
-def _firsts(counts: Iterable[int]) -> Ints:
-    return np.cumsum([0, *counts], dtype=np.int64)
+def _first_units(shop: Shop, keys: Sequence[PoolKey]) -> Ints:
+    """For pools that follow each other, some of which may not exist."""
+    units = [shop.pools[key].units if key in shop.pools else range(0) for key in keys]
+    return firsts(map(len, units), min((own.start for own in units if own), default=0))
 
 
 def _tooling(shop: Shop, toolsets: list[tuple[int, ...]]) -> Tooling:
-    wearing = [index for index, tool in enumerate(shop.tools) if tool.life is not None]
+    wearing = {index for index, tool in enumerate(shop.tools) if tool.life is not None}
+    wearing.update(tool for machine in shop.machines for tool in machine.life_left)
     scarce = [index for index, tool in enumerate(shop.tools) if tool.copies is not None]
     return Tooling(
         sets=tool_bits(shop, toolsets),
@@ -104,50 +137,75 @@ def _tooling(shop: Shop, toolsets: list[tuple[int, ...]]) -> Tooling:
         life=np.array([tool.life or NEVER for tool in shop.tools], np.int64),
         wearing=tool_bits(shop, [wearing])[0],
         scarce=tool_bits(shop, [scarce])[0],
-        first_copy=_firsts(min(tool.copies or 0, len(shop.machines)) for tool in shop.tools),
+        first_copy=_first_units(shop, [("copy", tool) for tool in range(len(shop.tools))]),
     )
 
 
-def _setups(shop: Shop) -> Setups:
-    column = np.zeros((len(shop.machines), len(shop.families)), np.int64)
-    row = np.zeros_like(column)
-    tables, offset = [], 0
-    for index, machine in enumerate(shop.machines):
+def _setups(shop: Shop, routes: Routes, options: Sequence[Option]) -> Setups:
+    columns: list[dict[int, int]] = []  # by machine and family
+    tables = []
+    for machine in shop.machines:
         named = sorted({family for pair in machine.setups for family in pair})
-        column[index, named] = np.arange(1, len(named) + 1)
-        table = np.full((len(named) + 1, len(named) + 1), machine.setup, np.int64)
-        for before, after in machine.setups:
-            table[column[index, before], column[index, after]] = machine.setup_time(before, after)
-        row[index] = offset + column[index] * len(table)
-        tables.append(table.ravel())
-        offset += table.size
-    return Setups(column, row, np.concatenate(tables))
+        columns.append(column := {family: index for index, family in enumerate(named, start=1)})
+        tables.append(table := np.full((len(named) + 2, len(named) + 1), _UNLISTED, np.int64))
+        table[-1] = _FIRST
+        for (before, after), time in machine.setups.items():
+            table[column[before], column[after]] = time
+    starts = firsts(table.size for table in tables)[:-1]
+    widths = np.array([table.shape[1] for table in tables])
+    own_column = np.array([columns[option.machine].get(option.family, 0) for option in options], np.int64)
+    first_column = [
+        len(column) + 1 if machine.family == NO_FAMILY else column.get(machine.family, 0)
+        for machine, column in zip(shop.machines, columns, strict=True)
+    ]
+    unlisted = [
+        (0, shop.machines[option.machine].setup) if option.setup is None else (option.setup, option.setup)
+        for option in options
+    ]
+    machines = routes.machine[: len(options)]
+    return Setups(
+        row=starts[machines] + widths[machines] * own_column,
+        column=own_column,
+        unlisted=np.array(unlisted, np.int64).reshape(-1, 2),
+        first_row=starts + widths * first_column,
+        times=np.concatenate([table.ravel() for table in tables]),
+    )
+
+
+def _crews(shop: Shop, options: Sequence[Option]) -> Crews:
+    teams: dict[tuple[int, ...], int] = {(): 0}
+    operators = [teams.setdefault(option.operators, len(teams)) for option in options]
+    setters = [teams.setdefault(machine.setters, len(teams)) for machine in shop.machines]
+    members = [len(shop.machines) + person for team in teams for person in team]
+    return Crews(
+        *(np.array(one, np.uint32) for one in (operators, setters, firsts(map(len, teams)), members))
+    )
 
 
 def _hours(shop: Shop) -> Hours:
     def stacked(groups: list[tuple[Interval, ...]]) -> tuple[Ints, Ints]:
         intervals = [interval for group in groups for interval in group]
-        return _firsts(map(len, groups)), np.array(intervals, np.int64).reshape(-1, 2)
+        return firsts(map(len, groups)), np.array(intervals, np.int64).reshape(-1, 2)
 
-    calendars = [machine.calendar for machine in shop.machines]
-    calendars.append(_any_open(calendars))
+    calendars = [worker.calendar for worker in shop.workers]
+    calendars.append(_any_open([machine.calendar for machine in shop.machines if not machine.unlimited]))
     return Hours(
         np.array([calendar.period if calendar else 0 for calendar in calendars], np.int64),
         *stacked([calendar.open if calendar else () for calendar in calendars]),
-        *stacked([machine.downtime for machine in shop.machines]),
+        *stacked([worker.downtime for worker in shop.workers]),
     )
 
 
 def _any_open(calendars: list[Calendar | None]) -> Calendar | None:
     periods = {calendar.period if calendar else 0 for calendar in calendars}
-    if len(periods) > 1 or 0 in periods:
+    if len(periods) != 1 or 0 in periods:
         return None
     windows = (window for calendar in calendars if calendar for window in calendar.open)
     return Calendar(periods.pop(), merge_intervals(windows))
 
 
 def _fleet(shop: Shop) -> Fleet:
-    first_place = _firsts([*(min(machine.places or 0, len(shop.parts)) for machine in shop.machines), 0])
+    first_place = _first_units(shop, [("place", place) for place in range(shop.station + 1)])
     if shop.transport is None:
         return Fleet(0, 0, np.zeros((0, 0), np.int64), first_place)
     travel = np.array(shop.transport.travel, np.int64)

@@ -22,12 +22,13 @@ class Routes(NamedTuple):
     kind: Indices
     part: Indices
     operation: Ints  # of a WORK node
-    family: Ints
+    wait: Ints  # for which the part rests after it
     first_option: Ints  # and one more entry at the end
     # by option
     machine: Indices
     time: Ints
     toolset: Indices
+    family: Ints
     # by part
     first_node: Ints  # and one more entry at the end
     release: Ints
@@ -48,7 +49,7 @@ def build_routes(shop: Shop, toolsets: Mapping[tuple[int, ...], int], separate_t
             nodes.append((RETURN, index, NONE))
         first_node.append(len(nodes))
     kinds, parts, operations = np.array(nodes, np.int64).T.copy()
-    families = np.array([operation.family for operation in shop.operations], np.int64)
+    waits = np.array([operation.wait for operation in shop.operations], np.int64)
     option_counts = np.array([len(operation.options) for operation in shop.operations], np.int64)
     options = [option for operation in shop.operations for option in operation.options]
     lots: dict[tuple[str, int], int] = {}
@@ -56,11 +57,12 @@ def build_routes(shop: Shop, toolsets: Mapping[tuple[int, ...], int], separate_t
         kind=kinds.astype(np.uint32),
         part=parts.astype(np.uint32),
         operation=operations,
-        family=families[operations],
+        wait=waits[operations] * (kinds == WORK),
         first_option=np.append(0, np.cumsum(option_counts[operations] * (kinds == WORK))),
         machine=np.array([option.machine for option in options], np.uint32),
         time=np.array([option.time for option in options], np.int64),
         toolset=np.array([toolsets[option.tools] for option in options], np.uint32),
+        family=np.array([option.family for option in options], np.int64),
         first_node=np.array(first_node, np.int64),
         release=np.array([part.release for part in shop.parts], np.int64),
         due=np.array([NEVER if part.due is None else part.due for part in shop.parts], np.int64),
@@ -83,6 +85,16 @@ def typical_time(routes: Routes) -> float:
     """The mean of the operations' shortest times, as a yardstick for differences in time."""
     shortest = np.minimum.reduceat(routes.time, routes.first_option[:-1][routes.kind == WORK])
     return max(float(shortest.mean()), 1.0)
+
+
+@inlined
+def is_first(routes: Routes, node: int) -> bool:
+    return bool(node == routes.first_node[routes.part[node]])
+
+
+@inlined
+def is_last(routes: Routes, node: int) -> bool:
+    return bool(node + 1 == routes.first_node[routes.part[node] + 1])
 
 
 @inlined

@@ -5,15 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from fmssim.model.plan import NONE, PROCESS, TRIP, Plan
-from fmssim.search.kernels.jit import Indices, Ints, copy_into, inlined, kernel, routine
+from fmssim.search.kernels.jit import Indices, Ints, copy_into, inlined, routine
 from fmssim.search.routes import FETCH, RETURN, WORK, Routes
+
+OPERATOR, SETTER = 8, 16  # where a style's bits for these roles begin
+MOST_PICKS = 255
 
 
 class Tour(NamedTuple):
     order: Indices  # every node once, each part's in their own order
     option: Ints  # by WORK node: an index into the routes' options
     vehicle: Ints  # by node; NONE leaves the choice to the decoder
-    style: Ints  # by WORK node: how its tools are changed; see `decoding.magazine`
+    style: Ints  # by WORK node: who does it, and how its tools are changed; see `decoding.magazine`
 
     def copy(self) -> "Tour":
         return Tour(self.order.copy(), self.option.copy(), self.vehicle.copy(), self.style.copy())
@@ -62,42 +65,6 @@ def copy_tour(target: Tour, source: Tour) -> None:
 
 
 @inlined
-def is_first(routes: Routes, node: int) -> bool:
-    return bool(node == routes.first_node[routes.part[node]])
-
-
-@inlined
-def is_last(routes: Routes, node: int) -> bool:
-    return bool(node + 1 == routes.first_node[routes.part[node] + 1])
-
-
-def within_pallets(routes: Routes, order: Indices, pallets: int) -> Indices:
-    """The order with each part held back, first come first served, until a pallet is free for it."""
-    if pallets == 0:
-        return order
-    arrivals = routes.part[order[np.isin(order, routes.first_node)]].astype(np.int64)
-    admitted = np.empty_like(order)
-    _admit(routes, order, pallets, arrivals, np.zeros((2, len(arrivals)), np.int64), admitted)
-    return admitted
-
-
-@kernel
-def _admit(routes: Routes, order: Indices, pallets: int, arrivals: Ints, scratch: Ints, out: Indices) -> None:
-    held, has_pallet = scratch[0], scratch[1]
-    written = entered = 0
-    for node in order:
-        part = routes.part[node]
-        if has_pallet[part]:
-            out[written] = node
-            written += 1
-            pallets += is_last(routes, node)
-        else:
-            held[part] += 1
-        while pallets > 0 and entered < len(arrivals) and held[arrivals[entered]] > 0:
-            part = arrivals[entered]
-            entered += 1
-            has_pallet[part] = 1
-            for offset in range(held[part]):
-                out[written] = routes.first_node[part] + offset
-                written += 1
-            pallets -= not is_last(routes, out[written - 1])
+def picked(style: int, role: int) -> int:
+    """The member of a team that a style names for a role, or 0 to leave the choice to the decoder."""
+    return (style >> role) & MOST_PICKS

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fmssim.model.build import build_shop
-from fmssim.model.objective import Score
+from fmssim.model.objective import Ending, Score
 from fmssim.model.ticks import to_ticks
 from fmssim.search.colony import run_colony
 from fmssim.search.pacing import Habits, set_pace
@@ -41,7 +41,9 @@ def test_on_tiny_shops_it_matches_enumeration(seed):
 
 def test_candidates_are_ranked_by_the_simulation_and_not_by_their_own_timing():
     answers = iter([9, 7, 3, 8])
-    task = replace(task_of(CHOICE, iterations=1), evaluate=lambda plan: [to_ticks(next(answers))] * 4)
+    task = replace(
+        task_of(CHOICE, iterations=1), evaluate=lambda plan: Ending([to_ticks(next(answers))] * 4, 0)
+    )
     outcome = run_colony(task, QUICK)
     assert (outcome.best[0].score.value, outcome.best[0].planned_makespan) == (3, 2)
     assert outcome.candidates == outcome.candidates_simulated == 4

@@ -6,8 +6,9 @@ from fmssim.model.build import build_shop
 from fmssim.model.plan import DETACH, KIND, SUBJECT, TARGET, TRIP
 from fmssim.model.ticks import to_time
 from fmssim.search.decoding.decoder import Decoder
+from fmssim.search.gates import admitted
 from fmssim.search.problem import build_problem
-from fmssim.search.tour import blank_tour, tour_of_plan, within_pallets
+from fmssim.search.tour import blank_tour, tour_of_plan
 from fmssim.simulation.runs import follow_plan
 from tests.search.tours import one_step_jobs, random_tour
 from tests.shops import random_scenario, shop_of
@@ -18,7 +19,7 @@ def decode_in_order(shop, order=None):
     tour = blank_tour(problem.routes)
     if order:
         tour.order[:] = order
-    plan, completions = Decoder(shop, problem).decode(tour)
+    plan, completions, _ = Decoder(shop, problem).decode(tour)
     return plan.steps, [to_time(ticks) for ticks in completions]
 
 
@@ -27,7 +28,7 @@ def test_any_tour_gives_a_lawful_plan_that_the_simulation_times_alike(seed):
     scenario = random_scenario(seed)
     shop = build_shop(scenario)
     problem = build_problem(shop, seed % 2 == 0 and not any(machine.places for machine in shop.machines))
-    plan, completions = Decoder(shop, problem).decode(random_tour(problem, seed))
+    plan, completions, _ = Decoder(shop, problem).decode(random_tour(problem, seed))
     run = follow_plan(shop, plan)
     assert list(run.completions) == completions
     assert audit(scenario, run.trace) == []
@@ -41,7 +42,7 @@ def test_tools_beyond_the_first_word_of_bits_are_changed_alike():
     )
     shop = shop_of(machines={"M": {"magazine": 70, "attach": 1, "detach": 2}}, jobs=jobs)
     problem = build_problem(shop)
-    plan, completions = Decoder(shop, problem).decode(random_tour(problem, 1))
+    plan, completions, _ = Decoder(shop, problem).decode(random_tour(problem, 1))
     assert len(shop.tools) > 128
     assert list(follow_plan(shop, plan).completions) == completions
 
@@ -76,11 +77,13 @@ def test_a_finished_part_is_parked_to_make_room():
     assert trips == [[0, 0], [1, 1], [1, shop.station], [0, 1], [1, 0]]
 
 
-def test_parts_wait_for_a_pallet_in_the_order_in_which_they_came():
-    shop = shop_of(machines=["M"], jobs={"J": {"quantity": 3, "operations": [{"times": {"M": 1}}] * 2}})
-    routes, order = build_problem(shop).routes, np.array([4, 0, 2, 3, 1, 5], np.uint32)
-    assert within_pallets(routes, order, 1).tolist() == [4, 5, 0, 1, 2, 3]
-    assert within_pallets(routes, order, 2).tolist() == [4, 0, 1, 2, 3, 5]
+@pytest.mark.parametrize(("pallets", "order"), [(1, [4, 5, 0, 1, 2, 3]), (2, [4, 0, 1, 2, 3, 5])])
+def test_parts_wait_for_a_pallet_in_the_order_in_which_they_came(pallets, order):
+    shop = shop_of(
+        machines=["M"], pallets=pallets, jobs={"J": {"quantity": 3, "operations": [{"times": {"M": 1}}] * 2}}
+    )
+    problem = build_problem(shop)
+    assert admitted(problem.routes, problem.gates, np.array([4, 0, 2, 3, 1, 5], np.uint32)).tolist() == order
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -44,8 +44,8 @@ def test_local_search_never_makes_a_tour_worse(kind, seed):
     shop = shop_for(kind, seed, copies=1 + seed % 3 * 4)
     ants = kind(shop, ColonyParameters())
     tour = random_tour(ants.problem, seed)
-    before = score(shop, ants.decoder.decode(tour).completions).value
-    after = score(shop, ants.decoder.decode(ants.finish(tour, errand(seed))).completions).value
+    before = score(shop, ants.decoder.decode(tour)).value
+    after = score(shop, ants.decoder.decode(ants.finish(tour, errand(seed)))).value
     assert after <= before + 1e-9
 
 
@@ -60,9 +60,9 @@ def test_scouts_and_guided_ants_find_whole_tours_even_when_called_back(kind, see
         assert tour.order[np.argsort(routes.part[tour.order], kind="stable")].tolist() == list(
             range(len(routes.kind))
         )
-        plan, completions = ants.decoder.decode(tour)
-        assert list(replay(shop, plan)) == completions
-        guides.append(new_guide(routes, tour, score(shop, completions), traits))
+        decoded = ants.decoder.decode(tour)
+        assert list(replay(shop, decoded.plan).completions) == decoded.completions
+        guides.append(new_guide(routes, tour, score(shop, decoded), traits))
 
 
 @pytest.mark.parametrize(

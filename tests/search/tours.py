@@ -4,8 +4,9 @@ from functools import partial
 
 import numpy as np
 
+from fmssim.search.gates import admitted
 from fmssim.search.task import SearchTask
-from fmssim.search.tour import blank_tour, within_pallets
+from fmssim.search.tour import blank_tour
 from fmssim.simulation.runs import replay
 
 
@@ -16,7 +17,7 @@ def random_tour(problem, seed):
     tour.option[:] += (random.random(nodes) * np.diff(routes.first_option)).astype(int)
     tour.style[:] = random.integers(0, 64, nodes) * random.integers(0, 2, nodes)
     tour.vehicle[:] = random.integers(-1, problem.fleet.vehicles, nodes)
-    return tour._replace(order=within_pallets(routes, tour.order, problem.pallets))
+    return tour._replace(order=admitted(routes, problem.gates, tour.order))
 
 
 def task_of(shop, **settings):

@@ -1,5 +1,6 @@
 """Which kind of ants a shop gets."""
 
+from fmssim.model.objective import weights
 from fmssim.model.shop import Machine, Shop
 from fmssim.search.ants.base import Ants
 from fmssim.search.ants.general import GeneralAnts
@@ -12,7 +13,7 @@ _LARGEST_BEAM = 400_000  # parts times operations, which is what each row of a b
 
 def ants_for(shop: Shop, parameters: ColonyParameters) -> Ants:
     """The quick local searches know only machines, releases and vehicles, and only the makespan."""
-    if shop.objective == "makespan" and not _has_limits(shop):
+    if list(weights(shop.objective)) == ["makespan"] and not _has_limits(shop):
         if shop.transport is None:
             return PlainAnts(shop, parameters)
         if len(shop.parts) * len(shop.operations) <= _LARGEST_BEAM:
@@ -22,10 +23,15 @@ def ants_for(shop: Shop, parameters: ColonyParameters) -> Ants:
 
 def _has_limits(shop: Shop) -> bool:
     """Tools that change in no time and have enough copies delay nothing."""
-    scarce_tools = any(tool.copies is not None for tool in shop.tools)
-    return shop.pallets is not None or scarce_tools or any(map(_can_delay_work, shop.machines))
+    return bool(
+        shop.pools
+        or shop.people
+        or any(map(_can_delay_work, shop.machines))
+        or any(job.after for job in shop.jobs)
+        or any(operation.wait for operation in shop.operations)
+    )
 
 
 def _can_delay_work(machine: Machine) -> bool:
-    times = (*machine.attach, *machine.detach, machine.setup, *machine.setups.values())
-    return bool(any(times) or machine.places or machine.calendar or machine.downtime)
+    changes = any(machine.attach) or any(machine.detach) or machine.has_setups
+    return bool(changes or machine.unlimited or machine.calendar or machine.downtime)

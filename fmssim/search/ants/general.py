@@ -6,6 +6,8 @@ from fmssim.model.objective import Ending, Score, score
 from fmssim.model.shop import Shop
 from fmssim.search.ants.base import Ants, Errand, Find, polishing
 from fmssim.search.building.dispatching import Leanings, dispatch_tour
+from fmssim.search.decoding.state import CHANGEOVER
+from fmssim.search.gates import admitted
 from fmssim.search.kernels.jit import Floats
 from fmssim.search.local.anneal.search import Annealing
 from fmssim.search.pacing import Habits
@@ -68,13 +70,16 @@ class GeneralAnts(Ants):
     def _dispatch(self, near: Floats, errand: Errand) -> tuple[Score, Find]:
         traits = near + errand.random.normal(0, _TRAIT_STEP, _LEANINGS)
         tour = dispatch_tour(self.decoder, self._leanings(traits, errand))
-        completions = self.decoder.state_after(tour, len(tour.order)).ready.tolist()
-        return score(self._shop, Ending(completions, 0)), Find(tour, traits)
+        state = self.decoder.state_after(tour, len(tour.order))
+        return score(self._shop, Ending(state.ready.tolist(), int(state.totals[CHANGEOVER]))), Find(
+            tour, traits
+        )
 
     def _leanings(self, traits: Floats, errand: Errand) -> Leanings:
         problem, routes = self.problem, self.problem.routes
         crowding, urgency, regret, preparation, trip = np.exp(np.clip(traits, -8, 8)).tolist()
-        turn = np.argsort(np.argsort(self.smell(errand).place, kind="stable"))
+        order = np.argsort(self.smell(errand).place, kind="stable").astype(np.uint32)
+        turn = np.argsort(admitted(routes, problem.gates, order) if len(problem.gates.before) else order)
         time_per_turn = routes.time.mean() / problem.machines
         urgency *= self.parameters.alpha * (
             _URGENCY if problem.objective == MAKESPAN else _URGENCY_FOR_LATENESS
@@ -83,7 +88,7 @@ class GeneralAnts(Ants):
         first_nodes = routes.first_node[:-1]
         return Leanings(
             entry=first_nodes[np.argsort(turn[first_nodes])],
-            under_way=min(under_way, problem.pallets or under_way),
+            under_way=min(under_way, self._shop.pallets or under_way),
             urgency=urgency * time_per_turn * turn,
             regret=_REGRET * regret * self._regret,
             preparation=_PREPARATION * preparation,

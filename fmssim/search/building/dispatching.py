@@ -11,17 +11,20 @@ import numpy as np
 
 from fmssim.model.plan import NONE
 from fmssim.search.decoding.decoder import Decoder, advance, preparation_time, trip_time
+from fmssim.search.decoding.pools import gates_open_at
 from fmssim.search.decoding.state import State
-from fmssim.search.kernels.jit import Floats, Ints, inlined, kernel, routine, signed
+from fmssim.search.kernels.jit import NEVER, Floats, Ints, inlined, kernel, routine, signed
 from fmssim.search.problem import Problem
-from fmssim.search.routes import RETURN
-from fmssim.search.tour import Tour, blank_tour, is_last
+from fmssim.search.routes import RETURN, is_last
+from fmssim.search.tour import Tour, blank_tour
 
 NODE, OPTION = range(2)
 
 
 class Leanings(NamedTuple):
-    entry: Ints  # the parts' first nodes, in the order in which they enter
+    entry: (
+        Ints  # the parts' first nodes, in the order in which they enter; none before a job that it waits for
+    )
     under_way: int
     urgency: Floats  # by node, in ticks; lower goes first
     regret: Floats  # by option, in ticks
@@ -38,6 +41,7 @@ class Queues(NamedTuple):
     pick: Ints  # a row of `entries`
     pick_cost: Floats
     pick_start: Floats
+    aside: Ints  # the nodes that have found a gate shut
 
 
 def dispatch_tour(decoder: Decoder, leanings: Leanings) -> Tour:
@@ -53,6 +57,7 @@ def dispatch_tour(decoder: Decoder, leanings: Leanings) -> Tour:
         np.zeros((places, 2), np.int64),
         np.full(places, np.inf),
         np.full(places, np.inf),
+        np.zeros(len(routes.release), np.int64),
     )
     tour = blank_tour(routes)
     _dispatch(problem, decoder.new_state(), leanings, queues, tour)
@@ -61,26 +66,37 @@ def dispatch_tour(decoder: Decoder, leanings: Leanings) -> Tour:
 
 @kernel
 def _dispatch(problem: Problem, state: State, leanings: Leanings, queues: Queues, tour: Tour) -> None:
-    routes, entered, room = problem.routes, 0, leanings.under_way
-    for position in range(len(tour.order)):
+    routes, has_duties = problem.routes, problem.gates.has_duties
+    position, entered, aside, room = signed(0), 0, 0, leanings.under_way
+    while position < len(tour.order):
         while room > 0 and entered < len(leanings.entry):
             _join_queues(problem, state, leanings, queues, leanings.entry[entered])
             room, entered = room - 1, entered + 1
-        place = 0
+        place = signed(0)
         for other in range(len(queues.first)):
             if queues.pick_start[other] < queues.pick_start[place]:
                 place = other
         node = tour.order[position] = queues.pick[place, NODE]
         tour.option[node] = max(queues.pick[place, OPTION], 0)
-        advance(problem, state, tour, position, position + 1)
+        passes = advance(problem, state, tour, position, position + 1)
         if routes.kind[node] == RETURN:
             _leave_queue(problem, state, leanings, queues, node, place)
         for option in range(routes.first_option[node], routes.first_option[node + 1]):
             _leave_queue(problem, state, leanings, queues, node, signed(routes.machine[option]))
+        if not passes:
+            queues.aside[aside] = node
+            aside += 1
+            continue
+        position += 1
         if is_last(routes, node):
             room += 1
         else:
             _join_queues(problem, state, leanings, queues, node + 1)
+        for index in range(aside - 1 if has_duties[node] else -1, -1, -1):
+            if gates_open_at(problem, state, queues.aside[index]) != NEVER:
+                _join_queues(problem, state, leanings, queues, queues.aside[index])
+                aside -= 1
+                queues.aside[index] = queues.aside[aside]
 
 
 @routine
@@ -118,11 +134,12 @@ def _consider(
 ) -> None:
     node, option = queues.entries[row, NODE], queues.entries[row, OPTION]
     part = problem.routes.part[node]
-    start = cost = float(state.ready[part])
+    opens = gates_open_at(problem, state, node) if problem.gates.has_duties[node] else NEVER
+    start = cost = float(state.ready[part] if opens == NEVER else opens)
     if option != NONE:
         trip, preparation = (
             trip_time(problem, state, part, place),
-            preparation_time(problem, state, node, option),
+            preparation_time(problem, state, option),
         )
         start = max(start + trip, state.free[place] + preparation) + leanings.regret[option]
         cost = start + leanings.preparation * preparation + leanings.trip * trip + leanings.urgency[node]

@@ -4,21 +4,20 @@ import numpy as np
 
 from fmssim.search.decoding.decoder import Decoder, advance, preparation_time, trip_time
 from fmssim.search.decoding.state import State
+from fmssim.search.gates import admitted
 from fmssim.search.kernels.chance import Chance, uniform
 from fmssim.search.kernels.jit import Floats, inlined, kernel
 from fmssim.search.problem import Problem
 from fmssim.search.routes import FETCH, WORK
 from fmssim.search.scent import Trail
-from fmssim.search.tour import Tour, blank_tour, within_pallets
+from fmssim.search.tour import Tour, blank_tour
 
 _WAITING = 0.25  # counts less than work, as it takes nothing from other parts
 
 
 def follow_trail(decoder: Decoder, trail: Trail, alpha: float, beta: float, chance: Chance) -> Tour:
     problem = decoder.problem
-    order = within_pallets(
-        problem.routes, np.argsort(trail.place, kind="stable").astype(np.uint32), problem.pallets
-    )
+    order = admitted(problem.routes, problem.gates, np.argsort(trail.place, kind="stable").astype(np.uint32))
     tour = Tour(order, blank_tour(problem.routes).option, trail.vehicle, trail.style)
     _choose_options(problem, decoder.new_state(), tour, trail.on_option**alpha, float(beta), chance)
     return tour
@@ -49,7 +48,7 @@ def _cost(problem: Problem, state: State, node: int, option: int) -> float:
     routes = problem.routes
     part, machine = routes.part[node], routes.machine[option]
     preparation, trip = (
-        preparation_time(problem, state, node, option),
+        preparation_time(problem, state, option),
         trip_time(problem, state, part, machine),
     )
     wait = max(state.free[machine] + preparation - state.ready[part], trip)

@@ -2,16 +2,30 @@
 
 from typing import NamedTuple
 
-from fmssim.model.plan import NONE, PROCESS, SETUP, Plan
-from fmssim.model.shop import NO_FAMILY, Shop
-from fmssim.search.decoding.hours import occupy
-from fmssim.search.decoding.magazine import change_time, equip, preload
-from fmssim.search.decoding.state import STEPS, State, initial_memory, new_state, record
-from fmssim.search.decoding.transport import bring, leave_buffer, take_pallet
-from fmssim.search.kernels.jit import inlined, kernel, routine
+import numpy as np
+
+from fmssim.model.plan import AFTER_WAIT, NONE, PROCESS, SETUP, UNIT, Plan
+from fmssim.model.shop import Shop
+from fmssim.search.decoding.magazine import change_time, change_tools
+from fmssim.search.decoding.pools import gates_open_at, settle, take_for
+from fmssim.search.decoding.state import (
+    CHANGEOVER,
+    HOLDS,
+    POSITION,
+    PROCESSING,
+    STEPS,
+    State,
+    initial_memory,
+    new_state,
+    record,
+)
+from fmssim.search.decoding.transport import bring, leave_buffer
+from fmssim.search.decoding.working import Heeds, change_over, occupy, person_of, staff
+from fmssim.search.gates import AROUND_ALL, AROUND_WORK
+from fmssim.search.kernels.jit import NEVER, inlined, kernel, routine, signed
 from fmssim.search.problem import Problem
-from fmssim.search.routes import FETCH, RETURN, WORK
-from fmssim.search.tour import Tour, is_first, is_last
+from fmssim.search.routes import FETCH, RETURN, WORK, is_last
+from fmssim.search.tour import OPERATOR, SETTER, Tour, picked
 
 _USUAL_STEPS_PER_NODE = 5
 
@@ -19,7 +33,7 @@ _USUAL_STEPS_PER_NODE = 5
 class Decoded(NamedTuple):
     plan: Plan
     completions: list[int]
-    changeover: int = 0
+    changeover: int
 
 
 class Decoder:
@@ -33,27 +47,35 @@ class Decoder:
         """The floor at time 0, with room to record `steps`."""
         state = new_state(self.problem, steps)
         state.memory[:] = self.start
+        if steps:
+            held = np.flatnonzero(state.holder != NONE)
+            state.holds[: len(held), UNIT], state.open_hold[held] = held, range(len(held))
+            state.totals[HOLDS] = len(held)
         return state
 
     def state_after(self, tour: Tour, end: int, steps: int = 0) -> State:
         """The floor when the tour's nodes up to the position `end` are scheduled."""
         state = self.new_state(steps)
-        _decode(self.problem, state, tour, 0, end)
+        if not _decode(self.problem, state, tour, end):
+            raise AssertionError("the tour was not admitted through its gates")
         return state
 
     def decode(self, tour: Tour) -> Decoded:
         nodes = len(tour.order)
-        state = self.state_after(tour, nodes, _USUAL_STEPS_PER_NODE * nodes)
-        steps = state.totals[STEPS]
-        if steps > len(state.steps):
-            state = self.state_after(tour, nodes, steps)
-        return Decoded(Plan(state.steps[:steps].copy(), state.pallet.copy()), state.ready.tolist())
+        state = self.state_after(
+            tour, nodes, _USUAL_STEPS_PER_NODE * nodes + self.problem.gates.first_unit[-1]
+        )
+        steps, holds = state.totals[STEPS], state.totals[HOLDS]
+        if max(steps, holds) > len(state.steps):
+            state = self.state_after(tour, nodes, max(steps, holds))
+        plan = Plan(state.steps[:steps].copy(), state.holds[:holds].copy())
+        return Decoded(plan, state.ready.tolist(), int(state.totals[CHANGEOVER]))
 
 
 @kernel
-def _decode(problem: Problem, state: State, tour: Tour, first: int, end: int) -> None:
-    link_machines(problem, state, tour, first)
-    advance(problem, state, tour, first, end)
+def _decode(problem: Problem, state: State, tour: Tour, end: int) -> bool:
+    link_machines(problem, state, tour, 0)
+    return advance(problem, state, tour, 0, end)
 
 
 @inlined
@@ -64,48 +86,121 @@ def link_machines(problem: Problem, state: State, tour: Tour, first: int) -> Non
     for machine in range(len(state.upcoming)):
         state.upcoming[machine] = NONE
     for position in range(len(tour.order) - 1, first - 1, -1):
-        node = tour.order[position]
+        node = tour.order[np.uint64(position)]
         if problem.routes.kind[node] == WORK:
-            machine = problem.routes.machine[tour.option[node]]
+            machine = problem.routes.machine[np.uint64(tour.option[node])]
             state.next_on_machine[node] = state.upcoming[machine]
             state.upcoming[machine] = node
 
 
 @routine
-def advance(problem: Problem, state: State, tour: Tour, first: int, end: int) -> None:
-    """Schedule the nodes at these positions of the tour."""
+def advance(problem: Problem, state: State, tour: Tour, first: int, end: int) -> bool:
+    """Schedule the nodes at these positions of the tour. The answer is False if one finds a gate shut."""
+    heeds = Heeds(problem.has_setups, problem.has_duties, problem.has_hours, problem.has_crews, True, True)
+    return advance_heeding(problem, state, heeds, tour, first, end)
+
+
+@inlined
+def advance_heeding(problem: Problem, state: State, heeds: Heeds, tour: Tour, first: int, end: int) -> bool:
     routes = problem.routes
-    for position in range(first, end):
+    for position in range(np.uint64(first), np.uint64(end)):
         node = tour.order[position]
-        part, kind = routes.part[node], routes.kind[node]
-        if problem.pallets and is_first(routes, node):
-            take_pallet(state, part)
-        place = problem.machines if kind == RETURN else routes.machine[tour.option[node + (kind == FETCH)]]
-        if problem.fleet.vehicles:
-            bring(problem.fleet, state, part, place, tour.vehicle[node])
+        part, kind = routes.part[node], routes.kind[node] if heeds.equipment else np.uint32(WORK)
+        option = np.uint64(tour.option[np.uint64(signed(node) + (kind == FETCH))])
+        machine = routes.machine[option]
+        has_duties = heeds.duties and problem.gates.has_duties[node]
+        if heeds.equipment or (heeds.causes and (heeds.duties or heeds.crews)):
+            state.totals[POSITION] = position
+        if has_duties:
+            if gates_open_at(problem, state, signed(node)) == NEVER:
+                return False
+            take_for(problem, state, node, AROUND_ALL)
+        carries = heeds.equipment and problem.fleet.vehicles > 0
+        if carries:
+            place = problem.machines if kind == RETURN else signed(machine)
+            bring(problem.fleet, state, signed(part), place, tour.vehicle[node])
+        if has_duties:
+            take_for(problem, state, node, AROUND_WORK)
         if kind == WORK:
-            _work(problem, state, tour, node, routes.machine[tour.option[node]])
-        if is_last(routes, node):
-            leave_buffer(problem.fleet, state, part, state.ready[part])
-            if problem.pallets:
-                state.pallet_free[state.pallet[part]] = state.ready[part]
+            _work(problem, state, heeds, tour, position, node, option)
+        else:
+            state.begun[position], state.cause[position] = state.ready[part], state.part_culprit[part]
+        if heeds.causes:
+            state.part_culprit[part] = position
+        if carries and is_last(routes, node):
+            leave_buffer(problem.fleet, state, state.at[part], signed(part), state.ready[part], AFTER_WAIT)
+        if has_duties:
+            settle(problem, state, signed(node), signed(machine))
+    return True
 
 
 @inlined
-def _setup_time(problem: Problem, state: State, machine: int, family: int) -> int:
-    before, setups = state.family[machine], problem.setups
-    if not problem.has_setups or before == family or before == NO_FAMILY:  # noqa: SIM109
-        return 0
-    return int(setups.times[setups.row[machine, before] + setups.column[machine, family]])
+def _work(
+    problem: Problem, state: State, heeds: Heeds, tour: Tour, position: int, node: int, option: int
+) -> None:
+    routes = problem.routes
+    part, machine, time = routes.part[node], routes.machine[option], routes.time[option]
+    if heeds.setups:
+        _set_up(problem, state, heeds, tour, node, option)
+    if heeds.equipment and problem.has_tools:
+        change_tools(problem, state, tour, signed(node), signed(machine))
+    ready, free, worker, blocker = state.ready[part], state.free[machine], machine, machine
+    if heeds.crews:
+        pick = picked(tour.style[node], OPERATOR)
+        worker = staff(
+            problem, state, heeds, machine, problem.crews.operators[option], max(ready, free), time, pick
+        )
+        blocker = worker if state.free[worker] > free else machine
+        free = state.free[blocker]
+    if heeds.causes:
+        state.begun[position] = max(ready, free)
+        by_worker, by_part = state.worker_culprit[blocker], state.part_culprit[part]
+        state.cause[position] = by_worker if free > ready else by_part
+        state.worker_culprit[machine] = state.worker_culprit[worker] = position
+    state.ready[part] = (
+        occupy(problem, state, heeds, machine, max(ready, free), time, worker) + routes.wait[node]
+    )
+    state.totals[PROCESSING] += time
+    if heeds.equipment:
+        index = signed(option) - routes.first_option[node]
+        record(state, PROCESS, machine, routes.operation[node], index, person_of(problem, worker))
 
 
 @inlined
-def preparation_time(problem: Problem, state: State, node: int, option: int) -> int:
-    """About how long an option's machine would now take to set up and change tools for it."""
+def _set_up(problem: Problem, state: State, heeds: Heeds, tour: Tour, node: int, option: int) -> None:
     routes = problem.routes
     machine = routes.machine[option]
-    setup = _setup_time(problem, state, machine, routes.family[node])
-    return setup + change_time(problem.tooling, state, machine, routes.toolset[option])
+    time = _setup_time(problem, state, option)
+    state.family[machine], state.setup_row[machine] = routes.family[option], problem.setups.row[option]
+    if not (heeds.hours or heeds.crews or heeds.equipment):
+        state.free[machine] += time
+        state.totals[CHANGEOVER] += time
+    elif time > 0:
+        person = change_over(
+            problem, state, signed(machine), signed(0), time, picked(tour.style[node], SETTER)
+        )
+        if heeds.equipment:
+            index = signed(option) - routes.first_option[node]
+            record(state, SETUP, machine, routes.operation[node], index, person)
+
+
+@inlined
+def _setup_time(problem: Problem, state: State, option: int) -> int:
+    setups, machine = problem.setups, problem.routes.machine[option]
+    listed = setups.times[np.uint64(state.setup_row[machine] + setups.column[option])]
+    unlisted = setups.unlisted[option, np.uint64(listed & 1)]
+    time = listed if listed >= 0 else unlisted
+    return 0 if state.family[machine] == problem.routes.family[option] else int(time)
+
+
+@routine
+def preparation_time(problem: Problem, state: State, option: int) -> int:
+    """About how long an option's machine would now take to set up and change tools for it."""
+    routes = problem.routes
+    time = _setup_time(problem, state, np.uint64(option)) if problem.has_setups else 0
+    if problem.has_tools:
+        time += change_time(problem.tooling, state, routes.machine[option], routes.toolset[option])
+    return time
 
 
 @inlined
@@ -113,20 +208,3 @@ def trip_time(problem: Problem, state: State, part: int, place: int) -> int:
     if problem.fleet.vehicles == 0 or state.at[part] == place:
         return 0
     return int(problem.fleet.handling + problem.fleet.travel[state.at[part], place])
-
-
-@inlined
-def _work(problem: Problem, state: State, tour: Tour, node: int, machine: int) -> None:
-    routes = problem.routes
-    part, option, family = routes.part[node], tour.option[node], routes.family[node]
-    setup = _setup_time(problem, state, machine, family)
-    state.family[machine] = family
-    if setup > 0:
-        occupy(problem.hours, state, machine, 0, setup)
-        record(state, SETUP, machine, family, NONE, NONE)
-    if problem.has_tools:
-        equip(problem, state, tour, node, machine)
-        preload(problem, state, tour, node, machine, state.ready[part])
-    occupy(problem.hours, state, machine, state.ready[part], routes.time[option])
-    state.ready[part] = state.free[machine]
-    record(state, PROCESS, machine, routes.operation[node], option - routes.first_option[node], NONE)

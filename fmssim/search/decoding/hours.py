@@ -1,25 +1,20 @@
-"""Work on a machine that pauses outside its calendar and during its downtime."""
+"""Work that pauses outside the calendars, and during the downtime, of a machine and a person."""
 
-from fmssim.search.decoding.state import EFFORT, State
 from fmssim.search.kernels.jit import NEVER, inlined, routine
 from fmssim.search.problem import Hours
 
 
-@inlined
-def occupy(hours: Hours, state: State, machine: int, earliest: int, duration: int) -> None:
-    """Let the machine work for `duration`, once it is free and `earliest` has come."""
-    end = max(state.free[machine], earliest) + duration
-    if end >= state.open_until[machine]:
-        end, state.open_until[machine] = _work_with_pauses(hours, machine, end - duration, duration)
-    state.free[machine] = end
-    state.totals[EFFORT] += duration
-
-
 @routine
-def _work_with_pauses(hours: Hours, machine: int, time: int, duration: int) -> tuple[int, int]:
-    """When the work ends, and until when the machine stays open then."""
+def work_with_pauses(hours: Hours, machine: int, worker: int, time: int, duration: int) -> tuple[int, int]:
+    """When the work ends, and until when both stay open then. Unmanned, `worker` is the machine again."""
     while True:
         opens, closes = _next_open_stretch(hours, machine, time)
+        if worker != machine:
+            opens, leaves = _next_open_stretch(hours, worker, opens)
+            if opens >= closes:
+                time = opens
+                continue
+            closes = min(closes, leaves)
         if opens + duration <= closes:
             return opens + duration, closes
         duration -= closes - opens
@@ -27,30 +22,34 @@ def _work_with_pauses(hours: Hours, machine: int, time: int, duration: int) -> t
 
 
 @inlined
-def _next_open_stretch(hours: Hours, machine: int, time: int) -> tuple[int, int]:
-    opens, closes = _next_window(hours, machine, time)
-    for index in range(hours.first_downtime[machine], hours.first_downtime[machine + 1]):
+def _next_open_stretch(hours: Hours, worker: int, time: int) -> tuple[int, int]:
+    index, end = hours.first_downtime[worker], hours.first_downtime[worker + 1]
+    while True:
+        opens, closes = _next_window(hours, worker, time)
+        while index < end and hours.downtime[index, 1] <= opens:
+            index += 1
+        if index == end:
+            return opens, closes
         if hours.downtime[index, 0] > opens:
             return opens, min(closes, hours.downtime[index, 0])
-        if hours.downtime[index, 1] > opens:
-            opens, closes = _next_window(hours, machine, hours.downtime[index, 1])
-    return opens, closes
+        time = hours.downtime[index, 1]
 
 
 @inlined
-def _next_window(hours: Hours, machine: int, time: int) -> tuple[int, int]:
-    period = hours.period[machine]
+def _next_window(hours: Hours, worker: int, time: int) -> tuple[int, int]:
+    period = hours.period[worker]
     if period == 0:
         return time, NEVER
-    origin = time - time % period
-    while True:
-        for index in range(hours.first_window[machine], hours.first_window[machine + 1]):
-            if origin + hours.windows[index, 1] > time:
-                return max(time, origin + hours.windows[index, 0]), origin + hours.windows[index, 1]
-        origin += period
+    origin, first, end = time - time % period, hours.first_window[worker], hours.first_window[worker + 1]
+    index = first
+    for window in range(first, end):  # counting needs no unpredictable branch
+        index += origin + hours.windows[window, 1] <= time
+    if index == end:
+        index, origin = first, origin + period
+    return max(time, origin + hours.windows[index, 0]), origin + hours.windows[index, 1]
 
 
-@inlined
+@routine
 def time_on_shift(hours: Hours, calendar: int, time: int) -> int:
     """For how long a calendar has been open by a time."""
     period = hours.period[calendar]

@@ -2,16 +2,17 @@
 
 A full magazine gives up the tools that its machine needs last, and a machine that waits for a part
 uses the time to load the tools of its next operations. Neither is always best when change times differ,
-so a node's style can vary both. It has three fields of two bits, which are 0 as a rule.
+so a node's style can vary both. Its lowest bits are three fields of two, which are 0 as a rule.
 """
 
-from fmssim.model.plan import ATTACH, DETACH, NONE
-from fmssim.search.decoding.hours import occupy
-from fmssim.search.decoding.state import State, record
+from fmssim.model.plan import AT_END, ATTACH, DETACH, NONE
+from fmssim.search.decoding.pools import give, held_by
+from fmssim.search.decoding.state import STEPS, State, record, record_taking
+from fmssim.search.decoding.working import change_over
 from fmssim.search.kernels.bits import count_ones, locate, pop_member
 from fmssim.search.kernels.chance import Chance, below
-from fmssim.search.kernels.jit import NEVER, inlined
-from fmssim.search.problem import Hours, Problem, Tooling
+from fmssim.search.kernels.jit import NEVER, inlined, routine, signed
+from fmssim.search.problem import Problem, Tooling
 from fmssim.search.tour import Tour
 
 _OVERRUNS = 0  # preloading goes on for this many changes after the part has come; 3 is no preloading
@@ -36,8 +37,14 @@ def _field(style: int, field: int) -> int:
     return (style >> 2 * field) & 3
 
 
+@routine
+def change_tools(problem: Problem, state: State, tour: Tour, node: int, machine: int) -> None:
+    _equip(problem, state, tour, node, machine)
+    _preload(problem, state, tour, node, machine, state.ready[problem.routes.part[node]])
+
+
 @inlined
-def equip(problem: Problem, state: State, tour: Tour, node: int, machine: int) -> None:
+def _equip(problem: Problem, state: State, tour: Tour, node: int, machine: int) -> None:
     """Give the machine the tools of a node's option, with enough life left for it."""
     tooling, option = problem.tooling, tour.option[node]
     toolset, time = problem.routes.toolset[option], problem.routes.time[option]
@@ -53,18 +60,18 @@ def equip(problem: Problem, state: State, tour: Tour, node: int, machine: int) -
         bits = state.victims[word]
         while bits:
             tool, bits = pop_member(bits, word)
-            _detach(tooling, problem.hours, state, machine, tool)
+            _detach(problem, state, machine, tool)
     # Scarce tools come last, as they may have to be waited for.
     for word in range(len(state.kept)):
         bits = state.kept[word] & ~state.magazine[machine, word] & ~tooling.scarce[word]
         while bits:
             tool, bits = pop_member(bits, word)
-            _attach(tooling, problem.hours, state, machine, tool, NONE)
+            _attach(problem, state, machine, tool, signed(NONE))
     for word in range(len(state.kept)):
         bits = state.kept[word] & ~state.magazine[machine, word]
         while bits:
             tool, bits = pop_member(bits, word)
-            _attach_scarce(tooling, problem.hours, state, machine, tool)
+            _attach_scarce(problem, state, machine, tool)
         bits = state.kept[word] & tooling.wearing[word]
         while bits:
             tool, bits = pop_member(bits, word)
@@ -72,13 +79,13 @@ def equip(problem: Problem, state: State, tour: Tour, node: int, machine: int) -
 
 
 @inlined
-def preload(problem: Problem, state: State, tour: Tour, node: int, machine: int, arrival: int) -> None:
-    """Until the node's part arrives, load tools for the machine's next operations. Follows `equip`."""
+def _preload(problem: Problem, state: State, tour: Tour, node: int, machine: int, arrival: int) -> None:
+    """Until the node's part arrives, load tools for the machine's next operations. Follows `_equip`."""
     tooling = problem.tooling
     overruns, skips = _field(tour.style[node], _OVERRUNS), _field(tour.style[node], _SKIPS)
     if overruns == _NO_PRELOAD:
         return
-    deadline = min(arrival, state.open_until[machine])
+    deadline = min(arrival, state.open_until[machine]) if problem.has_hours else arrival
     for _ in range(_PRELOAD_LOOKAHEAD):
         node = state.next_on_machine[node]
         if node == NONE or state.free[machine] >= deadline:
@@ -94,7 +101,7 @@ def preload(problem: Problem, state: State, tour: Tour, node: int, machine: int,
             while bits and spare > 0:
                 tool, bits = pop_member(bits, word)
                 copy, skips = _soonest_copy(tooling, state, tool), skips - 1
-                taken = copy != NONE and (state.copy_holder[copy] != NONE or state.copy_free[copy] > deadline)
+                taken = copy != NONE and (state.holder[copy] != NONE or state.unit_free[copy] > deadline)
                 if taken or skips >= 0:
                     continue
                 if state.held[machine] == tooling.slots[machine]:
@@ -102,12 +109,12 @@ def preload(problem: Problem, state: State, tour: Tour, node: int, machine: int,
                     overruns -= state.free[machine] + tooling.detach[machine, victim] > deadline
                     if overruns < 0:
                         return
-                    _detach(tooling, problem.hours, state, machine, victim)
-                start = max(state.free[machine], 0 if copy == NONE else state.copy_free[copy])
+                    _detach(problem, state, machine, victim)
+                start = max(state.free[machine], 0 if copy == NONE else state.unit_free[copy])
                 overruns -= start + tooling.attach[machine, tool] > deadline
                 if overruns < 0:
                     return
-                _attach(tooling, problem.hours, state, machine, tool, copy)
+                _attach(problem, state, machine, tool, copy)
                 spare -= 1
 
 
@@ -135,7 +142,7 @@ def _worn_out(tooling: Tooling, state: State, machine: int, word: int, needed: i
     return worn
 
 
-@inlined
+@routine
 def _choose_victims(problem: Problem, state: State, tour: Tour, node: int, machine: int, count: int) -> None:
     """Add to `victims` the `count` tools outside `kept` that are needed last after the node."""
     sets, candidates, words = problem.tooling.sets, state.candidates, len(state.kept)
@@ -172,7 +179,7 @@ def _choose_victims(problem: Problem, state: State, tour: Tour, node: int, machi
 def _one_victim(problem: Problem, state: State, tour: Tour, node: int, machine: int) -> int:
     for word in range(len(state.kept)):
         state.victims[word] = 0
-    _choose_victims(problem, state, tour, node, machine, 1)
+    _choose_victims(problem, state, tour, node, machine, signed(1))
     word = 0
     while state.victims[word] == 0:
         word += 1
@@ -216,44 +223,46 @@ def _soonest_copy(tooling: Tooling, state: State, tool: int) -> int:
     """The copy that can be had first, if need be from another magazine. NONE without a limit."""
     best, best_time = NONE, NEVER
     for copy in range(tooling.first_copy[tool], tooling.first_copy[tool + 1]):
-        holder = state.copy_holder[copy]
-        time = state.copy_free[copy] if holder == NONE else state.free[holder] + tooling.detach[holder, tool]
+        holder = state.holder[copy]
+        time = state.unit_free[copy] if holder == NONE else state.free[holder] + tooling.detach[holder, tool]
         if time < best_time:
             best, best_time = copy, time
     return best
 
 
 @inlined
-def _attach_scarce(tooling: Tooling, hours: Hours, state: State, machine: int, tool: int) -> None:
-    copy = _soonest_copy(tooling, state, tool)
-    if state.copy_holder[copy] != NONE:
-        _detach(tooling, hours, state, state.copy_holder[copy], tool)
-    _attach(tooling, hours, state, machine, tool, copy)
+def _attach_scarce(problem: Problem, state: State, machine: int, tool: int) -> None:
+    copy = _soonest_copy(problem.tooling, state, tool)
+    if state.holder[copy] != NONE:
+        _detach(problem, state, state.holder[copy], tool)
+    _attach(problem, state, machine, tool, copy)
 
 
-@inlined
-def _attach(tooling: Tooling, hours: Hours, state: State, machine: int, tool: int, copy: int) -> None:
-    earliest, unit = 0, NONE
+@routine
+def _attach(problem: Problem, state: State, machine: int, tool: int, copy: int) -> None:
+    tooling, earliest = problem.tooling, 0
     if copy != NONE:
-        state.copy_holder[copy] = machine
-        earliest, unit = state.copy_free[copy], copy - tooling.first_copy[tool]
-    occupy(hours, state, machine, earliest, tooling.attach[machine, tool])
+        state.holder[copy], earliest = machine, state.unit_free[copy]
+        if earliest > state.free[machine]:
+            state.worker_culprit[machine] = state.unit_culprit[copy]
+        record_taking(state, copy, state.totals[STEPS])
+    person = change_over(problem, state, machine, earliest, tooling.attach[machine, tool], signed(0))
     word, bit = locate(tool)
     state.magazine[machine, word] |= bit
     state.held[machine] += 1
     if tooling.wearing[word] & bit:
         state.wear[machine, tool] = 0
-    record(state, ATTACH, machine, tool, NONE, unit)
+    record(state, ATTACH, machine, tool, NONE, person)
 
 
-@inlined
-def _detach(tooling: Tooling, hours: Hours, state: State, machine: int, tool: int) -> None:
-    occupy(hours, state, machine, 0, tooling.detach[machine, tool])
+@routine
+def _detach(problem: Problem, state: State, machine: int, tool: int) -> None:
+    tooling = problem.tooling
+    person = change_over(problem, state, machine, signed(0), tooling.detach[machine, tool], signed(0))
     word, bit = locate(tool)
     state.magazine[machine, word] ^= bit
     state.held[machine] -= 1
-    for copy in range(tooling.first_copy[tool], tooling.first_copy[tool + 1]):
-        if state.copy_holder[copy] == machine:
-            state.copy_holder[copy] = NONE
-            state.copy_free[copy] = state.free[machine]
-    record(state, DETACH, machine, tool, NONE, NONE)
+    record(state, DETACH, machine, tool, NONE, person)
+    copy = held_by(state, tooling.first_copy[tool], tooling.first_copy[tool + 1], machine)
+    if copy != NONE:
+        give(state, copy, state.free[machine], signed(AT_END))

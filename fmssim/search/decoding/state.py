@@ -5,100 +5,141 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.plan import KIND, NONE, RESOURCE, SUBJECT, TARGET, UNIT
+from fmssim.model.plan import GIVER, KIND, MOMENT, NONE, PERSON, RESOURCE, SUBJECT, TAKER, TARGET, UNIT
 from fmssim.model.shop import Shop
+from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import NEVER, Ints, inlined
 from fmssim.search.problem import Problem, tool_bits
 
-STEPS, EFFORT, DRIVING = range(3)
+# The totals: times worked so far; the plan's rows so far, and that of its last trip; the tour's position.
+PROCESSING, CHANGEOVER, DRIVING, STEPS, HOLDS, LAST_TRIP, POSITION = range(7)
 
 
 class State(NamedTuple):
-    """The arrays up to `totals` are views of `memory`, so one copy saves or restores them all."""
+    """The arrays before `memory` are views of it, so one copy saves or restores them all.
 
-    # by machine
+    A worker is a machine or, numbered after those, a person. A culprit is the position in the tour of
+    the node that decided when something is free, or NONE.
+    """
+
+    totals: Ints
+    # by worker
     free: Ints
     open_until: Ints  # the end of the open stretch in which it last worked
+    # by machine
     family: Ints
+    setup_row: Ints  # that family's row in the set-up times
     held: Ints  # tools in the magazine
     magazine: Ints  # their bits
     wear: Ints  # and by tool, where any tool wears
-    # by copy of a scarce tool
-    copy_holder: Ints
-    copy_free: Ints
+    # by unit of a pool
+    holder: Ints  # a part; for a tool's copy, a machine
+    unit_free: Ints
     # by vehicle
     vehicle_free: Ints
     vehicle_at: Ints
-    # by buffer place
-    occupant: Ints
-    place_free: Ints
-    # by pallet; NEVER while in use
-    pallet_free: Ints
     # by part
     ready: Ints
     at: Ints
-    pallet: Ints
-    totals: Ints  # STEPS so far, the machines' EFFORT and the vehicles' DRIVING time
+    # by job, where any job waits for another
+    parts_left: Ints
+    job_end: Ints
+    # culprits, which timing alone does not need
+    worker_culprit: Ints
+    part_culprit: Ints
+    unit_culprit: Ints
+    vehicle_culprit: Ints
+    job_culprit: Ints
     memory: Ints
+    timing: Ints  # the memory up to the culprits
+    # by position: when the node's work could begin, and the position of the node that it waited for
+    begun: Ints
+    cause: Ints
     # working space
     next_on_machine: Ints  # by node
     upcoming: Ints  # by machine
     kept: Ints  # tool bits
     candidates: Ints
     victims: Ints
-    steps: Ints  # the plan's rows are recorded as far as they fit
+    open_hold: Ints  # by unit: its row among the holds
+    # the plan's rows, recorded as far as they fit
+    steps: Ints
+    holds: Ints
 
 
 def initial_memory(shop: Shop, problem: Problem) -> Ints:
     """The floor at time 0."""
-    state = new_state(problem)
-    state.family[:] = [machine.family for machine in shop.machines]
-    state.open_until[:] = [0 if machine.calendar or machine.downtime else NEVER for machine in shop.machines]
-    state.held[:] = [len(machine.loaded) for machine in shop.machines]
-    state.magazine[:] = tool_bits(shop, [machine.loaded for machine in shop.machines])
-    state.copy_holder[:] = state.occupant[:] = state.pallet[:] = NONE
-    next_copy = problem.tooling.first_copy.copy()
+    state, tooling = new_state(problem), problem.tooling
+    state.memory[len(state.timing) :] = state.holder[:] = NONE
+    state.ready[:], state.parts_left[:] = problem.routes.release, problem.gates.parts
+    if problem.has_setups:
+        state.family[:] = [machine.family for machine in shop.machines]
+        state.setup_row[:] = problem.setups.first_row
+    if problem.has_tools:
+        state.held[:] = [len(machine.loaded) for machine in shop.machines]
+        state.magazine[:] = tool_bits(shop, [machine.loaded for machine in shop.machines])
+    if problem.has_hours:
+        state.open_until[:] = [0 if one.calendar or one.downtime else NEVER for one in shop.workers]
+    next_copy = tooling.first_copy.copy()
     for index, machine in enumerate(shop.machines):
         for tool in machine.loaded:
             if shop.tools[tool].copies is not None:
-                state.copy_holder[next_copy[tool]] = index
+                state.holder[next_copy[tool]] = index
                 next_copy[tool] += 1
+        for tool, left in machine.life_left.items():
+            state.wear[index, tool] = tooling.life[tool] - left
     state.vehicle_at[:] = state.at[:] = shop.station
-    state.ready[:] = problem.routes.release
     return state.memory
 
 
 def new_state(problem: Problem, steps: int = 0) -> State:
-    tooling, fleet = problem.tooling, problem.fleet
+    """What the shop has no use for takes no room, which keeps copies of the memory short."""
+    tooling, vehicles, nodes = problem.tooling, problem.fleet.vehicles, len(problem.routes.kind)
     machines, words, parts = problem.machines, len(tooling.scarce), len(problem.routes.release)
-    shapes: list[tuple[int, ...]] = [
-        *[(machines,)] * 4,
-        (machines, words),
+    workers, units, jobs = problem.workers, problem.gates.first_unit[-1], len(problem.gates.parts)
+    timing: list[tuple[int, ...]] = [
+        (POSITION + 1,),
+        (workers,),
+        (workers * problem.has_hours,),
+        *[(machines * problem.has_setups,)] * 2,
+        (machines * problem.has_tools,),
+        (machines * problem.has_tools, words),
         (machines, len(tooling.life) if tooling.wearing.any() else 0),
-        *[(tooling.first_copy[-1],)] * 2,
-        *[(fleet.vehicles,)] * 2,
-        *[(fleet.first_place[-1],)] * 2,
-        (problem.pallets,),
-        *[(parts,)] * 3,
-        (3,),
+        *[(units,)] * 2,
+        *[(vehicles,)] * 2,
+        (parts,),
+        (parts if vehicles else 0,),
+        *[(jobs,)] * 2,
     ]
-    ends = np.cumsum([prod(shape) for shape in shapes])
+    shapes = [*timing, (workers,), (parts,), (units,), (vehicles,), (jobs,)]
+    ends = np.cumsum([prod(shape) for shape in shapes]).tolist()
     memory = np.zeros(ends[-1], np.int64)
-    views = [view.reshape(shape) for view, shape in zip(np.split(memory, ends[:-1]), shapes, strict=True)]
-    working = (len(problem.routes.kind), machines, words, words, words, (steps, 5))
-    return State(*views, memory, *(np.full(shape, NONE, np.int64) for shape in working))  # type: ignore[call-arg]
+    views = [memory[end - prod(shape) : end].reshape(shape) for end, shape in zip(ends, shapes, strict=True)]
+    working = (nodes, nodes, nodes, machines, words, words, words, units, (steps, 5), (steps, 4))
+    rest = (np.full(shape, NONE, np.int64) for shape in working)
+    return handle(State._make([*views, memory, memory[: ends[len(timing) - 1]], *rest]))
 
 
 @inlined
-def record(state: State, kind: int, resource: int, subject: int, target: int, unit: int) -> None:
-    row = state.totals[STEPS]
+def record(state: State, kind: int, resource: int, subject: int, target: int, person: int) -> None:
+    row, steps = state.totals[STEPS], state.steps
     state.totals[STEPS] = row + 1
-    if row < len(state.steps):
-        step = state.steps[row]
-        step[KIND], step[RESOURCE], step[SUBJECT], step[TARGET], step[UNIT] = (
-            kind,
-            resource,
-            subject,
-            target,
-            unit,
-        )
+    if row < len(steps):
+        steps[row, KIND], steps[row, RESOURCE], steps[row, SUBJECT] = kind, resource, subject
+        steps[row, TARGET], steps[row, PERSON] = target, person
+
+
+@inlined
+def record_taking(state: State, unit: int, step: int) -> None:
+    row = state.open_hold[unit] = state.totals[HOLDS]
+    state.totals[HOLDS] = row + 1
+    if row < len(state.holds):
+        state.holds[row, UNIT], state.holds[row, TAKER] = unit, step
+
+
+@inlined
+def record_giving(state: State, unit: int, moment: int) -> None:
+    """By the last step."""
+    row = state.open_hold[unit]
+    if 0 <= row < len(state.holds):
+        state.holds[row, GIVER], state.holds[row, MOMENT] = state.totals[STEPS] - 1, moment

@@ -1,23 +1,24 @@
-"""Trips, buffer places and pallets in the decoder."""
+"""Trips and buffer places in the decoder."""
 
-from fmssim.model.plan import NONE, TRIP
-from fmssim.search.decoding.state import DRIVING, State, record
-from fmssim.search.kernels.jit import NEVER, inlined
+from fmssim.model.plan import AT_START, NONE, TRIP
+from fmssim.search.decoding.pools import delay_part, give, held_by, take
+from fmssim.search.decoding.state import DRIVING, LAST_TRIP, POSITION, STEPS, State, record, record_taking
+from fmssim.search.kernels.jit import NEVER, inlined, routine, signed
 from fmssim.search.problem import Fleet
 
 
-@inlined
+@routine
 def bring(fleet: Fleet, state: State, part: int, destination: int, vehicle: int) -> None:
     """Bring a part to a place. If the buffer there is full, its longest waiting part is parked first."""
     while state.at[part] != destination:
         place = _soonest_place(fleet, state, destination)
-        blocker = NONE if place == NONE else state.occupant[place]
+        blocker = NONE if place == NONE else state.holder[place]
         parking = blocker != NONE
         _carry(
             fleet,
             state,
             blocker if parking else part,
-            len(state.free) if parking else destination,
+            len(fleet.travel) - 1 if parking else destination,
             NONE if parking else place,
             vehicle,
         )
@@ -28,8 +29,8 @@ def _soonest_place(fleet: Fleet, state: State, machine: int) -> int:
     """An empty buffer place if there is one, else the one whose part is finished first."""
     best, best_time = NONE, 2 * NEVER
     for place in range(fleet.first_place[machine], fleet.first_place[machine + 1]):
-        occupant = state.occupant[place]
-        time = state.place_free[place] if occupant == NONE else NEVER + state.ready[occupant]
+        occupant = state.holder[place]
+        time = state.unit_free[place] if occupant == NONE else NEVER + state.ready[occupant]
         if time < best_time:
             best, best_time = place, time
     return best
@@ -37,23 +38,23 @@ def _soonest_place(fleet: Fleet, state: State, machine: int) -> int:
 
 @inlined
 def _carry(fleet: Fleet, state: State, part: int, destination: int, place: int, vehicle: int) -> None:
-    origin, ready = state.at[part], state.ready[part]
+    origin = state.at[part]
     duration = fleet.handling + fleet.travel[origin, destination]
-    unit = NONE
+    step = state.totals[LAST_TRIP] = state.totals[STEPS]
     if place != NONE:
-        ready = max(ready, state.place_free[place])
-        state.occupant[place] = part
-        unit = place - fleet.first_place[destination]
+        take(state, place, part)
+        record_taking(state, place, step)
     if vehicle == NONE:
-        needed = state.free[destination] - duration if destination < len(state.free) else 0
-        vehicle = _best_vehicle(fleet, state, origin, ready, max(ready, needed))
+        needed = state.free[destination] - duration if destination < len(fleet.travel) - 1 else 0
+        vehicle = _best_vehicle(fleet, state, origin, state.ready[part], max(state.ready[part], needed))
     empty = fleet.travel[state.vehicle_at[vehicle], origin]
-    start = max(ready, state.vehicle_free[vehicle] + empty)
-    leave_buffer(fleet, state, part, start)
-    state.vehicle_free[vehicle] = state.ready[part] = start + duration
+    delay_part(state, part, state.vehicle_free[vehicle] + empty, state.vehicle_culprit[vehicle])
+    record(state, TRIP, vehicle, part, destination, NONE)
+    leave_buffer(fleet, state, origin, part, state.ready[part], AT_START)
+    state.vehicle_free[vehicle] = state.ready[part] = state.ready[part] + duration
     state.vehicle_at[vehicle] = state.at[part] = destination
+    state.vehicle_culprit[vehicle] = state.totals[POSITION]
     state.totals[DRIVING] += empty + duration
-    record(state, TRIP, vehicle, part, destination, unit)
 
 
 @inlined
@@ -70,21 +71,7 @@ def _best_vehicle(fleet: Fleet, state: State, origin: int, ready: int, needed: i
 
 
 @inlined
-def leave_buffer(fleet: Fleet, state: State, part: int, time: int) -> None:
-    machine = state.at[part]
-    for place in range(fleet.first_place[machine], fleet.first_place[machine + 1]):
-        if state.occupant[place] == part:
-            state.occupant[place] = NONE
-            state.place_free[place] = time
-
-
-@inlined
-def take_pallet(state: State, part: int) -> None:
-    """The tour's order guarantees that a pallet is not in use."""
-    best = 0
-    for pallet in range(len(state.pallet_free)):
-        if state.pallet_free[pallet] < state.pallet_free[best]:
-            best = pallet
-    state.ready[part] = max(state.ready[part], state.pallet_free[best])
-    state.pallet_free[best] = NEVER
-    state.pallet[part] = best
+def leave_buffer(fleet: Fleet, state: State, machine: int, part: int, time: int, moment: int) -> None:
+    place = held_by(state, fleet.first_place[machine], fleet.first_place[machine + 1], part)
+    if place != NONE:
+        give(state, place, time, signed(moment))

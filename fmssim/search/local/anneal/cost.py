@@ -7,7 +7,7 @@ saving. Both are measured in time on shift, or a night would stand like a wall b
 import math
 
 from fmssim.search.decoding.hours import time_on_shift
-from fmssim.search.decoding.state import DRIVING, EFFORT, State
+from fmssim.search.decoding.state import CHANGEOVER, DRIVING, PROCESSING, State
 from fmssim.search.kernels.jit import inlined
 from fmssim.search.problem import FLOW_TIME, MAKESPAN, Problem
 
@@ -19,8 +19,8 @@ _STRAIN, _COMPLETION = 0.15, 0.15
 
 @inlined
 def strain(problem: Problem, state: State) -> float:
-    machines = _EFFORT * state.totals[EFFORT]
-    for machine, free in enumerate(state.free):
+    machines = _EFFORT * (state.totals[PROCESSING] + state.totals[CHANGEOVER])
+    for machine, free in enumerate(state.free[: problem.machines]):
         machines += _FINISH * time_on_shift(problem.hours, machine, free)
     total = machines / problem.machines + _DRIVING * state.totals[DRIVING] / max(problem.fleet.vehicles, 1)
     return float(total if problem.objective == MAKESPAN else _STRAIN * total)
@@ -33,7 +33,7 @@ def objective_and_cost(problem: Problem, state: State) -> tuple[float, float]:
         makespan = 0
         for end in state.ready:
             makespan = max(makespan, end)
-        return float(makespan), time_on_shift(problem.hours, problem.machines, makespan) + strain(
+        return float(makespan), time_on_shift(problem.hours, problem.workers, makespan) + strain(
             problem, state
         )
     routes, parts = problem.routes, len(state.ready)

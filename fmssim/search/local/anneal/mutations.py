@@ -7,7 +7,7 @@ from fmssim.search.kernels.jit import Indices, inlined, routine, signed
 from fmssim.search.local.reorder import exchange_parts, find, shift, shift_rest_of_part
 from fmssim.search.problem import Problem
 from fmssim.search.routes import FETCH, RETURN, WORK, Routes, option_on, other_option
-from fmssim.search.tour import Tour, is_first, is_last
+from fmssim.search.tour import Tour
 
 # A draw from 0 to 1 picks the first change whose figure is above it. Where that does not apply to the
 # node, and above the last figure, the node is shifted.
@@ -54,19 +54,6 @@ def mutate(problem: Problem, tour: Tour, before: Indices, chance: Chance) -> Non
 
 
 @inlined
-def fits_pallets(problem: Problem, order: Indices) -> bool:
-    """Whether each part finds a pallet when it starts."""
-    unused = problem.pallets
-    if unused:
-        for node in order:
-            unused -= is_first(problem.routes, node)
-            if unused < 0:
-                return False
-            unused += is_last(problem.routes, node)
-    return True
-
-
-@inlined
 def _nearby(problem: Problem, origin: int, chance: Chance) -> int:
     """Another position, mostly a near one."""
     nodes = len(problem.routes.kind)
@@ -103,7 +90,9 @@ def _beside_kin(routes: Routes, tour: Tour, origin: int, goal: int) -> int:
     machine = routes.machine[tour.option[node]]
     for position in _onwards(tour, origin, goal):
         other = tour.order[position]
-        if routes.family[other] == routes.family[node] and _works_on(routes, tour, other, machine):
+        if routes.family[tour.option[other]] == routes.family[tour.option[node]] and _works_on(
+            routes, tour, other, machine
+        ):
             return position
     return goal
 
@@ -144,7 +133,9 @@ def _reassign_run(routes: Routes, tour: Tour, origin: int, followers: int, chanc
     _change_option(routes, tour, node, chance)
     new = routes.machine[tour.option[node]]
     for other in tour.order[origin + 1 :]:
-        if routes.family[other] == routes.family[node] and _works_on(routes, tour, other, old):
+        if routes.family[tour.option[other]] == routes.family[tour.option[node]] and _works_on(
+            routes, tour, other, old
+        ):
             option = option_on(routes, other, new)
             if option != NONE:
                 tour.option[other] = option

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fmssim.search.decoding.decoder import Decoder, advance, link_machines
-from fmssim.search.decoding.state import EFFORT, STEPS, State
+from fmssim.search.decoding.state import PROCESSING, STEPS, State
 from fmssim.search.kernels.chance import Chance
 from fmssim.search.kernels.jit import Floats, Ints, copy_into, inlined, kernel
 from fmssim.search.local.anneal.cost import objective_and_cost, strain
-from fmssim.search.local.anneal.mutations import fits_pallets, mutate
+from fmssim.search.local.anneal.mutations import mutate
 from fmssim.search.local.budget import Budget, Climate, Cooling, is_spent, temperature, tolerance
 from fmssim.search.problem import Problem
 from fmssim.search.routes import WORK
@@ -44,7 +44,7 @@ class Annealing:
     def improve(self, tour: Tour, heat: float, budget: Budget, chance: Chance) -> Tour:
         problem, nodes = self._decoder.problem, len(tour.order)
         state = self._decoder.state_after(tour, nodes)
-        scale = max(float(state.totals[EFFORT] / np.count_nonzero(problem.routes.kind == WORK)), 1.0)
+        scale = max(float(state.totals[PROCESSING] / np.count_nonzero(problem.routes.kind == WORK)), 1.0)
         leg = nodes if nodes <= _SHORT_TOUR else max(_SHORTEST_LEG, nodes // _MOST_LEGS)
         shape = (2, nodes // leg + 2)
         checkpoints = Checkpoints(
@@ -117,13 +117,12 @@ def _time_trial(
     """Decode from a checkpoint on. Gives whether it came to the end, and the work spent."""
     nodes, position = len(trial.order), start * checkpoints.leg
     work = 200 + 9 * nodes
-    if not fits_pallets(problem, trial.order):
-        return False, work
     copy_into(state.memory, checkpoints.memory[CURRENT, start])
     link_machines(problem, state, trial, position)
     for index in range(start + 1, checkpoints.strain.shape[1]):
         steps, end = state.totals[STEPS], min(position + checkpoints.leg, nodes)
-        advance(problem, state, trial, position, end)
+        if not advance(problem, state, trial, position, end):
+            return False, work
         work += 70 + 42 * (end - position) + 20 * (state.totals[STEPS] - steps) + len(state.memory) // 2
         position = end
         if position == nodes:

@@ -6,8 +6,7 @@ from fmssim.search.kernels.jit import inlined, signed
 from fmssim.search.local.reorder import find, shift
 from fmssim.search.local.sweep.timeline import describe
 from fmssim.search.local.sweep.window import CURSOR, Window, hand_over, is_trip, move_task, reach, remember
-from fmssim.search.routes import FETCH, WORK, option_on, other_option
-from fmssim.search.tour import is_last
+from fmssim.search.routes import FETCH, WORK, is_last, option_on, other_option
 
 # A draw from 0 to 1 picks the first move whose figure is above it.
 _REROUTE, _DELAY, _ADVANCE, _SWAP, _CHAIN, _HAND_OVER, _TRADE = 0.3, 0.45, 0.6, 0.72, 0.88, 0.92, 0.97

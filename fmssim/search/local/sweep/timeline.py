@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from fmssim.search.kernels.jit import Indices, Ints, copy_into, inlined
 from fmssim.search.problem import Problem
-from fmssim.search.routes import RETURN, WORK
-from fmssim.search.tour import Tour, is_first
+from fmssim.search.routes import RETURN, WORK, is_first
+from fmssim.search.tour import Tour
 
 # Operations and trips look alike, which keeps the inner loop free of branches. An operation goes from
 # nowhere to nowhere, and a trip that is not needed runs on a resource that is always free.

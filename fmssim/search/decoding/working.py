@@ -1,0 +1,96 @@
+"""One piece of work on a machine, with the person that it needs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fmssim.model.plan import NONE
+from fmssim.search.decoding.hours import work_with_pauses
+from fmssim.search.decoding.state import CHANGEOVER, POSITION, State
+from fmssim.search.kernels.jit import NEVER, inlined, routine, signed
+from fmssim.search.problem import Problem
+
+
+class Heeds(NamedTuple):
+    """What the timing has to heed. Where a field is a constant False, the compiler drops its code."""
+
+    setups: bool
+    duties: bool
+    hours: bool
+    crews: bool
+    equipment: bool  # tools and vehicles; and the plan's steps are recorded
+    causes: bool
+
+
+@inlined
+def occupy(
+    problem: Problem, state: State, heeds: Heeds, machine: int, start: int, duration: int, worker: int
+) -> int:
+    """Work from `start` on, when the machine and the `worker` are free. Gives the end."""
+    end = start + duration
+    if heeds.hours and end >= min(state.open_until[machine], state.open_until[worker]):
+        end, closes = work_with_pauses(problem.hours, signed(machine), signed(worker), start, duration)
+        state.open_until[machine] = state.open_until[worker] = closes
+    state.free[machine] = end
+    if heeds.crews:
+        state.free[worker] = end
+    return end
+
+
+@inlined
+def staff(
+    problem: Problem,
+    state: State,
+    heeds: Heeds,
+    machine: int,
+    team: int,
+    start: int,
+    duration: int,
+    pick: int,
+) -> int:
+    """The worker of a team who would finish first, and of those the one who has been idle least.
+
+    A `pick` above 0 names a member outright. If the team is empty, the machine is its own worker.
+    """
+    members = problem.crews.members
+    first, end = problem.crews.first_member[team], problem.crews.first_member[team + np.uint32(1)]
+    if first == end:
+        return machine
+    if pick or first + 1 == end:
+        return members[np.uint64(signed(first) + pick % signed(end - first) if pick else signed(first))]  # type: ignore[no-any-return]
+    best, best_end, best_free = members[first], NEVER, 0
+    for index in range(first, end):
+        worker = members[index]
+        free = state.free[worker]
+        finish = max(start, free) + duration
+        if heeds.hours and finish >= min(state.open_until[machine], state.open_until[worker]):
+            finish = work_with_pauses(
+                problem.hours, signed(machine), signed(worker), finish - duration, duration
+            )[0]
+        better = (finish < best_end) | ((finish == best_end) & (free > best_free))
+        best = worker if better else best
+        best_free = free if better else best_free
+        best_end = min(finish, best_end)
+    return best  # type: ignore[no-any-return]
+
+
+@inlined
+def person_of(problem: Problem, worker: int) -> int:
+    return signed(worker) - problem.machines if worker >= problem.machines else NONE
+
+
+@routine
+def change_over(problem: Problem, state: State, machine: int, earliest: int, duration: int, pick: int) -> int:
+    """A set-up or a tool change. Gives its person."""
+    heeds = Heeds(True, True, problem.has_hours, problem.has_crews, True, True)
+    start, own = max(state.free[machine], earliest), np.uint32(machine)
+    worker = own
+    if heeds.crews and duration > 0:
+        worker = staff(problem, state, heeds, own, problem.crews.setters[own], start, duration, pick)
+        if state.free[worker] > start:
+            start, state.worker_culprit[own] = state.free[worker], state.worker_culprit[worker]
+        if worker != own:
+            state.worker_culprit[worker] = state.totals[POSITION]
+    occupy(problem, state, heeds, own, start, duration, worker)
+    state.totals[CHANGEOVER] += duration
+    return person_of(problem, worker)

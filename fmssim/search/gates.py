@@ -1,0 +1,152 @@
+"""What a part may have to wait for besides machines and vehicles: units of pools, and other jobs.
+
+Buffer places and tool copies can always be freed by parking a part or detaching a tool. A unit that a
+part keeps over several nodes cannot, so a tour's order must never ask for more of those than there are.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fmssim.model.plan import NONE
+from fmssim.model.shop import NO_FIXTURE, PALLETS, Shop
+from fmssim.search.kernels.jit import Indices, Ints, inlined, kernel
+from fmssim.search.routes import WORK, Routes, is_first, is_last, nodes_of_options
+
+# A node takes a unit before its trip or before its work, and gives it back after the part's rest or work.
+AROUND_ALL, AROUND_WORK = range(2)
+
+
+class Gates(NamedTuple):
+    has_duties: NDArray[np.bool_]  # by node: whether anything here concerns it
+    takes: Ints  # by node and AROUND_ALL or AROUND_WORK: a pool, or NONE
+    gives: Ints
+    first_unit: Ints  # by pool, and one more entry at the end
+    unlimited: NDArray[np.bool_]  # by machine
+    job: Ints  # by part
+    parts: Ints  # by job; empty if no job waits for another
+    first_before: Ints  # by job, and one more entry at the end
+    before: Ints  # the jobs that each waits for
+
+
+def firsts(counts: Iterable[int], start: int = 0) -> Ints:
+    """Where each of several runs begins in one array, and where the last ends."""
+    return np.cumsum([start, *counts], dtype=np.int64)
+
+
+def build_gates(shop: Shop, routes: Routes) -> Gates:
+    pools = {key: index for index, key in enumerate(shop.pools)}
+    first, last = routes.first_node[:-1], routes.first_node[1:] - 1
+    takes, gives = np.full((2, len(routes.kind), 2), NONE, np.int64)
+    if PALLETS in pools:
+        takes[first, AROUND_ALL] = gives[last, AROUND_ALL] = pools[PALLETS]
+    if shop.fixtures:
+        work = np.flatnonzero(routes.kind == WORK)
+        needs = (operation.fixture for operation in shop.operations)
+        pool = np.array([NONE if kind == NO_FIXTURE else pools["fixture", kind] for kind in needs])
+        changes = (np.diff(pool) != 0) | (np.diff(routes.part[work]) != 0)
+        takes[work, AROUND_WORK] = np.where(np.append(True, changes), pool, NONE)
+        gives[work, AROUND_WORK] = np.where(np.append(changes, True), pool, NONE)
+
+    job = np.array([part.job_index for part in shop.parts], np.int64)
+    before = np.array([other for spec in shop.jobs for other in spec.after], np.int64)
+    first_before = firsts(len(spec.after) for spec in shop.jobs)
+    unlimited = np.array([machine.unlimited for machine in shop.machines])
+    has_duties = ((takes != NONE) | (gives != NONE)).any(axis=1)
+    has_duties[first[np.diff(first_before)[job] > 0]] = has_duties[last[np.isin(job, before)]] = True
+    has_duties[nodes_of_options(routes)[unlimited[routes.machine]]] = True
+    return Gates(
+        has_duties=has_duties,
+        takes=takes,
+        gives=gives,
+        first_unit=firsts(len(pool.units) for pool in shop.pools.values()),
+        unlimited=unlimited,
+        job=job,
+        parts=np.bincount(job) if len(before) else before,
+        first_before=first_before,
+        before=before,
+    )
+
+
+class _Admission(NamedTuple):
+    """A gate is a pool or, after those, a job. Parts queue at it until it has a unit, or is complete."""
+
+    credit: Ints  # by gate: it is open while this is above 0
+    head: Ints  # by gate: the first and the last part in its queue
+    tail: Ints
+    behind: Ints  # by part: the next in its queue
+    asked: Ints  # by part: the node after the last one that the order has come to
+    next_node: Ints  # by part: the first that is not admitted
+    passed: Ints  # by part: how many of that node's gates it has passed
+    opened: Ints  # a stack of gates that may let a part through
+
+
+def admitted(routes: Routes, gates: Gates, order: Indices) -> Indices:
+    """The order with each part held back, first come first served, until what it waits for is there."""
+    if not (len(gates.before) or (gates.takes != NONE).any()):
+        return order
+    credit = np.append(np.diff(gates.first_unit), 1 - gates.parts)
+    head, tail = np.full((2, len(credit)), NONE, np.int64)
+    behind, asked, passed = np.zeros((3, len(gates.job)), np.int64)
+    opened = np.zeros(3 * len(order), np.int64)
+    lines = _Admission(credit, head, tail, behind, asked, routes.first_node[:-1].copy(), passed, opened)
+    out = np.empty_like(order)
+    _admit(routes, gates, lines, order, out)
+    return out
+
+
+@kernel
+def _admit(routes: Routes, gates: Gates, lines: _Admission, order: Indices, out: Indices) -> None:
+    position = written = opened = 0
+    while written < len(order):
+        if opened:
+            gate = lines.opened[opened - 1]
+            part = lines.head[gate]
+            if part == NONE or lines.credit[gate] <= 0:
+                opened -= 1
+                continue
+            lines.head[gate] = lines.behind[part]
+        else:
+            part = np.int64(routes.part[order[position]])
+            lines.asked[part] = order[position] + 1
+            position += 1
+            if lines.next_node[part] + 1 < lines.asked[part]:
+                continue  # it stands in a queue
+        while lines.next_node[part] < lines.asked[part] and _passes(routes, gates, lines, part):
+            node = out[written] = lines.next_node[part]
+            written += 1
+            lines.next_node[part], lines.passed[part] = node + 1, 0
+            completes = len(gates.parts) > 0 and is_last(routes, node)
+            job = len(gates.first_unit) - 1 + gates.job[part] if completes else NONE
+            for gate in (gates.gives[node, AROUND_ALL], job, gates.gives[node, AROUND_WORK]):
+                if gate != NONE:
+                    lines.credit[gate] += 1
+                    lines.opened[opened] = gate
+                    opened += 1
+
+
+@inlined
+def _passes(routes: Routes, gates: Gates, lines: _Admission, part: int) -> bool:
+    """Take the part through its next node's gates, or into a queue. Jobs come first, then the pallet."""
+    node, first = lines.next_node[part], gates.first_before[gates.job[part]]
+    jobs = gates.first_before[gates.job[part] + 1] - first if is_first(routes, node) else 0
+    for step in range(lines.passed[part], jobs + 2):
+        is_job = step < jobs
+        gate = (
+            len(gates.first_unit) - 1 + gates.before[first + step]
+            if is_job
+            else gates.takes[node, step - jobs]
+        )
+        if gate == NONE:
+            continue
+        if lines.credit[gate] <= 0:
+            if lines.head[gate] == NONE:
+                lines.head[gate] = part
+            else:
+                lines.behind[lines.tail[gate]] = part
+            lines.tail[gate], lines.behind[part], lines.passed[part] = part, NONE, step
+            return False
+        lines.credit[gate] -= not is_job
+    return True
