@@ -23,14 +23,14 @@ def decode_in_order(shop, order=None):
     return plan.steps, [to_time(ticks) for ticks in completions]
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(400))
 def test_any_tour_gives_a_lawful_plan_that_the_simulation_times_alike(seed):
-    scenario = random_scenario(seed)
+    scenario = random_scenario(seed, extras=seed >= 120)
     shop = build_shop(scenario)
     problem = build_problem(shop, seed % 2 == 0 and not any(machine.places for machine in shop.machines))
-    plan, completions, _ = Decoder(shop, problem).decode(random_tour(problem, seed))
+    plan, completions, changeover = Decoder(shop, problem).decode(random_tour(problem, seed))
     run = follow_plan(shop, plan)
-    assert list(run.completions) == completions
+    assert (list(run.completions), run.changeover) == (completions, changeover)
     assert audit(scenario, run.trace) == []
 
 

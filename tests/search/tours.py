@@ -15,7 +15,7 @@ def random_tour(problem, seed):
     tour, nodes = blank_tour(routes), len(routes.kind)
     tour.order[np.argsort(random.permutation(routes.part), kind="stable")] = np.arange(nodes)
     tour.option[:] += (random.random(nodes) * np.diff(routes.first_option)).astype(int)
-    tour.style[:] = random.integers(0, 64, nodes) * random.integers(0, 2, nodes)
+    tour.style[:] = random.integers(0, 1 << 24, nodes) * random.integers(0, 2, nodes)
     tour.vehicle[:] = random.integers(-1, problem.fleet.vehicles, nodes)
     return tour._replace(order=admitted(routes, problem.gates, tour.order))
 

@@ -67,12 +67,12 @@ def dispatch_tour(decoder: Decoder, leanings: Leanings) -> Tour:
 @kernel
 def _dispatch(problem: Problem, state: State, leanings: Leanings, queues: Queues, tour: Tour) -> None:
     routes, has_duties = problem.routes, problem.gates.has_duties
-    position, entered, aside, room = signed(0), 0, 0, leanings.under_way
+    position, entered, aside, room = 0, 0, 0, leanings.under_way
     while position < len(tour.order):
         while room > 0 and entered < len(leanings.entry):
             _join_queues(problem, state, leanings, queues, leanings.entry[entered])
             room, entered = room - 1, entered + 1
-        place = signed(0)
+        place = 0
         for other in range(len(queues.first)):
             if queues.pick_start[other] < queues.pick_start[place]:
                 place = other

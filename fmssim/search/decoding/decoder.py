@@ -176,9 +176,7 @@ def _set_up(problem: Problem, state: State, heeds: Heeds, tour: Tour, node: int,
         state.free[machine] += time
         state.totals[CHANGEOVER] += time
     elif time > 0:
-        person = change_over(
-            problem, state, signed(machine), signed(0), time, picked(tour.style[node], SETTER)
-        )
+        person = change_over(problem, state, signed(machine), 0, time, picked(tour.style[node], SETTER))
         if heeds.equipment:
             index = signed(option) - routes.first_option[node]
             record(state, SETUP, machine, routes.operation[node], index, person)

@@ -11,7 +11,7 @@ from fmssim.search.decoding.state import STEPS, State, record, record_taking
 from fmssim.search.decoding.working import change_over
 from fmssim.search.kernels.bits import count_ones, locate, pop_member
 from fmssim.search.kernels.chance import Chance, below
-from fmssim.search.kernels.jit import NEVER, inlined, routine, signed
+from fmssim.search.kernels.jit import NEVER, inlined, routine
 from fmssim.search.problem import Problem, Tooling
 from fmssim.search.tour import Tour
 
@@ -66,7 +66,7 @@ def _equip(problem: Problem, state: State, tour: Tour, node: int, machine: int) 
         bits = state.kept[word] & ~state.magazine[machine, word] & ~tooling.scarce[word]
         while bits:
             tool, bits = pop_member(bits, word)
-            _attach(problem, state, machine, tool, signed(NONE))
+            _attach(problem, state, machine, tool, NONE)
     for word in range(len(state.kept)):
         bits = state.kept[word] & ~state.magazine[machine, word]
         while bits:
@@ -179,7 +179,7 @@ def _choose_victims(problem: Problem, state: State, tour: Tour, node: int, machi
 def _one_victim(problem: Problem, state: State, tour: Tour, node: int, machine: int) -> int:
     for word in range(len(state.kept)):
         state.victims[word] = 0
-    _choose_victims(problem, state, tour, node, machine, signed(1))
+    _choose_victims(problem, state, tour, node, machine, 1)
     word = 0
     while state.victims[word] == 0:
         word += 1
@@ -246,7 +246,7 @@ def _attach(problem: Problem, state: State, machine: int, tool: int, copy: int) 
         if earliest > state.free[machine]:
             state.worker_culprit[machine] = state.unit_culprit[copy]
         record_taking(state, copy, state.totals[STEPS])
-    person = change_over(problem, state, machine, earliest, tooling.attach[machine, tool], signed(0))
+    person = change_over(problem, state, machine, earliest, tooling.attach[machine, tool], 0)
     word, bit = locate(tool)
     state.magazine[machine, word] |= bit
     state.held[machine] += 1
@@ -258,11 +258,11 @@ def _attach(problem: Problem, state: State, machine: int, tool: int, copy: int) 
 @routine
 def _detach(problem: Problem, state: State, machine: int, tool: int) -> None:
     tooling = problem.tooling
-    person = change_over(problem, state, machine, signed(0), tooling.detach[machine, tool], signed(0))
+    person = change_over(problem, state, machine, 0, tooling.detach[machine, tool], 0)
     word, bit = locate(tool)
     state.magazine[machine, word] ^= bit
     state.held[machine] -= 1
     record(state, DETACH, machine, tool, NONE, person)
     copy = held_by(state, tooling.first_copy[tool], tooling.first_copy[tool + 1], machine)
     if copy != NONE:
-        give(state, copy, state.free[machine], signed(AT_END))
+        give(state, copy, state.free[machine], state.totals[STEPS] - 1, AT_END)

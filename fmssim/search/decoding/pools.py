@@ -1,7 +1,7 @@
 """Units of any pool in the decoder, and the jobs that wait for others."""
 
 from fmssim.model.plan import AFTER_WAIT, AT_END, NONE
-from fmssim.search.decoding.state import LAST_TRIP, POSITION, STEPS, State, record_giving, record_taking
+from fmssim.search.decoding.state import POSITION, STEPS, State, record_giving, record_taking
 from fmssim.search.gates import AROUND_ALL, AROUND_WORK
 from fmssim.search.kernels.jit import NEVER, inlined, routine
 from fmssim.search.problem import Problem
@@ -21,10 +21,9 @@ def take(state: State, unit: int, part: int) -> None:
 
 
 @routine
-def give(state: State, unit: int, time: int, moment: int) -> None:
-    """The last step frees a unit."""
+def give(state: State, unit: int, time: int, step: int, moment: int) -> None:
     state.holder[unit], state.unit_free[unit], state.unit_culprit[unit] = NONE, time, state.totals[POSITION]
-    record_giving(state, unit, moment)
+    record_giving(state, unit, step, moment)
 
 
 @inlined
@@ -78,18 +77,19 @@ def settle(problem: Problem, state: State, node: int, machine: int) -> None:
     """After a node's steps: record what it took, and free what it is done with."""
     gates, routes = problem.gates, problem.routes
     part, is_work = routes.part[node], routes.kind[node] == WORK
-    ready = state.ready[part]
+    ready, trip = state.ready[part], state.last_trip[part]
+    step = state.totals[STEPS] - 1 if is_work else trip  # a part that was parked at the end is home already
     for span in range(2):
         pool = gates.takes[node, span]
         if pool != NONE:
             by_trip = span == AROUND_ALL and problem.fleet.vehicles > 0
             unit = held_by(state, gates.first_unit[pool], gates.first_unit[pool + 1], part)
-            record_taking(state, unit, state.totals[LAST_TRIP] if by_trip else state.totals[STEPS] - 1)
+            record_taking(state, unit, trip if by_trip else step)
         pool = gates.gives[node, span]
         if pool != NONE:
             unit = held_by(state, gates.first_unit[pool], gates.first_unit[pool + 1], part)
             time = ready - routes.wait[node] if span == AROUND_WORK else ready
-            give(state, unit, time, AFTER_WAIT if span == AROUND_ALL and is_work else AT_END)
+            give(state, unit, time, step, AFTER_WAIT if span == AROUND_ALL and is_work else AT_END)
     if len(gates.parts) and is_last(routes, node):
         job = gates.job[part]
         state.parts_left[job] -= 1

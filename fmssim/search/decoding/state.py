@@ -11,8 +11,8 @@ from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import NEVER, Ints, inlined
 from fmssim.search.problem import Problem, tool_bits
 
-# The totals: times worked so far; the plan's rows so far, and that of its last trip; the tour's position.
-PROCESSING, CHANGEOVER, DRIVING, STEPS, HOLDS, LAST_TRIP, POSITION = range(7)
+# The totals: times worked so far; the plan's rows so far; the tour's position.
+PROCESSING, CHANGEOVER, DRIVING, STEPS, HOLDS, POSITION = range(6)
 
 
 class State(NamedTuple):
@@ -61,6 +61,7 @@ class State(NamedTuple):
     kept: Ints  # tool bits
     candidates: Ints
     victims: Ints
+    last_trip: Ints  # by part: its row among the steps
     open_hold: Ints  # by unit: its row among the holds
     # the plan's rows, recorded as far as they fit
     steps: Ints
@@ -115,7 +116,7 @@ def new_state(problem: Problem, steps: int = 0) -> State:
     ends = np.cumsum([prod(shape) for shape in shapes]).tolist()
     memory = np.zeros(ends[-1], np.int64)
     views = [memory[end - prod(shape) : end].reshape(shape) for end, shape in zip(ends, shapes, strict=True)]
-    working = (nodes, nodes, nodes, machines, words, words, words, units, (steps, 5), (steps, 4))
+    working = (nodes, nodes, nodes, machines, words, words, words, parts, units, (steps, 5), (steps, 4))
     rest = (np.full(shape, NONE, np.int64) for shape in working)
     return handle(State._make([*views, memory, memory[: ends[len(timing) - 1]], *rest]))
 
@@ -138,8 +139,7 @@ def record_taking(state: State, unit: int, step: int) -> None:
 
 
 @inlined
-def record_giving(state: State, unit: int, moment: int) -> None:
-    """By the last step."""
+def record_giving(state: State, unit: int, step: int, moment: int) -> None:
     row = state.open_hold[unit]
     if 0 <= row < len(state.holds):
-        state.holds[row, GIVER], state.holds[row, MOMENT] = state.totals[STEPS] - 1, moment
+        state.holds[row, GIVER], state.holds[row, MOMENT] = step, moment

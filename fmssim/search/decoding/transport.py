@@ -2,8 +2,8 @@
 
 from fmssim.model.plan import AT_START, NONE, TRIP
 from fmssim.search.decoding.pools import delay_part, give, held_by, take
-from fmssim.search.decoding.state import DRIVING, LAST_TRIP, POSITION, STEPS, State, record, record_taking
-from fmssim.search.kernels.jit import NEVER, inlined, routine, signed
+from fmssim.search.decoding.state import DRIVING, POSITION, STEPS, State, record, record_taking
+from fmssim.search.kernels.jit import NEVER, inlined, routine
 from fmssim.search.problem import Fleet
 
 
@@ -40,7 +40,7 @@ def _soonest_place(fleet: Fleet, state: State, machine: int) -> int:
 def _carry(fleet: Fleet, state: State, part: int, destination: int, place: int, vehicle: int) -> None:
     origin = state.at[part]
     duration = fleet.handling + fleet.travel[origin, destination]
-    step = state.totals[LAST_TRIP] = state.totals[STEPS]
+    step = state.last_trip[part] = state.totals[STEPS]
     if place != NONE:
         take(state, place, part)
         record_taking(state, place, step)
@@ -74,4 +74,4 @@ def _best_vehicle(fleet: Fleet, state: State, origin: int, ready: int, needed: i
 def leave_buffer(fleet: Fleet, state: State, machine: int, part: int, time: int, moment: int) -> None:
     place = held_by(state, fleet.first_place[machine], fleet.first_place[machine + 1], part)
     if place != NONE:
-        give(state, place, time, signed(moment))
+        give(state, place, time, state.totals[STEPS] - 1, moment)

@@ -17,6 +17,7 @@ import numpy as np
 from numba.core import caching, event, serialize
 from numpy.typing import NDArray
 
+from fmssim.search.kernels.callees import register_callee
 from fmssim.version import __version__
 
 Ints = NDArray[np.int64]
@@ -78,12 +79,14 @@ def kernel(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
+    register_callee(function, ("noinline",))
+    return function
 
 
 def inlined(function: Function) -> Function:
     """Compile a function into its callers, where a call would cost more than its work."""
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS))
+    register_callee(function, ("alwaysinline",))
+    return function
 
 
 @inlined
