@@ -1,12 +1,13 @@
 """The commands that run the floor: `run`, `compare` and `simulate`."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from fmssim.cli.failures import (
+    BAD_INPUT,
     BROKEN_SCHEDULE,
     INTERRUPTED,
     fail,
@@ -18,7 +19,10 @@ from fmssim.cli.terminal import say, tell
 from fmssim.solving.folders import (
     OUTPUT_FILES,
     REPORT_FILE,
+    RESULT_FILE,
     WORKBOOK_FILE,
+    UnwrittenError,
+    check_closed,
     default_folder,
     is_among,
     prepare_folder,
@@ -106,17 +110,31 @@ def _carry_out(request: "MethodRequest | PlanRequest", folder: Path) -> None:
     from fmssim.cli.ranking import show_ranking
 
     prepare_folder(folder, request.inputs)
+    check_closed(folder)
+    unwritten: dict[str, str] = {}
     with progress_bar() as watcher:
         result = request.run(watcher)
         watcher.stage("Writing the report")
         with first_interrupt_held() as pressed:
-            result.save(folder)
+            try:
+                result.save(folder)
+            except UnwrittenError as error:
+                unwritten = {Path(fault.place).name: str(fault) for fault in error.faults}
     show_ranking(result.record)
-    say(f"\nReport: {folder / REPORT_FILE}")
-    if not (folder / WORKBOOK_FILE).exists():
+    if REPORT_FILE not in unwritten:
+        say(f"\nReport: {folder / REPORT_FILE}")
+    if not unwritten and not (folder / WORKBOOK_FILE).exists():
         say(f"A schedule this long is slow to write as {WORKBOOK_FILE}; `fmssim report --workbook` does it.")
-    if violations := [f"{run.method}: {one}" for run in result.record.runs for one in run.violations]:
-        fail("\n".join(violations), BROKEN_SCHEDULE)
+    violations = [f"{run.method}: {one}" for run in result.record.runs for one in run.violations]
+    if violations or unwritten:
+        lines = [*violations, *unwritten.values(), *([_way_to_mend(folder, unwritten)] if unwritten else ())]
+        fail("\n".join(lines), BROKEN_SCHEDULE if violations else BAD_INPUT)
     if result.record.interrupted or pressed.is_set():
         tell("Interrupted. The best so far is saved.")
         raise typer.Exit(INTERRUPTED)
+
+
+def _way_to_mend(folder: Path, unwritten: Collection[str]) -> str:
+    if {REPORT_FILE, WORKBOOK_FILE}.issuperset(unwritten):
+        return f'  The rest is saved. Then run: fmssim report "{folder / RESULT_FILE}" --workbook'
+    return "  The rest is saved, and what is left under that name is not from this run."

@@ -82,6 +82,20 @@ def _encoding_error(content: bytes, offset: int, what: str, source: str) -> Inpu
     return InputError([Fault(f"line {line}", f"{what}; {_NAME_THE_ENCODING}")], source)
 
 
+def check_replaceable(path: FilePath) -> None:
+    """Renaming a file to itself changes nothing, and fails on Windows while a program has it open."""
+    if (target := Path(os.path.realpath(path))).is_file():
+        with contextlib.suppress(OSError):  # any other trouble shows when it is written
+            _replace(target, target, str(path))
+
+
+def _replace(new: Path, old: Path, source: str) -> None:
+    try:
+        new.replace(old)
+    except PermissionError:
+        raise InputError("cannot be replaced; close it in the program that has it open", source) from None
+
+
 def write_atomically(path: FilePath, content: str | bytes) -> None:
     """Replace the file in one step, making its folder if need be. Text is written as UTF-8."""
     target = Path(os.path.realpath(path))
@@ -96,7 +110,7 @@ def write_atomically(path: FilePath, content: str | bytes) -> None:
             os.fsync(file.fileno())
         if target.is_file():
             draft.chmod(target.stat().st_mode)
-        draft.replace(target)
+        _replace(draft, target, str(path))
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror or error}", str(path)) from None
     finally:

@@ -2,10 +2,10 @@
 
 import re
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
-from fmssim.model.errors import InputError
+from fmssim.model.errors import Fault, InputError
 
 REPORT_FILE = "report.html"
 RESULT_FILE = "result.json"
@@ -43,3 +43,29 @@ def prepare_folder(folder: Path, inputs: Iterable[Path] = (), names: Iterable[st
             raise InputError("the output would overwrite this input; choose another output folder", str(file))
         if file.is_dir():
             raise InputError("a folder is in the way of this output; move it", str(file))
+
+
+class UnwrittenError(InputError):
+    """Some outputs could not be written, and all the others were. Each fault's place is a file."""
+
+
+def check_closed(folder: Path, names: Iterable[str] = OUTPUT_FILES) -> None:
+    """Before long work, be sure that no other program keeps its outputs from being replaced."""
+    from fmssim.formats.files import check_replaceable
+
+    for name in names:
+        check_replaceable(folder / name)
+
+
+def write_each(folder: Path, writers: Mapping[str, Callable[[Path], None]]) -> None:
+    """One file that cannot be written does not cost the others."""
+    faults: list[Fault] = []
+    for name, write in writers.items():
+        try:
+            write(folder / name)
+        except InputError as error:
+            faults += (Fault(str(folder / name), fault.message) for fault in error.faults)
+        except OSError as error:
+            faults.append(Fault(str(folder / name), f"{error.strerror}; close it if a program has it open"))
+    if faults:
+        raise UnwrittenError(faults)

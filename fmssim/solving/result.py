@@ -1,8 +1,8 @@
 """What solving gives back. pandas, Plotly and the report are imported only by the methods that use them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,7 @@ from fmssim.formats.results import write_result
 from fmssim.formats.schedules import activity_rows, write_schedule
 from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError
-from fmssim.model.objective import OBJECTIVES
+from fmssim.model.objective import TERMS
 from fmssim.model.records import ResultRecord, RunRecord
 from fmssim.solving.folders import (
     REPORT_FILE,
@@ -22,6 +22,7 @@ from fmssim.solving.folders import (
     WORKBOOK_FILE,
     default_folder,
     prepare_folder,
+    write_each,
 )
 from fmssim.solving.summary import risk_figures, run_figures
 
@@ -41,7 +42,7 @@ class Result:
 
     def __repr__(self) -> str:
         objective = self.record.scenario.objective
-        runs = ", ".join(f"{run.method} {getattr(run, objective):g}" for run in self.record.runs)
+        runs = ", ".join(f"{run.method} {run.objective:g}" for run in self.record.runs)
         return f"<Result of {self.record.scenario.name!r}, {objective}: {runs}>"
 
     @property
@@ -74,8 +75,8 @@ class Result:
         rows = [
             {
                 "method": run.method,
-                **{objective: getattr(run, objective) for objective in OBJECTIVES},
-                "gap": gap(getattr(run, record.scenario.objective), record.objective_bound),
+                **{name: getattr(run, name) for name in (*TERMS, "objective")},
+                "gap": gap(run.objective, record.objective_bound),
                 **{name: value for name, value in figures.items() if name != "time_by_state"},
                 "search_seconds": run.search_seconds,
             }
@@ -118,6 +119,7 @@ class Result:
             for number, replication in enumerate(replications, start=1)
         ]
         columns = ["method", "mode", "replication", "makespan", "tardiness", "flow_time", "late_jobs"]
+        columns += [name for name in (*TERMS, "objective") if name not in columns]
         return DataFrame(rows, columns=columns)
 
     def gantt_figure(self, method: str | None = None) -> "Figure":
@@ -139,21 +141,25 @@ class Result:
         """Write the result, the best run's schedule and the report. Returns the folder.
 
         The default folder is `reports/<name>`. The schedule's workbook is slow to write, so by default it is
-        left out above 5,000 activities.
+        left out above 5,000 activities. If a file cannot be written, the others still are, and then
+        `InputError` names it.
         """
         from fmssim.report.page import render_report
 
         scenario, activities = self.record.scenario, self.best.activities
         target = default_folder(scenario.name) if folder is None else Path(folder)
         prepare_folder(target, self._inputs)
-        # The result goes first: all else can be made from it again.
-        write_result(self.record, target / RESULT_FILE, self._figures_with_risks())
-        write_schedule(scenario, activities, target / SCHEDULE_FILE)
-        if len(activities) <= WORKBOOK_ACTIVITIES if workbook is None else workbook:
-            write_schedule(scenario, activities, target / WORKBOOK_FILE)
-        else:
-            (target / WORKBOOK_FILE).unlink(missing_ok=True)  # an earlier run's would pass for this one's
-        write_atomically(target / REPORT_FILE, render_report(self.record))
+        schedule = partial(write_schedule, scenario, activities)
+        wants_workbook = len(activities) <= WORKBOOK_ACTIVITIES if workbook is None else workbook
+        writers: dict[str, Callable[[Path], None]] = {
+            # The result goes first: all else can be made from it again.
+            RESULT_FILE: lambda file: write_result(self.record, file, self._figures_with_risks()),
+            SCHEDULE_FILE: schedule,
+            # An earlier run's workbook would pass for this one's.
+            WORKBOOK_FILE: schedule if wants_workbook else lambda file: file.unlink(missing_ok=True),
+            REPORT_FILE: lambda file: write_atomically(file, render_report(self.record)),
+        }
+        write_each(target, writers)
         return target
 
     @cached_property
