@@ -1,7 +1,7 @@
 """A checked study as a sequence of rows, each with the run that it needs."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from hashlib import sha256
@@ -10,6 +10,7 @@ from math import prod
 from pathlib import Path
 from typing import Any
 
+from fmssim.experiment import first_release
 from fmssim.experiment.factors import SETTINGS, Cell, Factor, factor_value
 from fmssim.experiment.study_file import StudyFile, read_study_file
 from fmssim.experiment.task import Task
@@ -31,11 +32,21 @@ class Row:
     levels: Levels  # in the order of the study's factors
     cells: tuple[Cell, ...]
     settings: dict[str, Any]  # all that concern the method, defaults included
+    varied: frozenset[str]  # those of them, and of its parameters, that the study varies
 
     @cached_property
     def key(self) -> str:
         """Equal for two rows, in this study or another, exactly if they need the same run."""
-        content = [__version__, self.variant.digest, self.method, self.seed, self.settings]
+        return self._key(__version__, self.variant.digest, self.settings)
+
+    def keys(self) -> Iterator[tuple[str, str]]:
+        """Each version that may have stored its run, the newest first, with the key that it used."""
+        yield __version__, self.key
+        settings = first_release.run_settings(self.method, self.settings, self.varied)
+        yield first_release.VERSION, self._key(first_release.VERSION, self.variant.first_digest, settings)
+
+    def _key(self, version: str, digest: str, settings: Mapping[str, Any]) -> str:
+        content = [version, digest, self.method, self.seed, settings]
         return sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
 
     def task(self) -> Task:
@@ -50,7 +61,7 @@ class Design:
     def __init__(self, path: Path, seed: int | None = None) -> None:
         study = read_study_file(path)
         self.study = study if seed is None else replace(study, seeds=(seed,))
-        self.inputs = (path, *(source.file for source in study.scenarios))
+        self.inputs = (path, *(file for source in study.scenarios for file in source.files))
         if excess := _excess(self.study):
             study.faults.add(("vary",) if study.factors else ("seeds",), excess)
             study.faults.raise_any()
@@ -76,8 +87,9 @@ class Design:
         cells = tuple((*variant.cells, *values)[index] for index in order)
         for method in self.study.methods:
             settings = self._settings(method, list(zip(self._of_runs, values, strict=True)))
+            varied = frozenset(one.setting or "" for one in self._of_runs if method in one.methods)
             for seed in self.study.seeds:
-                yield Row(variants, variant, method, seed, levels, cells, settings)
+                yield Row(variants, variant, method, seed, levels, cells, settings, varied)
 
     def _settings(self, method: str, varied: Sequence[tuple[Factor, Cell]]) -> dict[str, Any]:
         given = {factor.setting or "": value for factor, value in varied if method in factor.methods}

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 
 from fmssim.formats.faults import unknown
+from fmssim.formats.validation.soundness import KEYS_OF_UNLIMITED
 from fmssim.model.build import build_shop
-from fmssim.model.scenario import Scenario, ToolChangeSpec, ToolSpec
+from fmssim.model.objective import TERMS, weights
+from fmssim.model.scenario import MachineSpec, Scenario, ToolChangeSpec, ToolSpec
 
 Target = tuple[str | int, ...]  # keys and list indexes, from the top of the scenario's data
 
@@ -54,6 +56,7 @@ class _Walk:
 
     def __init__(self, scenario: Scenario) -> None:
         self._shop = build_shop(scenario)
+        self._places = [*scenario.machines, *([scenario.transport.station] if scenario.transport else ())]
         self.dead_ends: list[tuple[int, str]] = []  # how deep each lies, and what is missing there
 
     def follow(self, node: object, here: Target, steps: Sequence[str]) -> Iterator[Target]:
@@ -68,6 +71,11 @@ class _Walk:
             yield from self.follow(child.value, (*here, child.key), rest)
 
     def _children(self, node: object, here: Target) -> dict[str, _Child]:
+        if here == ("objective",):
+            counted = weights(self._shop.objective)
+            return {term: _Child(term, counted.get(term, 0), term in counted) for term in TERMS}
+        if isinstance(node, MachineSpec) and node.count == "unlimited":
+            return {name: _Child(name, getattr(node, name)) for name in KEYS_OF_UNLIMITED}
         if isinstance(node, BaseModel):
             return {name: _Child(name, value) for name, value in node}
         if isinstance(node, dict):
@@ -89,7 +97,7 @@ class _Walk:
             case ("machines", _, "setups") | ("machines", _, "setups", _):
                 return {name: _Child(name, {}, written=False) for name in shop.families}
             case ("transport", "travel") | ("transport", "travel", _):
-                return {name: _Child(name, {}, written=False) for name in shop.place_names}
+                return {name: _Child(name, {}, written=False) for name in self._places}
         return {}
 
 
@@ -111,7 +119,7 @@ def _dead_end(node: object, here: Target, steps: Sequence[str], names: list[str]
     place = ".".join(str(key + 1) if isinstance(key, int) else key for key in here)
     if node is None:
         return f"{place} is not set; set it in the scenario, or vary it as a whole"
-    if not isinstance(node, BaseModel | dict | list | tuple):
+    if not (names or isinstance(node, dict | list)):
         return f"{place} is a single value, so the path must end there"
     if "*" in steps[0]:
         return f"{steps[0]!r} matches nothing in {place or 'the scenario'}"

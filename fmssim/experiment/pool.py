@@ -1,87 +1,37 @@
 """Worker processes on this machine.
 
-The pools of `multiprocessing` import the caller's script again, break as a whole when one worker dies, and
-outlive a killed parent. Here a worker is a plain child process behind a pair of pipes, with none of that.
+They are loky's, because those of `multiprocessing` import the caller's script again. An executor breaks as a
+whole when one of its processes dies, so each worker has its own.
 """
 
-import contextlib
 import os
-import pickle
-import subprocess
-import sys
+import signal
 from concurrent.futures import Future, ThreadPoolExecutor
+from multiprocessing import Pipe, resource_tracker
 from queue import LifoQueue
 
-from fmssim.experiment.task import Outcome, Task
+from loky import BrokenProcessPool, ProcessPoolExecutor
+
+from fmssim.experiment import worker
+from fmssim.experiment.task import Outcome, Task, perform
 
 ATTEMPTS = 2  # a run that takes two workers down with it is likely the cause
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-
-
-class _Worker:
-    """One child process, started when it is first needed and again after it died."""
-
-    def __init__(self) -> None:
-        self._process: subprocess.Popen[bytes] | None = None
-        self._retired = False
-
-    def perform(self, task: Task) -> Outcome:
-        status = None
-        for _ in range(ATTEMPTS):
-            try:
-                return self._ask(task)
-            except (EOFError, OSError, pickle.UnpicklingError):
-                status = self.stop()
-        return Outcome(error=f"the worker process died (exit status {status}); it may have run out of memory")
-
-    def _ask(self, task: Task) -> Outcome:
-        process = self._process = self._process or _start_process()
-        if self._retired:
-            raise EOFError
-        assert process.stdin and process.stdout
-        pickle.dump(task, process.stdin)
-        process.stdin.flush()
-        outcome: Outcome = pickle.load(process.stdout)
-        return outcome
-
-    def retire(self) -> None:
-        """End the run under way. Unlike the other methods, any thread may call this one."""
-        self._retired = True
-        if process := self._process:
-            process.kill()
-
-    def stop(self) -> int | None:
-        process, self._process = self._process, None
-        if process is None:
-            return None
-        process.kill()
-        with contextlib.suppress(OSError), process:  # closes the pipes, which may be broken, and waits
-            pass
-        return process.wait()
-
-
-def _start_process() -> subprocess.Popen[bytes]:
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "fmssim.experiment.worker"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env={**_ONE_THREAD, **os.environ, "PYTHONPATH": os.pathsep.join(map(os.fspath, sys.path))},
-        start_new_session=True,  # Ctrl-C is the parent's to handle
-    )
+_THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 class LocalPool:
-    """Each thread lends its run to an idle worker process and waits for the answer."""
+    """Each thread lends its run to an idle worker, which is started when it is needed, and waits."""
 
     def __init__(self, size: int) -> None:
-        self._workers = [_Worker() for _ in range(size)]
-        self._idle: LifoQueue[_Worker] = LifoQueue()
-        for worker in self._workers:
-            self._idle.put(worker)
+        self._size = size
+        self._lifeline, self._held_end = Pipe(duplex=False)
+        self._idle: LifoQueue[ProcessPoolExecutor | None] = LifoQueue()
+        for _ in range(size):
+            self._idle.put(None)
         self._threads = ThreadPoolExecutor(size)
 
     def size(self) -> int:
-        return len(self._workers)
+        return self._size
 
     def submit(self, task: Task) -> Future[Outcome]:
         return self._threads.submit(self._perform, task)
@@ -92,17 +42,41 @@ class LocalPool:
     def outcome(self, future: Future[Outcome]) -> Outcome:
         return future.result()
 
-    def _perform(self, task: Task) -> Outcome:
-        worker = self._idle.get()
-        try:
-            return worker.perform(task)
-        finally:
-            self._idle.put(worker)
-
     def close(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
-        for worker in self._workers:
-            worker.retire()
+        self._held_end.close()
         self._threads.shutdown()
-        for worker in self._workers:
-            worker.stop()
+        while not self._idle.empty():
+            if executor := self._idle.get():
+                executor.shutdown()
+        self._lifeline.close()
+
+    def _perform(self, task: Task) -> Outcome:
+        executor = self._idle.get()
+        try:
+            for _ in range(ATTEMPTS):
+                if self._held_end.closed:
+                    break
+                executor = executor or self._start()
+                try:
+                    outcome: Outcome = executor.submit(perform, task).result()
+                except BrokenProcessPool:
+                    executor.shutdown()
+                    executor = None
+                else:
+                    return outcome
+            return Outcome(error="the worker process died; it may have run out of memory")
+        finally:
+            self._idle.put(executor)
+
+    def _start(self) -> ProcessPoolExecutor:
+        # The safe path keeps a file in the working folder from passing for a library.
+        environment = {name: os.environ.get(name, "1") for name in (*_THREAD_COUNTS, "PYTHONSAFEPATH")}
+        executor = ProcessPoolExecutor(
+            1, initializer=worker.start, initargs=(self._lifeline,), env=environment
+        )
+        if hasattr(signal, "pthread_sigmask"):
+            # A process inherits this thread's mask, and so is deaf to Ctrl-C from its first moment.
+            resource_tracker.ensure_running()  # which would lift the mask
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        return executor

@@ -1,22 +1,20 @@
 """A study's stored runs as a table, and as the data of its report."""
 
-import csv
-import io
 import math
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from fmssim.experiment.design import Design, Row
 from fmssim.experiment.factors import BUDGETS, Cell, Factor, factor_value
-from fmssim.experiment.store import RunStore
-from fmssim.experiment.task import Outcome
+from fmssim.experiment.store import RunStore, StoredRun
+from fmssim.experiment.task import MEASURES
 from fmssim.experiment.variants import Variants
 from fmssim.experiment.wording import as_written
-from fmssim.formats.cell_text import as_text
 from fmssim.formats.validation.shapes import is_nothing
-from fmssim.model.objective import OBJECTIVES
+from fmssim.formats.writing.csv_text import csv_file
 from fmssim.report.experiment.data import (
     Curves,
     FactorData,
@@ -27,16 +25,15 @@ from fmssim.report.experiment.data import (
     StudyData,
 )
 from fmssim.report.wording import counted
-from fmssim.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd
 
 FIGURES = (
-    *OBJECTIVES,
+    *MEASURES,
     "lower_bound",
     "replications_run",
-    *(f"mean_{name}" for name in OBJECTIVES),
+    *(f"mean_{name}" for name in MEASURES),
     "iterations_run",
     "candidates",
     "search_seconds",
@@ -52,7 +49,7 @@ class StudyResults:
         self._design = design
         self._store = store
         self._paths = [factor.path for factor in design.study.factors]
-        self._columns = ["scenario", "method", "seed", *self._paths, *FIGURES, "status", "error"]
+        self._columns = ["scenario", "method", "seed", *self._paths, *FIGURES, "status", "error", "version"]
         self._largest_budgets = {
             index: max(range(len(factor.values)), key=partial(_budget, factor))
             for index, factor in enumerate(design.study.factors)
@@ -60,15 +57,15 @@ class StudyResults:
         }
         self.failures = self._failures()
 
-    def _outcome(self, row: Row) -> Outcome:
-        return self._store.get(row.key) or Outcome(error="its stored result was removed while the study ran")
+    def _stored(self, row: Row) -> StoredRun:
+        return self._store.find(row.keys())
 
     def _failures(self) -> tuple[Failure, ...]:
         """One for each reason, the most frequent first."""
         counts: Counter[str] = Counter()
         examples: dict[str, str] = {}
         for row in self._design.rows():
-            if reason := self._outcome(row).error:
+            if reason := self._stored(row).outcome.error:
                 counts[reason] += 1
                 examples.setdefault(reason, self._describe(row))
         return tuple(Failure(reason, count, examples[reason]) for reason, count in counts.most_common())
@@ -91,17 +88,13 @@ class StudyResults:
 
     def _table(self) -> Iterator[list[Cell]]:
         for row in self._design.rows():
-            outcome = self._outcome(row)
+            outcome, version = self._stored(row)
             figures = [outcome.figures.get(name) for name in FIGURES]
             status = ("failed", outcome.error) if outcome.error else ("ok", None)
-            yield [row.variants.source.label, row.method, row.seed, *row.cells, *figures, *status]
+            yield [row.variants.source.label, row.method, row.seed, *row.cells, *figures, *status, version]
 
-    def to_csv(self) -> str:
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(map(_csv_cell, self._columns))
-        writer.writerows(map(_csv_cell, row) for row in self._table())
-        return text.getvalue()
+    def to_csv(self) -> bytes:
+        return csv_file([_csv_cell(cell) for cell in row] for row in chain([self._columns], self._table()))
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
@@ -115,7 +108,8 @@ class StudyResults:
             FactorData(one.path, tuple(map(_label, one.values)), one.methods) for one in study.factors
         )
         cpu_by_run: dict[str, float] = {}
-        scenarios = tuple(self._scenario_data(one, cpu_by_run) for one in self._design.scenarios)
+        versions: set[str] = set()
+        scenarios = tuple(self._scenario_data(one, cpu_by_run, versions) for one in self._design.scenarios)
         return StudyData(
             name=study.name,
             methods=study.methods,
@@ -126,21 +120,26 @@ class StudyResults:
             failures=self.failures,
             runs=len(cpu_by_run),
             cpu_seconds=sum(cpu_by_run.values()),
-            version=__version__,
+            version=" and ".join(sorted(versions)),
             command=command,
         )
 
-    def _scenario_data(self, variants: Variants, cpu_by_run: dict[str, float]) -> ScenarioData:
-        objectives = {variant.objective for variant in variants.sound}
-        objective = objectives.pop() if len(objectives) == 1 else "makespan"
+    def _scenario_data(
+        self, variants: Variants, cpu_by_run: dict[str, float], versions: set[str]
+    ) -> ScenarioData:
+        objective = variants.sound[0].objective
+        if any(variant.objective != objective for variant in variants.sound):
+            objective = "makespan"
+        column = objective if isinstance(objective, str) else "objective_value"
         observations, curves, replicated = [], Curves(), False
         for row in self._design.rows([variants]):
-            outcome = self._outcome(row)
+            outcome, version = self._stored(row)
+            versions.add(version)
             figures = outcome.figures
             cpu_by_run[row.key] = cpu = figures.get("cpu_seconds", 0)
             if not outcome.error:
                 replicated |= bool(figures["replications_run"])
-                value = figures.get(f"mean_{objective}", figures[objective])
+                value = figures.get(f"mean_{column}", figures[column])
                 observations.append(Observation(row.method, row.seed, row.levels, value, cpu))
                 curves.add(self._groups(row), outcome.curve)
         unit = variants.source.scenario.time_unit
@@ -168,4 +167,4 @@ def _budget(factor: Factor, level: int) -> float:
 
 
 def _csv_cell(cell: Cell) -> Cell:
-    return int(cell) if isinstance(cell, float) and cell.is_integer() else as_text(cell)
+    return int(cell) if isinstance(cell, float) and cell.is_integer() else cell

@@ -2,6 +2,7 @@
 
 import os
 import shlex
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
@@ -14,10 +15,12 @@ from fmssim.experiment.pool import LocalPool
 from fmssim.experiment.results import StudyResults
 from fmssim.experiment.store import RunStore
 from fmssim.experiment.task import Task
+from fmssim.formats.faults import warn
 from fmssim.formats.files import FilePath, write_atomically
 from fmssim.report.experiment.page import render_study_report
-from fmssim.solving.folders import REPORT_FILE, default_folder, prepare_folder
+from fmssim.solving.folders import REPORT_FILE, check_closed, default_folder, prepare_folder, write_each
 from fmssim.solving.settings import Settings, checked, usable_cores
+from fmssim.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,6 +68,7 @@ def conduct_study(
     pool = LocalPool(workers or usable_cores()) if scheduler is None else DaskPool(scheduler)
     with closing(pool):
         prepare_folder(folder, design.inputs, (RESULTS_FILE, REPORT_FILE))
+        check_closed(folder, (RESULTS_FILE, REPORT_FILE))
         prepare_folder(folder / RUNS_FOLDER, names=())
         store = RunStore(folder / RUNS_FOLDER)
         size, missing = _survey(design, store)
@@ -72,19 +76,34 @@ def conduct_study(
         most = None if scheduler is None else workers
         Dispatcher(pool, store, watcher, most).run(_tasks(design, missing))
     results = StudyResults(design, store)
-    write_atomically(folder / RESULTS_FILE, results.to_csv())
-    write_atomically(folder / REPORT_FILE, render_study_report(results.report_data(_command(path, seed))))
+    command = _command(path, seed)
+    writers = {
+        RESULTS_FILE: lambda file: write_atomically(file, results.to_csv()),
+        REPORT_FILE: lambda file: write_atomically(file, render_study_report(results.report_data(command))),
+    }
+    write_each(folder, writers)
     return results, folder
 
 
 def _survey(design: Design, store: RunStore) -> tuple[StudySize, set[str]]:
     """The study's size, and the keys of the runs that are missing or have failed."""
-    rows, keys = 0, set()
+    rows, seen, missing = 0, set(), set()
+    earlier: Counter[str] = Counter()
     for row in design.rows():
         rows += 1
-        keys.add(row.key)
-    missing = {key for key in keys if not store.has_succeeded(key)}
-    return StudySize(rows, len(keys), len(keys) - len(missing)), missing
+        if row.key not in seen:
+            seen.add(row.key)
+            outcome, version = store.find(row.keys())
+            if outcome.error:
+                missing.add(row.key)
+            elif version != __version__:
+                earlier[version] += 1
+    for version, count in earlier.items():
+        warn(
+            f"fmssim {version} made {count:,} of the stored runs, and this version may give other results; "
+            "the column version marks them. To do them again, choose another output folder"
+        )
+    return StudySize(rows, len(seen), len(seen) - len(missing)), missing
 
 
 def _tasks(design: Design, missing: set[str]) -> Iterator[tuple[str, Task]]:

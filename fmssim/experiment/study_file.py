@@ -9,18 +9,32 @@ from typing import Any, NamedTuple
 from fmssim.experiment.factors import SETTINGS, Cell, Factor, factor_of, factor_value, setting_value
 from fmssim.experiment.paths import PathError
 from fmssim.experiment.wording import as_written
-from fmssim.formats.faults import unknown
+from fmssim.formats.faults import BadValueError, unknown
 from fmssim.formats.parsing.yaml_json import Document, read_document
 from fmssim.formats.validation.shapes import is_nothing
+from fmssim.formats.validation.soundness import objective_faults
+from fmssim.formats.validation.validate import read_objective
 from fmssim.model.errors import Fault, InputError
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario import Objective, Scenario
 from fmssim.search.parameters import PARAMETERS
 from fmssim.simulation.dispatching.rules import RULES
 from fmssim.solving.methods import COLONY
 from fmssim.solving.source import read_source
 
 FORMAT = "1"
-KEYS = ("format", "name", "scenarios", "methods", "seeds", *SETTINGS, "vary")
+KEYS = (
+    "format",
+    "name",
+    "scenarios",
+    "methods",
+    "seeds",
+    *SETTINGS,
+    "objective",
+    "columns",
+    "set",
+    "choices",
+    "vary",
+)
 
 Where = tuple[str | int, ...]
 
@@ -49,7 +63,7 @@ class Faults:
 
 class StudyScenario(NamedTuple):
     label: str  # in the results
-    file: Path
+    files: tuple[Path, ...]  # that it was read from
     scenario: Scenario
 
 
@@ -122,15 +136,42 @@ class _Reader:
         found = [(index, file) for index, name in enumerate(names) for file in self._files(index, name)]
         self._faults.check_distinct(("scenarios",), [file.as_posix() for _, file in found])
         stems_differ = len({file.stem for _, file in found}) == len(found)
+        reading, objective = self._reading(), self._objective()
         for index, file in found:
             try:
-                scenario = read_source(self._path.parent / file).scenario
+                source = read_source(self._path.parent / file, **reading)
             except InputError as error:
                 for fault in error.faults:
                     self._faults.add(("scenarios", index), f"{error.source or file}: {fault}")
             else:
                 label = file.stem if stems_differ else file.as_posix()
-                yield StudyScenario(label, self._path.parent / file, scenario)
+                scenario = source.scenario.model_copy(update=objective)
+                if unfit := next(objective_faults(scenario), None):
+                    self._faults.add(("objective",), f"{label}: {unfit.message}")
+                else:
+                    yield StudyScenario(label, source.files, scenario)
+
+    def _reading(self) -> dict[str, Any]:
+        """How tables are read, as the keywords of `load`."""
+        reading: dict[str, Any] = {}
+        for key, keyword in (("columns", "columns"), ("set", "settings")):
+            if isinstance(pairs := self._data.get(key), dict):
+                reading[keyword] = pairs
+            elif not is_nothing(pairs):
+                self._faults.add((key,), f"{key}: should be entries like `key: value`")
+        if not is_nothing(choices := self._data.get("choices")):
+            reading["choices"] = self._path.parent / as_written(choices)
+        return reading
+
+    def _objective(self) -> dict[str, Objective]:
+        """What replaces the scenarios' own."""
+        try:
+            if not is_nothing(written := self._data.get("objective")):
+                return {"objective": read_objective(written)}
+        except BadValueError as error:
+            several = "; several go under `vary`" * isinstance(written, list)
+            self._faults.add(("objective",), f"objective: {error}{several}")
+        return {}
 
     def _files(self, index: int, name: object) -> list[Path]:
         """A `*` in a file's name stands for any text."""

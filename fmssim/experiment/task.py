@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel, ConfigDict
 
 from fmssim.model.errors import FmssimError
-from fmssim.model.objective import OBJECTIVES
+from fmssim.model.objective import TERMS
 from fmssim.model.records import ResultRecord, RunRecord
 from fmssim.model.scenario import Scenario
 from fmssim.search.parameters import PARAMETERS
@@ -19,6 +19,8 @@ from fmssim.solving.source import Source
 from fmssim.solving.watcher import Watcher
 from fmssim.version import __version__
 
+# By column, the fields of a run. The column `objective` is taken where a study varies that key.
+MEASURES: dict[str, str] = {**{term: term for term in TERMS}, "objective_value": "objective"}
 _REHEARSAL = {"iterations": 1, "time_limit": 0.05, "replications": 0, "parameters": {"ants": 1}}
 _rehearsed: set[str] = set()  # the code that this process has loaded
 
@@ -100,11 +102,12 @@ def _solve(source: Source, task: Task) -> ResultRecord:
 
 def _figures(record: ResultRecord) -> dict[str, float]:
     run = record.runs[0]
-    figures: dict[str, float] = {name: getattr(run, name) for name in OBJECTIVES}
+    figures: dict[str, float] = {column: getattr(run, name) for column, name in MEASURES.items()}
     figures |= {"lower_bound": record.lower_bound, "replications_run": len(run.replications)}
     if run.replications:
         figures |= {
-            f"mean_{name}": fmean(getattr(one, name) for one in run.replications) for name in OBJECTIVES
+            f"mean_{column}": fmean(getattr(one, name) for one in run.replications)
+            for column, name in MEASURES.items()
         }
     if not run.is_rule:
         figures |= {

@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from hashlib import sha256
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from fmssim.experiment import first_release
 from fmssim.experiment.factors import Cell, Factor
 from fmssim.experiment.paths import PathError, Target, find_targets, value_at, with_value
 from fmssim.experiment.study_file import Faults, StudyFile, StudyScenario
@@ -18,6 +19,7 @@ from fmssim.formats.scenarios import parse_scenario
 from fmssim.formats.validation.shapes import is_nothing
 from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError, InputWarning
+from fmssim.model.objective import weights
 from fmssim.model.scenario import Objective, Scenario
 from fmssim.solving.methods import line_up
 from fmssim.solving.settings import Settings
@@ -33,6 +35,7 @@ class Variant(NamedTuple):
     cells: tuple[Cell, ...]
     objective: Objective
     digest: str
+    first_digest: str  # as the first release made it
     traits: str  # the kinds of limit that it has, which decide the code that a search needs
 
 
@@ -44,6 +47,8 @@ class Variants:
         self._methods = study.methods
         self._data = source.scenario.to_data()
         self._targets = _targets(source, [one for one in study.factors if one.setting is None], study.faults)
+        if any(path.startswith("objective.") for path in self._targets):
+            self._data["objective"] = weights(source.scenario.objective)
         self._factors = [factor for factor in study.factors if factor.path in self._targets]
         self._built: tuple[Levels, str] | None = None
         unsound: dict[str, list[Levels]] = defaultdict(list)
@@ -87,8 +92,8 @@ class Variants:
         )
         data = {key: value for key, value in scenario.to_data().items() if key != "name"}
         digest = sha256(json.dumps(data).encode()).hexdigest()
-        keys = {scenario.objective, *data, *(key for machine in data["machines"].values() for key in machine)}
-        return Variant(levels, cells, scenario.objective, digest, " ".join(sorted(keys)))
+        first_digest = first_release.scenario_digest(data)
+        return Variant(levels, cells, scenario.objective, digest, first_digest, _traits(scenario, data))
 
     def _check_methods(self, scenario: Scenario) -> None:
         if self._methods:
@@ -129,6 +134,15 @@ class Variants:
         shared = [(index, level) for index, level in first if all(one[index] == level for one in variants)]
         telling = [(index, level) for index, level in shared if len(self._factors[index].values) > 1]
         return tuple(telling or (shared if shared and not self.sound else first))
+
+
+def _traits(scenario: Scenario, data: dict[str, Any]) -> str:
+    entries = [
+        entry for section in ("machines", "products", "jobs") for entry in data.get(section, {}).values()
+    ]
+    operations = [operation for entry in entries for operation in entry.get("operations", ())]
+    keys = {key for keys in (data, *entries, *operations) for key in keys}
+    return " ".join(sorted({*weights(scenario.objective), *keys}))
 
 
 @contextmanager

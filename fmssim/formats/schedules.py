@@ -33,7 +33,7 @@ from fmssim.formats.writing.activity_rows import (
     row_activity,
     schedule_columns,
 )
-from fmssim.formats.writing.csv_text import to_csv
+from fmssim.formats.writing.csv_text import csv_file
 from fmssim.formats.writing.xlsx import write_sheets
 from fmssim.model.errors import InputError
 from fmssim.model.scenario import Scenario
@@ -66,9 +66,9 @@ def write_schedule(scenario: Scenario, trace: Trace, path: FilePath) -> None:
 
 
 def schedule_csv(scenario: Scenario, trace: Trace) -> bytes:
-    text = to_csv([schedule_columns(scenario), *(list(row.values()) for row in _flat_rows(scenario, trace))])
-    # Without the mark, Excel reads UTF-8 in the local code page.
-    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+    return csv_file(
+        [schedule_columns(scenario), *(list(row.values()) for row in _flat_rows(scenario, trace))]
+    )
 
 
 def _flat_rows(scenario: Scenario, trace: Trace) -> list[dict[str, Any]]:

@@ -1,6 +1,5 @@
 """How a scenario is solved: the seed, the budget and the choices."""
 
-import os
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -68,7 +67,7 @@ def flag(setting: str) -> str:
 
 
 def usable_cores() -> int:
-    """The cores that this process may run on."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The cores that this process may run on, within a container's CPU quota."""
+    from loky import cpu_count
+
+    return int(cpu_count())

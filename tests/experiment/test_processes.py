@@ -1,9 +1,11 @@
 """Real worker processes, and what becomes of a study when they or their parent are killed."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
+import time
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
@@ -20,9 +22,8 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX sig
 
 
 def workers_of(pid=None):
-    return [
-        child for child in psutil.Process(pid).children() if "fmssim.experiment.worker" in child.cmdline()
-    ]
+    alive = (child for child in psutil.Process(pid).children() if not has_ended(child))
+    return [child for child in alive if "--process-name" in child.cmdline()]
 
 
 def has_ended(process):
@@ -36,21 +37,28 @@ def stored():
 
 
 @contextmanager
-def command_under_way(study, workers):
-    """The command and its workers, once a few runs are stored."""
+def started(study, workers):
     words = [sys.executable, "-m", "fmssim", "experiment", study, "--out", "out", "--workers", str(workers)]
     with subprocess.Popen(
         words,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,
+        start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
     ) as command:
         try:
-            wait_until(lambda: len(stored()) >= 3 or command.poll() is not None)
-            yield command, workers_of(command.pid)
+            yield command
         finally:
             command.kill()
+
+
+@contextmanager
+def command_under_way(study, workers):
+    """The command and its workers, once a few runs are stored."""
+    with started(study, workers) as command:
+        wait_until(lambda: len(stored()) >= 3 or command.poll() is not None)
+        yield command, workers_of(command.pid)
 
 
 def test_a_killed_study_resumes_to_the_same_results(write_study, bundled, request):
@@ -91,17 +99,22 @@ def test_a_killed_worker_costs_no_run(write_study, bundled):
 
 
 def test_a_run_that_kills_every_worker_fails_alone(monkeypatch):
-    def doomed():
-        return subprocess.Popen(
-            [sys.executable, "-c", "exit(3)"], stdin=subprocess.PIPE, stdout=subprocess.PIPE
-        )
-
     task = Task(json.dumps(LINE), "spt", {}, "rules")
     with closing(pool.LocalPool(1)) as workers:
         with monkeypatch.context() as patch:
-            patch.setattr(pool, "_start_process", doomed)
+            patch.setattr(pool, "perform", lambda task: os._exit(3))
             assert "the worker process died" in workers.submit(task).result().error
         assert workers.submit(task).result().figures["makespan"] == 8
+
+
+def test_ctrl_c_in_a_terminal_is_quiet_while_workers_start(write_study):
+    study = write_study("methods: [spt]\nreplications: 100000\nvary: {variability.processing: [0.1]}")
+    with started(study, workers=1) as command:
+        wait_until(lambda: workers_of(command.pid))
+        time.sleep(0.03)  # into the worker's imports
+        os.killpg(command.pid, signal.SIGINT)
+        _, errors = command.communicate(timeout=60)
+    assert (command.returncode, errors.splitlines()[1:]) == (130, ["Interrupted."])
 
 
 def test_a_script_needs_no_main_guard(write_study):

@@ -45,6 +45,58 @@ def test_replications_give_means_beside_the_plain_run(write_study, performed):
     assert varied.mean_makespan != 8
 
 
+CELL = {
+    "crews": {"setters": {}},
+    "fixtures": {"vice": 1},
+    "machines": {"Mill": {"setter": "setters"}, "Plating": {"count": "unlimited"}},
+    "products": {"shaft": {"operations": [{"times": {"Mill": 10}, "fixture": "vice"}]}},
+    "jobs": {
+        "A": {"product": "shaft", "due": 10},
+        "B": {"due": 10, "weight": 2, "operations": [{"times": {"Mill": 10}, "fixture": "vice"}]},
+    },
+}
+
+
+def test_people_fixtures_and_work_centres_can_be_varied(write_study, performed, tmp_path):
+    (tmp_path / "line.json").write_text(json.dumps(CELL))
+    varied = "crews.setters.count: [1, 2], fixtures.vice: [1, 2], machines.Mill.count: [2]"
+    setups = (
+        "products.shaft.operations.1.setup: [4], jobs.B.operations.1.setup: [4], machines.*.magazine: [1]"
+    )
+    frame = fmssim.run_study(write_study(f"methods: [spt]\nvary: {{{varied}, {setups}}}"))
+    with_two_vices = frame[frame["fixtures.vice"] == 2]
+    assert list(with_two_vices.makespan) == [18, 14]
+    assert list(with_two_vices.changeover) == [8, 8]
+    assert (frame[frame["fixtures.vice"] == 1].makespan >= 24).all()
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("objective: {makespan: 1, jobs_late: 0.5}", [21]),
+        ("objective: job_tardiness", [20]),
+        ("vary: {objective: [jobs_late, {makespan: 2}, 'makespan=1,tardiness=0.1']}", [2, 40, 22]),
+        ("vary: {objective.job_tardiness: [0, 3]}", [20, 80]),
+    ],
+)
+def test_a_study_weighs_the_terms(write_study, performed, tmp_path, text, values):
+    (tmp_path / "line.json").write_text(json.dumps(CELL))
+    frame = fmssim.run_study(write_study(f"methods: [fifo]\n{text}"))
+    assert list(frame.objective_value) == values
+
+
+def test_a_study_says_how_its_tables_are_read(write_study, performed, tmp_path):
+    (tmp_path / "export.csv").write_text("job,operation,machine,Xq\nA,10,M1,2\n")
+    reading = "columns: {time: Xq}\nset: {time_unit: h}"
+    frame = fmssim.run_study(write_study(f"scenarios: [export.csv]\nmethods: [spt]\n{reading}"))
+    assert (list(frame.makespan), json.loads(performed[0].scenario)["time_unit"]) == ([2], "h")
+
+
+def test_results_beyond_ascii_are_marked_for_excel(write_study, performed):
+    fmssim.run_study(write_study("methods: [spt]\nvary: {jobs.A.family: [Gehäuse]}"), out="out")
+    assert Path("out/results.csv").read_bytes().startswith(b"\xef\xbb\xbfscenario,")
+
+
 def test_names_stay_text_and_no_cell_runs_as_a_formula(write_study, performed, tmp_path):
     (tmp_path / "=cmd.json").write_text(json.dumps(LINE))
     study = write_study("scenarios: [=cmd.json]\nmethods: [spt]\nvary: {jobs.A.family: [007, NO, '@SUM(1)']}")
@@ -116,6 +168,8 @@ def test_the_seed_flag_replaces_the_seeds(write_study, performed, command_line):
     ("text", "flags", "message"),
     [
         ("methods: [sptt]", [], "study.yaml: line 2: unknown method"),
+        ("objective: jobs_late", [], "line 2: line: jobs_late needs due dates"),
+        ("objective: {speed: 1}", [], "line 2: objective: unknown value 'speed'"),
         (GRID, ["--workers", 0], "--workers: "),
         (GRID, ["--seed", -1], "--seed: "),
         (GRID, ["--out", "line.json"], "it is a file"),

@@ -14,7 +14,7 @@ from fmssim.model.objective import DUE_DATE_TERMS, weights
 from fmssim.model.routings import choices
 from fmssim.model.scenario import CrewSpec, MachineSpec, Scenario, TransportSpec, member_names
 
-_KEYS_OF_UNLIMITED = ("count", "calendar", "downtime")
+KEYS_OF_UNLIMITED = ("count", "calendar", "downtime")
 
 
 def soundness_faults(scenario: Scenario) -> Iterator[Finding]:
@@ -87,7 +87,7 @@ def _machine_faults(
 ) -> Iterator[Finding]:
     path = ("machines", name)
     if machine.count == "unlimited":
-        for key in machine.model_dump(exclude_defaults=True, exclude=set(_KEYS_OF_UNLIMITED)):
+        for key in machine.model_dump(exclude_defaults=True, exclude=set(KEYS_OF_UNLIMITED)):
             yield Finding(
                 (*path, key), f"an unlimited machine takes only calendar and downtime; remove {key}"
             )

@@ -17,3 +17,9 @@ def to_csv(rows: Iterable[Sequence[Any]]) -> str:
         writer = quoted if any(isinstance(cell, str) and ";" in cell for cell in row) else plain
         writer.writerow(map(as_text, row))
     return out.getvalue()
+
+
+def csv_file(rows: Iterable[Sequence[Any]]) -> bytes:
+    """Beyond ASCII it has a byte-order mark, without which Excel reads UTF-8 in the local code page."""
+    text = to_csv(rows)
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
