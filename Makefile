@@ -1,13 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test test-lowest test-newest lint
 
 demo: .venv/installed
 	$(BIN)/fmssim compare scenarios/gearbox_cell.yaml
 
 test: .venv/installed-dev
 	$(BIN)/pytest
+
+# Both take pytest's arguments in TESTS, and keep an environment of their own in build/.
+test-lowest:
+	.ci/other-versions lowest $(PYTHON) $(TESTS)
+
+test-newest:
+	.ci/other-versions newest python3.13 $(TESTS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check
