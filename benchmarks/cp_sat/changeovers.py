@@ -9,24 +9,20 @@ from typing import NamedTuple
 
 from ortools.sat.python.cp_model import CpSolver, IntVar, LinearExpr
 
-from benchmarks.cp_sat.jobs import JobModel
+from benchmarks.cp_sat.jobs import Booking, JobModel
+from benchmarks.cp_sat.setups import setup_rows
 from benchmarks.cp_sat.start import Work
-from fmssim.model.shop import Shop
 from fmssim.model.trace import Activity
+
+_Entry = tuple[int, int | None]  # a family, and an option's own set-up into it
 
 
 class _Turn(NamedTuple):
     takes: list[IntVar]  # by booking
     used: IntVar
     holds: dict[int, IntVar]  # by tool
-    families: dict[int, IntVar]  # empty without set-ups
+    entries: dict[_Entry, IntVar]  # empty without set-ups
     end: IntVar
-
-
-def needs_changeovers(shop: Shop) -> list[int]:
-    """The machines that have set-ups, or options with tools."""
-    tooled = {option.machine for operation in shop.operations for option in operation.options if option.tools}
-    return [index for index, m in enumerate(shop.machines) if index in tooled or m.setup or m.setups]
 
 
 class Changeovers:
@@ -38,18 +34,17 @@ class Changeovers:
         self._bookings = jobs.bookings[index]
         self._times = [jobs.steps(booking.option.time) for booking in self._bookings]
         self._users: dict[int, list[int]] = {tool: [] for tool in machine.loaded}
-        self._members: dict[int, list[int]] = {}
+        self._members: dict[_Entry, list[int]] = {}
         for number, booking in enumerate(self._bookings):
             for tool in booking.option.tools:
                 self._users.setdefault(tool, []).append(number)
-            if machine.setup or machine.setups:
-                self._members.setdefault(jobs.shop.operations[booking.operation].family, []).append(number)
+            if machine.has_setups:
+                self._members.setdefault((booking.option.family, booking.option.setup), []).append(number)
         self._turns: list[_Turn] = []
-        changes = [self._add_turn() for _ in self._bookings]
+        self.time = LinearExpr.sum([self._add_turn() for _ in self._bookings])
         for number, booking in enumerate(self._bookings):
             jobs.cp.add_exactly_one(~booking.chosen, *(turn.takes[number] for turn in self._turns))
-        load = LinearExpr.weighted_sum([booking.chosen for booking in self._bookings], self._times)
-        jobs.cp.add(jobs.makespan >= load + LinearExpr.sum(changes))
+        jobs.cp.add(jobs.makespan >= jobs.load(index) + self.time)
         self._order_instant_operations()
 
     def _order_instant_operations(self) -> None:
@@ -72,7 +67,7 @@ class Changeovers:
             takes=[jobs.new_flag() for _ in self._bookings],
             used=jobs.new_flag(),
             holds={tool: jobs.new_flag() for tool in self._users},
-            families={family: jobs.new_flag() for family in self._members},
+            entries={entry: jobs.new_flag() for entry in self._members},
             end=jobs.new_time(),
         )
         self._turns.append(turn)
@@ -103,14 +98,14 @@ class Changeovers:
 
     def _setup(self, before: _Turn | None, turn: _Turn) -> IntVar | int:
         jobs, cp, machine = self._jobs, self._jobs.cp, self._machine
-        if not turn.families:
+        if not turn.entries:
             return 0
         setup = jobs.new_time()
-        earlier = before.families if before else {machine.family: cp.new_constant(1)}
-        for family, runs in turn.families.items():
-            cp.add_exactly_one(~runs, *(turn.takes[number] for number in self._members[family]))
-            for previous, ran in earlier.items():
-                if time := jobs.steps(machine.setup_time(previous, family)):
+        earlier = before.entries if before else {(machine.family, None): cp.new_constant(1)}
+        for entry, runs in turn.entries.items():
+            cp.add_exactly_one(~runs, *(turn.takes[number] for number in self._members[entry]))
+            for (previous, _), ran in earlier.items():
+                if time := jobs.steps(machine.setup_time(previous, *entry)):
                     cp.add(setup >= time).only_enforce_if([ran, runs])
         return setup
 
@@ -123,10 +118,10 @@ class Changeovers:
             for tool, holds in turn.holds.items():
                 cp.add_hint(holds, tool in work.magazine)
 
-    def _operations(self, solver: CpSolver) -> list[int]:
+    def _taken(self, solver: CpSolver) -> list[Booking]:
         """Those that the machine runs, in their order."""
         return [
-            booking.operation
+            booking
             for turn in self._turns
             if solver.value(turn.used)
             for booking, takes in zip(self._bookings, turn.takes, strict=True)
@@ -137,14 +132,14 @@ class Changeovers:
         """The machine's work in order. Each changeover follows the operation before it at once."""
         shop, machine = self._jobs.shop, self._machine
         now, family, held = 0, machine.family, set(machine.loaded)
-        for turn, operation in zip(self._turns, self._operations(solver), strict=False):
+        for turn, (operation, option, _) in zip(self._turns, self._taken(solver), strict=False):
             holds = {tool for tool, flag in turn.holds.items() if solver.value(flag)}
-            following = shop.operations[operation].family
-            for step in (*self._tool_steps(held, holds), *self._setup_steps(family, following)):
+            for step in self._tool_steps(held, holds):
                 yield step._replace(start=now, end=now + step.end)
                 now += step.end
+            yield from setup_rows(shop, family, option, now)
             yield processes[operation]
-            now, family, held = processes[operation].end, following, holds
+            now, family, held = processes[operation].end, option.family, holds
 
     def _tool_steps(self, held: set[int], holds: set[int]) -> Iterator[Activity]:
         machine, tools = self._machine, self._jobs.shop.tools
@@ -152,10 +147,3 @@ class Changeovers:
             yield Activity("detach", machine.name, 0, machine.detach[tool], tool=tools[tool].name)
         for tool in sorted(holds - held):
             yield Activity("attach", machine.name, 0, machine.attach[tool], tool=tools[tool].name)
-
-    def _setup_steps(self, before: int, after: int) -> Iterator[Activity]:
-        names = self._jobs.shop.families
-        if time := self._machine.setup_time(before, after):
-            yield Activity(
-                "setup", self._machine.name, 0, time, origin=names[before], destination=names[after]
-            )

@@ -67,7 +67,7 @@ class Fleet:
             cp.add(task.start >= trip.end)
             if leg == 0:
                 self.entries.append(trip.start)
-            origin, ready = destination, task.end
+            origin, ready = destination, jobs.rested(operation)
         if self._transport.return_to_station:
             ready = self._add_trip(index, len(part.operations), origin, self._station, ready).end
         self.completions.append(ready)

@@ -7,11 +7,14 @@ from typing import Literal, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from benchmarks.cp_sat.changeovers import Changeovers, needs_changeovers
+from benchmarks.cp_sat.changeovers import Changeovers
 from benchmarks.cp_sat.fleet import Fleet
-from benchmarks.cp_sat.jobs import JobModel
+from benchmarks.cp_sat.jobs import JobModel, fixture_runs
+from benchmarks.cp_sat.objective import minimise
+from benchmarks.cp_sat.people import People
+from benchmarks.cp_sat.setups import Setups
 from benchmarks.cp_sat.start import read_start
-from fmssim.model.shop import Shop
+from fmssim.model.shop import Machine, Person, Shop
 from fmssim.model.trace import Activity, Trace
 from fmssim.search.bounds.floor import Floor
 from fmssim.search.bounds.routes import routes_of
@@ -79,15 +82,23 @@ def _complete_hint(cp: cp_model.CpModel) -> None:
 
 
 def _beyond_model(shop: Shop) -> Iterator[str]:
+    workers: list[Machine | Person] = [*shop.machines, *shop.people]
+    changing = _changing_machines(shop)
     limits = {
         "buffers": any(machine.places is not None for machine in shop.machines),
-        "calendars": any(machine.calendar for machine in shop.machines),
-        "downtime": any(machine.downtime for machine in shop.machines),
+        "calendars": any(worker.calendar for worker in workers),
+        "downtime": any(worker.downtime for worker in workers),
+        "setters": any(shop.machines[machine].setters for machine in changing),
         "tool copies": any(tool.copies is not None for tool in shop.tools),
-        "tool life": any(tool.life is not None for tool in shop.tools),
+        "tool life": any(tool.life is not None for tool in shop.tools)
+        or any(machine.life_left for machine in shop.machines),
         # A cumulative constraint overlooks an interval of length 0.
         "pallets for parts that take no time": shop.pallets is not None
         and any(route.duration == 0 for route in routes_of(Floor(shop)).routes),
+        "fixtures for operations that take no time": any(
+            all(min(option.time for option in shop.operations[index].options) == 0 for index in run)
+            for _, run in fixture_runs(shop)
+        ),
     }
     yield from (name for name, present in limits.items() if present)
     bookings = [0] * len(shop.machines)
@@ -95,29 +106,43 @@ def _beyond_model(shop: Shop) -> Iterator[str]:
         for option in operation.options:
             bookings[option.machine] += 1
     trips = len(shop.operations) + len(shop.parts) if shop.transport else 0
-    variables = trips**2 + sum(bookings[machine] ** 2 for machine in needs_changeovers(shop))
+    variables = trips**2 + sum(bookings[machine] ** 2 for machine in changing)
     if variables > MOST_SEQUENCE_VARIABLES:
         yield f"shops this large ({variables:,} variables for the order of trips and changeovers)"
+
+
+def _changing_machines(shop: Shop) -> list[int]:
+    """Those that have set-ups, or options with tools."""
+    tooled = {option.machine for operation in shop.operations for option in operation.options if option.tools}
+    return [index for index, machine in enumerate(shop.machines) if index in tooled or machine.has_setups]
+
+
+def _changeovers(jobs: JobModel, machine: int) -> Changeovers | Setups:
+    """The circuit is the stronger model, where it applies."""
+    plain = all(option.time and not option.tools for _, option, _ in jobs.bookings[machine])
+    return Setups(jobs, machine) if plain else Changeovers(jobs, machine)
 
 
 class ShopModel:
     def __init__(self, shop: Shop) -> None:
         self.jobs = jobs = JobModel(shop)
-        self._changeovers = {machine: Changeovers(jobs, machine) for machine in needs_changeovers(shop)}
+        self._changeovers = {machine: _changeovers(jobs, machine) for machine in _changing_machines(shop)}
+        self._people = People(jobs)
         self._fleet = Fleet(jobs, shop.transport) if shop.transport else None
         if self._fleet:
-            jobs.finish(self._fleet.entries, self._fleet.completions)
+            entries, completions = self._fleet.entries, self._fleet.completions
         else:
-            jobs.finish(
-                [jobs.tasks[part.operations[0]].start for part in shop.parts],
-                [jobs.tasks[part.operations[-1]].end for part in shop.parts],
-            )
+            entries = [jobs.tasks[part.operations[0]].start for part in shop.parts]
+            completions = [jobs.rested(part.operations[-1]) for part in shop.parts]
+        jobs.finish(entries, completions)
+        minimise(jobs, completions, [machine.time for machine in self._changeovers.values()])
 
     def start_from(self, trace: Trace) -> None:
         start = read_start(self.jobs.shop, trace)
         for machine, sequence in enumerate(start.machines):
             for work in sequence:
                 self.jobs.hint(work)
+                self._people.hint(work)
             if machine in self._changeovers:
                 self._changeovers[machine].hint(sequence)
         if self._fleet:
@@ -126,7 +151,8 @@ class ShopModel:
 
     def trace(self, solver: cp_model.CpSolver) -> list[Activity]:
         shop = self.jobs.shop
-        processes = [self._process(solver, index) for index in range(len(shop.operations))]
+        people = self._people.names(solver)
+        processes = [self._process(solver, index, people.get(index)) for index in range(len(shop.operations))]
         sequences = list(self._fleet.tours(solver)) if self._fleet else []
         for index, machine in enumerate(shop.machines):
             if index in self._changeovers:
@@ -137,7 +163,7 @@ class ShopModel:
                 )
         return list(merge(*sequences, key=_times))
 
-    def _process(self, solver: cp_model.CpSolver, index: int) -> Activity:
+    def _process(self, solver: cp_model.CpSolver, index: int, person: str | None) -> Activity:
         shop, task = self.jobs.shop, self.jobs.tasks[index]
         operation = shop.operations[index]
         part = shop.parts[operation.part]
@@ -150,8 +176,9 @@ class ShopModel:
             start + option.time,
             part.job,
             part.number,
-            operation.position + 1,
+            shop.operation_number(index),
             tuple(shop.tools[tool].name for tool in option.tools),
+            person=person,
         )
 
 

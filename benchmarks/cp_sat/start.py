@@ -13,6 +13,7 @@ class Work(NamedTuple):
     option: int
     start: int
     magazine: frozenset[int]
+    person: int | None
 
 
 class Haul(NamedTuple):
@@ -32,6 +33,7 @@ def read_start(shop: Shop, trace: Trace) -> Start:
     parts = _parts_as_they_start(shop, trace)
     machines = {machine.name: index for index, machine in enumerate(shop.machines)}
     tools = {tool.name: index for index, tool in enumerate(shop.tools)}
+    people = {person.name: index for index, person in enumerate(shop.people)}
     magazines = [set(machine.loaded) for machine in shop.machines]
     done = [0] * len(shop.parts)
     work: list[list[Work]] = [[] for _ in shop.machines]
@@ -43,9 +45,15 @@ def read_start(shop: Shop, trace: Trace) -> Start:
         elif row.kind == "process":
             part, machine = parts[row.job, row.part], machines[row.resource]
             operation = shop.parts[part].operations[done[part]]
-            options = [(o.machine, o.time, set(o.tools)) for o in shop.operations[operation].options]
-            option = options.index((machine, row.end - row.start, {tools[name] for name in row.tools}))
-            work[machine].append(Work(operation, option, row.start, frozenset(magazines[machine])))
+            person = None if row.person is None else people[row.person]
+            option = next(
+                number
+                for number, option in enumerate(shop.operations[operation].options)
+                if (option.machine, option.time) == (machine, row.end - row.start)
+                and set(option.tools) == {tools[name] for name in row.tools}
+                and person in (option.operators or [None])
+            )
+            work[machine].append(Work(operation, option, row.start, frozenset(magazines[machine]), person))
             done[part] += 1
         elif row.tool is not None:
             magazines[machines[row.resource]] ^= {tools[row.tool]}
@@ -54,8 +62,8 @@ def read_start(shop: Shop, trace: Trace) -> Start:
 
 def _parts_as_they_start(shop: Shop, trace: Trace) -> dict[tuple[str | None, int | None], int]:
     """The model wants identical parts to start in the order of their numbers, so they trade places."""
-    firsts = (row for row in trace if row.kind == "process" and row.operation == 1)
-    turns = {(row.job, row.part): turn for turn, row in enumerate(firsts)}
+    firsts = dict.fromkeys((row.job, row.part) for row in trace if row.kind == "process")
+    turns = {part: turn for turn, part in enumerate(firsts)}
     parts: dict[tuple[str | None, int | None], int] = {}
     for group in identical_parts(shop):
         names = [(shop.parts[part].job, shop.parts[part].number) for part in group]

@@ -2,16 +2,20 @@
 
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
+from math import inf
 from pathlib import Path
-from typing import get_args
+from time import monotonic
 
 import fmssim
-from benchmarks.solvers.instances import Known, find_instances, read_known
-from benchmarks.solvers.journal import Outcome, Trial, append_run, read_journal
-from benchmarks.solvers.methods import METHODS, Instance, keep_record, run_trial
+from benchmarks.solvers.instances import Known, find_instances, known_of, read_known
+from benchmarks.solvers.journal import Outcome, Runs, Trial, append_run, read_journal
+from benchmarks.solvers.methods import METHODS, Instance, run_trial
+from benchmarks.solvers.records import keep_record
 from benchmarks.solvers.summary import Summary
+from fmssim.formats.validation.validate import read_objective
 from fmssim.model.build import build_shop
 from fmssim.model.scenario import Objective
 
@@ -38,12 +42,18 @@ def _parser() -> ArgumentParser:
     parser = ArgumentParser(prog="python -m benchmarks.solvers", description=__doc__)
     add = parser.add_argument
     add("paths", nargs="*", type=Path, metavar="FOLDER_OR_FILE")
-    add("--bounds", type=Path, help="CSV with the columns file, lower_bound, best_known")
+    add(
+        "--bounds",
+        type=Path,
+        action="append",
+        default=[],
+        help="CSV of file, lower_bound, best_known; or of file, objective, value, kind. Repeatable",
+    )
     add("--methods", type=_methods, default=METHODS, help=f"default: {','.join(METHODS)}")
     add("--time-limit", type=float, default=10.0, help="seconds for each run (default: 10)")
     add("--seeds", type=_seeds, default=[1, 2, 3], help="default: 1,2,3")
     add("--workers", type=int, default=2, help="default: 2")
-    add("--objective", choices=get_args(Objective), default="makespan", help="default: makespan")
+    add("--objective", type=_objective, help="default: each scenario's own")
     add("--open-only", action="store_true", help="only where the lower bound is under the best known")
     add("--min-operations", type=int, default=0, metavar="N", help="only instances of this size or more")
     add(
@@ -52,7 +62,9 @@ def _parser() -> ArgumentParser:
         default=Path("reports/solvers.jsonl"),
         help="the runs so far (default: %(default)s)",
     )
-    add("--records", type=Path, metavar="DIR", help="keep the schedules that beat the best known here")
+    add("--records", type=Path, metavar="DIR", help="keep the schedules that beat a published value here")
+    add("--baseline", type=Path, metavar="RUNS", help="another release's runs, to set beside these")
+    add("--stop-after", type=float, default=inf, metavar="SECONDS", help="start no run later than this")
     add("--summary", action="store_true", help="run nothing; print the tables from --out")
     return parser
 
@@ -70,46 +82,88 @@ def _seeds(text: str) -> list[int]:
     return [int(seed) for seed in text.split(",")]
 
 
+def _objective(text: str) -> Objective:
+    try:
+        return read_objective(text)
+    except (ValueError, fmssim.InputError) as error:
+        raise ArgumentTypeError(str(error)) from None
+
+
+def _spelled(objective: Objective) -> str:
+    if isinstance(objective, str):
+        return objective
+    return ",".join(f"{term}={weight:.12g}" for term, weight in objective.items())
+
+
 def _benchmark(options: Namespace) -> int:
-    known = read_known(options.bounds) if options.bounds else {}
+    known = {name: own for path in options.bounds for name, own in read_known(path).items()}
     runs = read_journal(options.out)
+    if options.baseline and not options.baseline.is_file():
+        raise fmssim.InputError("no such file", str(options.baseline))
+    baseline = read_journal(options.baseline) if options.baseline else {}
     instances = dict(_instances(options, known))
     if not options.summary:
         _run_missing(instances, runs, options)
-    shown = {
-        trial: outcome
-        for trial, outcome in runs.items()
-        if (trial.objective, trial.workers) == (options.objective, options.workers)
-        and (trial.instance in instances or not options.paths)
-        and trial.method in options.methods
-    }
+
+    def is_wanted(trial: Trial) -> bool:
+        if options.paths and trial.instance not in instances:
+            return False
+        objective = instances[trial.instance].scenario.objective if options.paths else options.objective
+        return (
+            trial.workers == options.workers
+            and trial.method in options.methods
+            and (objective is None or trial.objective == _spelled(objective))
+        )
+
+    shown = {trial: outcome for trial, outcome in runs.items() if is_wanted(trial)}
     if not shown:
         raise fmssim.InputError(
             "holds no run with these instances, methods, objective and workers", str(options.out)
         )
-    print(f"Median {options.objective} over seeds, with {options.workers} workers.\n")
-    print(Summary(shown, known if options.objective == "makespan" else {}))
+    _print_tables(shown, baseline, known)
     failed = {trial: outcome for trial, outcome in shown.items() if outcome.violations}
     for trial, outcome in failed.items():
         print(f"{_label(trial)} is invalid: {outcome.violations[0]}", file=sys.stderr)
     return 1 if failed else 0
 
 
+def _print_tables(runs: Runs, baseline: Runs, known: Mapping[str, Known]) -> None:
+    for objective, workers in dict.fromkeys((trial.objective, trial.workers) for trial in runs):
+        own, earlier = (
+            {
+                trial: run
+                for trial, run in each.items()
+                if (trial.objective, trial.workers) == (objective, workers)
+            }
+            for each in (runs, baseline)
+        )
+        values = {trial.instance: known_of(known, trial.instance, objective) for trial in own}
+        print(
+            f"## Median {objective} over seeds, with {workers} workers\n\n{Summary(own, values, earlier)}\n"
+        )
+
+
 def _instances(options: Namespace, known: Mapping[str, Known]) -> Iterator[tuple[str, Instance]]:
     for name, path in find_instances(options.paths).items():
-        own = known.get(name, Known())
-        if own.is_open or not options.open_only:
-            scenario = fmssim.load(path).model_copy(update={"objective": options.objective})
+        if known.get(name, Known()).is_open or not options.open_only:
+            scenario = fmssim.load(path)
+            if options.objective:
+                scenario = scenario.model_copy(update={"objective": options.objective})
             shop = build_shop(scenario)
             if len(shop.operations) >= options.min_operations:
-                yield name, Instance(path, scenario, shop, own)
+                yield name, Instance(path, scenario, shop, known_of(known, name, _spelled(shop.objective)))
 
 
 def _run_missing(instances: Mapping[str, Instance], runs: dict[Trial, Outcome], options: Namespace) -> None:
+    deadline = monotonic() + options.stop_after
     for (name, instance), method, seed in product(instances.items(), options.methods, options.seeds):
-        trial = Trial(name, method, options.objective, options.time_limit, options.workers, seed)
-        if trial in runs:
+        objective = _spelled(instance.scenario.objective)
+        trial = Trial(name, method, objective, options.time_limit, options.workers, seed)
+        if trial in runs or _is_settled(trial, options.seeds, runs):
             continue
+        if monotonic() > deadline:
+            print("Out of time, with runs left. The same command goes on from here.", file=sys.stderr)
+            return
         run = run_trial(instance, trial)
         kept = options.records and keep_record(options.records, instance, trial, run)
         append_run(options.out, trial, run.outcome)
@@ -118,6 +172,12 @@ def _run_missing(instances: Mapping[str, Instance], runs: dict[Trial, Outcome], 
             outcome.status if outcome.value is None else f"{outcome.value} in {outcome.search_seconds:.1f} s"
         )
         print(f"{_label(trial)}: {found}{', a new record' if kept else ''}", file=sys.stderr)
+
+
+def _is_settled(trial: Trial, seeds: Sequence[int], runs: Runs) -> bool:
+    """Once more than half of the seeds agree, the others cannot change the median."""
+    values = Counter(runs[other].value for seed in seeds if (other := trial._replace(seed=seed)) in runs)
+    return any(2 * count > len(seeds) for count in values.values())
 
 
 def _label(trial: Trial) -> str:

@@ -1,12 +1,12 @@
 """The runs so far, one JSON object a line. Each is appended as it ends, so a benchmark can resume."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 from fmssim.model.errors import Fault, InputError
-from fmssim.model.scenario import Objective
 
 
 class Trial(NamedTuple):
@@ -14,7 +14,7 @@ class Trial(NamedTuple):
 
     instance: str
     method: str
-    objective: Objective
+    objective: str  # as `--objective` takes it
     time_limit: float
     workers: int
     seed: int
@@ -31,6 +31,10 @@ class Outcome:
     candidates: int = 0
     parameters: dict[str, float | str | bool] = field(default_factory=dict)
     violations: list[str] = field(default_factory=list)
+    version: str = "0.1.0"  # the only release that did not write its own
+
+
+Runs = Mapping[Trial, Outcome]
 
 
 def read_journal(path: Path) -> dict[Trial, Outcome]:

@@ -1,6 +1,5 @@
 """One run of one method, audited."""
 
-import json
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -9,10 +8,8 @@ import fmssim
 from benchmarks.solvers.instances import Known
 from benchmarks.solvers.journal import Outcome, Trial
 from fmssim.analysis.audit import audit
-from fmssim.analysis.figures import completions
-from fmssim.formats.files import write_atomically
-from fmssim.formats.schedules import write_schedule
-from fmssim.model.objective import Ending, score
+from fmssim.analysis.figures import outcome
+from fmssim.model.objective import score
 from fmssim.model.scenario import Scenario
 from fmssim.model.shop import Shop
 from fmssim.model.trace import Trace
@@ -43,15 +40,16 @@ class Run(NamedTuple):
 def run_trial(instance: Instance, trial: Trial) -> Run:
     """A schedule that fails the audit, or beats a proved bound, is recorded without a value."""
     run = _run_cp_sat(instance, trial) if trial.method == CP_SAT else _run_fmssim(instance, trial)
+    found = replace(run.outcome, version=fmssim.__version__)
     if not run.trace:
-        return run
-    violations = [*run.outcome.violations, *map(str, audit(instance.scenario, run.trace))]
+        return Run(found)
+    violations = [*found.violations, *map(str, audit(instance.scenario, run.trace))]
     if not violations:
-        value, makespan = score(instance.shop, Ending(completions(instance.shop, run.trace), 0))
-        if makespan >= (instance.known.lower_bound or 0):
-            return run._replace(outcome=replace(run.outcome, value=value, makespan=makespan))
-        violations = [f"the makespan {makespan} is below the lower bound {instance.known.lower_bound}"]
-    return Run(replace(run.outcome, status="invalid", violations=list(dict.fromkeys(violations))))
+        value, makespan = score(instance.shop, outcome(instance.shop, run.trace))
+        if instance.known.comparable(value) >= (instance.known.lower_bound or 0):
+            return run._replace(outcome=replace(found, value=value, makespan=makespan))
+        violations = [f"the value {value} is below the lower bound {instance.known.lower_bound}"]
+    return Run(replace(found, status="invalid", violations=list(dict.fromkeys(violations))))
 
 
 def _run_fmssim(instance: Instance, trial: Trial) -> Run:
@@ -64,7 +62,7 @@ def _run_fmssim(instance: Instance, trial: Trial) -> Run:
             time_limit=trial.time_limit,
             workers=trial.workers,
             replications=0,
-            objective=trial.objective,
+            objective=instance.scenario.objective,
             parameters=parameters,
         ).record
     except fmssim.InputError as error:
@@ -74,8 +72,8 @@ def _run_fmssim(instance: Instance, trial: Trial) -> Run:
     if record.interrupted:
         raise KeyboardInterrupt
     best = record.runs[0]
-    outcome = Outcome(
-        status="optimal" if getattr(best, trial.objective) <= record.objective_bound else "feasible",
+    found = Outcome(
+        status="optimal" if best.objective <= record.objective_bound else "feasible",
         search_seconds=best.search_seconds,
         simulation_seconds=best.simulation_seconds,
         iterations=best.iterations,
@@ -83,7 +81,7 @@ def _run_fmssim(instance: Instance, trial: Trial) -> Run:
         parameters=best.parameters if colony else {"rule": best.method},
         violations=[violation for run in record.runs for violation in run.violations],
     )
-    return Run(outcome, best.activities, record.command.replace(str(instance.path), trial.instance, 1))
+    return Run(found, best.activities, record.command.replace(str(instance.path), trial.instance, 1))
 
 
 def _run_cp_sat(instance: Instance, trial: Trial) -> Run:
@@ -98,29 +96,3 @@ def _run_cp_sat(instance: Instance, trial: Trial) -> Run:
     except BeyondModelError as error:
         return Run(Outcome(f"refused: {error}"))
     return Run(Outcome(solution.status, search_seconds=solution.seconds), solution.trace)
-
-
-def keep_record(folder: Path, instance: Instance, trial: Trial, run: Run) -> bool:
-    """Keep a schedule that beats the best known makespan, and the one that the folder already holds."""
-    makespan, best_known = run.outcome.makespan, instance.known.best_known
-    if makespan is None or best_known is None or makespan >= best_known:
-        return False
-    home = folder / Path(trial.instance).with_suffix("")
-    note = home / "record.json"
-    if note.exists() and json.loads(note.read_text(encoding="utf-8"))["makespan"] <= makespan:
-        return False
-    home.mkdir(parents=True, exist_ok=True)
-    write_schedule(instance.scenario, run.trace, home / "schedule.csv")
-    facts = {
-        "instance": trial.instance,
-        "makespan": makespan,
-        "best_known": best_known,
-        "method": trial.method,
-        "version": fmssim.__version__,
-        "seed": trial.seed,
-        "iterations": run.outcome.iterations,
-        "parameters": run.outcome.parameters,
-        "command": run.command,
-    }
-    write_atomically(note, json.dumps(facts, indent=2) + "\n")
-    return True

@@ -9,16 +9,18 @@ from typing import NamedTuple
 
 from benchmarks.markdown import table
 from benchmarks.solvers.instances import Known
-from benchmarks.solvers.journal import Outcome, Trial
+from benchmarks.solvers.journal import Outcome, Runs
 from benchmarks.solvers.methods import ACO, BEST_RULE, CP_SAT, METHODS
 
 
 class _Entrant(NamedTuple):
     method: str
     time_limit: float
+    release: str = ""  # of the baseline
 
     def __str__(self) -> str:
-        return self.method if self.method == BEST_RULE else f"{self.method}, {self.time_limit:g} s"
+        name = f"{self.method} {self.release}".strip()
+        return name if self.method == BEST_RULE else f"{name}, {self.time_limit:g} s"
 
 
 _RULE = _Entrant(BEST_RULE, 0)  # a rule takes no notice of the time limit
@@ -29,16 +31,24 @@ Medians = dict[_Entrant, dict[str, float]]  # by instance; infinite without a sc
 class Summary:
     """Of runs that share their objective and their number of workers."""
 
-    def __init__(self, runs: Mapping[Trial, Outcome], known: Mapping[str, Known]) -> None:
+    def __init__(self, runs: Runs, known: Mapping[str, Known], baseline: Runs | None = None) -> None:
+        """`baseline` is another release's runs, of which those of the colony count."""
         self._workers = max(trial.workers for trial in runs)
-        self._best_known = {name: k.best_known for name, k in known.items() if k.best_known}
+        self._best_known = {name: k.best_known for name, k in known.items() if k.best_known is not None}
         self._outcomes: dict[_Entrant, dict[str, dict[int, Outcome]]] = defaultdict(lambda: defaultdict(dict))
         for trial, outcome in sorted(runs.items(), key=lambda run: (METHODS.index(run[0].method), run[0])):
             entrant = _RULE if trial.method == BEST_RULE else _Entrant(trial.method, trial.time_limit)
             self._outcomes[entrant][trial.instance][trial.seed] = outcome
+        for trial, outcome in (baseline or {}).items():
+            if trial.method == ACO:
+                entrant = _Entrant(ACO, trial.time_limit, outcome.version)
+                self._outcomes[entrant][trial.instance][trial.seed] = outcome
         self._medians: Medians = {
             entrant: {
-                name: median(inf if outcome.value is None else outcome.value for outcome in seeds.values())
+                name: median(
+                    inf if outcome.value is None else known.get(name, Known()).comparable(outcome.value)
+                    for outcome in seeds.values()
+                )
                 for name, seeds in instances.items()
             }
             for entrant, instances in self._outcomes.items()
@@ -53,6 +63,7 @@ class Summary:
         sections.append(f"### By folder\n\n{table([*header, 'Simulation %'], self._folder_rows())}")
         if duels := list(self._duel_rows()):
             header = [
+                "Folder",
                 "Colony",
                 "Solver",
                 "Colony no worse",
@@ -61,6 +72,9 @@ class Summary:
                 "Solver without schedule",
             ]
             sections.append(f"### Against CP-SAT\n\n{table(header, duels)}")
+        if gains := list(self._baseline_rows()):
+            header = ["Folder", "Colony", "Baseline", "Colony no worse", "Mean lead %"]
+            sections.append(f"### Against the baseline\n\n{table(header, gains)}")
         return "\n\n".join(sections)
 
     def _entrants(self, names: Sequence[str]) -> list[_Entrant]:
@@ -110,20 +124,26 @@ class Summary:
         seconds = sum(run.search_seconds for run in runs) * self._workers
         return f"{100 * sum(run.simulation_seconds for run in runs) / seconds:.1f}" if seconds else ""
 
+    def _colonies(self) -> list[_Entrant]:
+        return [entrant for entrant in self._medians if entrant.method == ACO and not entrant.release]
+
     def _duel_rows(self) -> Iterator[list[str]]:
         """A shop that the model refuses is no win for the colony. No schedule in time is one."""
-        colonies = [entrant for entrant in self._medians if entrant.method == ACO]
         solvers = [entrant for entrant in self._medians if entrant.method == CP_SAT]
-        for colony, solver in product(colonies, solvers):
+        folders = dict(self._folders)
+        if len(folders) > 1:
+            folders["all"] = [name for names in self._folders.values() for name in names]
+        for (folder, names), colony, solver in product(folders.items(), self._colonies(), solvers):
             ours = self._medians[colony]
             theirs = {
                 name: value
                 for name, value in self._medians[solver].items()
-                if name in ours and self._cell(solver, name) not in ("refused", "invalid")
+                if name in names and name in ours and self._cell(solver, name) not in ("refused", "invalid")
             }
             if theirs:
-                no_worse = sum(ours[name] <= value and ours[name] < inf for name, value in theirs.items())
+                no_worse = _no_worse(ours, theirs)
                 yield [
+                    folder,
                     str(colony),
                     str(solver),
                     f"{no_worse} of {len(theirs)}",
@@ -131,6 +151,24 @@ class Summary:
                     _mean([-gap for gap in _gaps(ours, theirs)]),
                     str(sum(value == inf for value in theirs.values())),
                 ]
+
+    def _baseline_rows(self) -> Iterator[list[str]]:
+        baselines = [entrant for entrant in self._medians if entrant.release]
+        for (folder, names), colony, baseline in product(self._folders.items(), self._colonies(), baselines):
+            ours, earlier = self._medians[colony], self._medians[baseline]
+            if theirs := {name: earlier[name] for name in names if name in ours and name in earlier}:
+                lead = _mean([-gap for gap in _gaps(ours, theirs)])
+                yield [
+                    folder,
+                    str(colony),
+                    str(baseline),
+                    f"{_no_worse(ours, theirs)} of {len(theirs)}",
+                    lead,
+                ]
+
+
+def _no_worse(ours: Mapping[str, float], theirs: Mapping[str, float]) -> int:
+    return sum(ours[name] <= value and ours[name] < inf for name, value in theirs.items())
 
 
 def _gaps(values: Mapping[str, float], references: Mapping[str, float]) -> list[float]:

@@ -7,10 +7,10 @@ import pytest
 from benchmarks.cp_sat.solve import BeyondModelError, ShopModel, solve_with_cp_sat
 from benchmarks.shops import large_shop
 from fmssim.analysis.audit import audit
-from fmssim.analysis.figures import completions
+from fmssim.analysis.figures import outcome
 from fmssim.formats.scenarios import read_scenario
 from fmssim.model.build import build_shop
-from fmssim.model.objective import Ending, score
+from fmssim.model.objective import TERMS, score
 from fmssim.model.ticks import to_ticks
 from fmssim.search.bounds.floor import Floor
 from fmssim.search.bounds.lower import lower_bounds
@@ -27,7 +27,7 @@ def optimum(scenario):
     solution = solve_with_cp_sat(shop, time_limit=None, workers=1)
     assert solution.status == "optimal"
     assert audit(scenario, solution.trace) == []
-    return score(shop, Ending(completions(shop, solution.trace), 0)).value
+    return score(shop, outcome(shop, solution.trace)).value
 
 
 def hinted_makespan(shop, trace):
@@ -40,12 +40,22 @@ def hinted_makespan(shop, trace):
 
 
 def within_model(scenario, objective):
-    plain = {"buffer": None, "calendar": None, "downtime": []}
-    machines = {name: machine.model_copy(update=plain) for name, machine in scenario.machines.items()}
+    always = {"calendar": None, "downtime": []}
+    machines = {
+        name: machine.model_copy(
+            update=always | {"buffer": None, "setter": None, "loaded": list(machine.loaded)}
+        )
+        for name, machine in scenario.machines.items()
+    }
+    crews = {name: crew.model_copy(update=always) for name, crew in scenario.crews.items()}
     instant = any(route.duration == 0 for route in routes_of(Floor(build_shop(scenario))).routes)
     pallets = None if instant else scenario.pallets
-    changes = {"machines": machines, "tools": {}, "pallets": pallets, "objective": objective}
+    changes = {"machines": machines, "crews": crews, "tools": {}, "pallets": pallets, "objective": objective}
     return scenario.model_copy(update=changes)
+
+
+def step(machine, time, **keys):
+    return {"times": {machine: time}, **keys}
 
 
 @pytest.mark.parametrize(
@@ -76,18 +86,70 @@ def test_identical_parts_may_overtake_each_other():
     assert optimum(scenario_of(machines=["slow", "fast", "last"], jobs=jobs)) == 4
 
 
-@pytest.mark.parametrize("objective", ["makespan", "tardiness", "flow_time"])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize(
+    ("objective", "known"),
+    [
+        ("tardiness", 5 + 7),
+        ("job_tardiness", 7),
+        ("jobs_late", 1),
+        ("changeover", 1),
+        ("flow_time", (2 + 4 + 8) / 3),
+        ({"makespan": 1, "jobs_late": 0.5}, 8 + 0.5 * 4),
+    ],
+)
+def test_each_term(objective, known):
+    """B first ends the parts at 3, 8 and 10; A first, at 2, 4 and 8."""
+    machines = {"M": {"setups": {"A": {"B": 1}, "B": {"A": 3}}}}
+    jobs = {
+        "A": {"quantity": 2, "due": 3, "operations": [step("M", 2)]},
+        "B": {"due": 3, "weight": 3, "operations": [step("M", 3)]},
+    }
+    assert optimum(scenario_of(machines=machines, jobs=jobs, objective=objective)) == known
+
+
+@pytest.mark.parametrize(("count", "known"), [(1, 12), (2, 7), (3, 5)])
+def test_like_operators_share_the_machines(count, known):
+    machines = {name: {"operator": "crew"} for name in "ABC"}
+    jobs = {name: {"operations": [step(name, time)]} for name, time in zip("ABC", (3, 4, 5), strict=True)}
+    assert optimum(scenario_of(machines=machines, crews={"crew": {"count": count}}, jobs=jobs)) == known
+
+
+def test_the_quick_worker_takes_the_job_that_gains_most():
+    def job(machine, quick, slow):
+        options = [{"machine": machine, "operator": "quick", "time": quick}]
+        return {
+            "operations": [{"options": [*options, {"machine": machine, "operator": "slow", "time": slow}]}]
+        }
+
+    jobs = {"J1": job("A", 4, 9), "J2": job("B", 3, 5)}
+    assert optimum(scenario_of(machines=["A", "B"], crews={"quick": {}, "slow": {}}, jobs=jobs)) == 5
+
+
+def test_an_assembly_waits_for_every_part_and_its_wait():
+    jobs = {
+        "part": {"quantity": 2, "operations": [step("A", 2, wait=3, setup=1)]},
+        "kit": {"after": ["part"], "operations": [step("B", 1)]},
+    }
+    assert optimum(scenario_of(machines=["A", "B"], jobs=jobs)) == 1 + 4 + 3 + 1
+
+
+@pytest.mark.parametrize("objective", [*TERMS, {"makespan": 0.3, "flow_time": 1, "jobs_late": 7}], ids=str)
+@pytest.mark.parametrize("seed", range(8))
 def test_the_optimum_lies_between_the_bound_and_the_rules(seed, objective):
-    scenario = within_model(random_scenario(f"{objective} {seed}", size="tiny"), objective)
+    scenario = within_model(random_scenario(f"{objective} {seed}", size="tiny", extras=seed > 1), objective)
     shop = build_shop(scenario)
     rules = [score(shop, dispatch(shop, rule, record=False)).value for rule in rules_for(shop)]
-    assert lower_bounds(shop).objective <= optimum(scenario) <= min(rules)
+    try:
+        best = optimum(scenario)
+    except BeyondModelError as error:
+        assert "fixtures for operations that take no time" in str(error)
+        best = min(rules)
+    assert lower_bounds(shop).objective <= best <= min(rules)
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_a_rules_schedule_becomes_the_first_solution(seed):
-    scenario = within_model(random_scenario(f"start {seed}", size="tiny"), "makespan")
+    scenario = within_model(random_scenario(f"start {seed}", size="tiny", extras=seed % 2 == 1), "makespan")
     # Identical parts that overtake each other fit no solution of the model.
     jobs = {name: job.model_copy(update={"quantity": 1}) for name, job in scenario.jobs.items()}
     shop = build_shop(scenario.model_copy(update={"jobs": jobs}))
