@@ -8,6 +8,8 @@ _T = TypeVar("_T")
 _FORMULA = re.compile(r"'*[\s]*[=+\-@\uff1d\uff0b\uff0d\uff20]|'*[\t\r\n]")
 _SEPARATOR = re.compile(r"[,;|\n]")
 _LISTED = re.compile(r'\s*"((?:[^"]|"")*)"|([^,;|\n]+)')
+_NUMBER_IN_A_NAME = re.compile(r"(?<![^,;|\n])(?:[^,;|\n]*\d,(?=\d+(?!\d|,\d)))+[^,;|\n]*")
+_GUARD = "\0"
 _SPACING = re.compile(r"[\s+]+")
 
 
@@ -24,12 +26,18 @@ def from_text(cell: str) -> str:
 def split_names(cell: str, known: Container[str] = ()) -> list[str]:
     """Commas, semicolons and bars separate names. Spaces and + do so only between codes or known names."""
     if '"' in cell or _SEPARATOR.search(cell):
-        names = (quoted.replace('""', '"') or bare.strip() for quoted, bare in _LISTED.findall(cell))
-        return [name for name in names if name]
+        guarded = _NUMBER_IN_A_NAME.sub(_guard_decimal_comma, cell) if "," in cell else cell
+        names = (quoted.replace('""', '"') or bare.strip() for quoted, bare in _LISTED.findall(guarded))
+        return [name.replace(_GUARD, ",") for name in names if name]
     words = _SPACING.split(cell)
     if cell not in known and (all(map(_is_code, words)) or all(word in known for word in words)):
         return words
     return [cell]
+
+
+def _guard_decimal_comma(found: re.Match[str]) -> str:
+    """The comma of `Drill 6,8` is part of the name. Those of `6,8` and `T1,2,3` are not."""
+    return found[0].replace(",", _GUARD) if any(map(str.isalpha, found[0])) else found[0]
 
 
 def join_names(names: Sequence[str]) -> str:

@@ -10,11 +10,11 @@ from typing import Any
 from fmssim.formats.choices import Choices
 from fmssim.formats.faults import BadValueError, collector_paused, warnings_kept, with_warnings
 from fmssim.formats.files import FilePath, decode, read_bytes, write_atomically
-from fmssim.formats.limits import MAX_OPERATIONS, MAX_ROUTING_LINES, past_limit
+from fmssim.formats.limits import MAX_OPERATIONS, past_limit
 from fmssim.formats.parsing.benchmark_files import LAYOUTS, looks_like_benchmark, parse_benchmark
-from fmssim.formats.parsing.csv_text import parse_delimited
 from fmssim.formats.parsing.grid import is_workbook
 from fmssim.formats.parsing.yaml_json import Document, declared_encoding, parse_json, parse_yaml
+from fmssim.formats.settings import with_settings
 from fmssim.formats.validation.schema import scenario_schema
 from fmssim.formats.validation.validate import Origin, reading_setting, validate
 from fmssim.formats.values import read_name
@@ -38,16 +38,13 @@ def read_scenario(
     encoding: str | None = None,
     choices: Choices | None = None,
 ) -> Scenario:
-    """A sound scenario from YAML, JSON, a routing table, a workbook or a benchmark file.
+    """A sound scenario from YAML, JSON, a table, a workbook, a folder of tables or a benchmark file.
 
     The arguments decide what the file leaves open, and overrule its own settings.
     """
     origin = Origin(str(path), reading_setting("decimal", decimal), reading_setting("date_order", date_order))
     with collector_paused(), warnings_kept() as kept:
-        document, origin = _parse(Path(path), origin, layout, encoding)
-        if isinstance(document.data, dict):
-            document.data.setdefault("name", _default_name(Path(path)))
-        return with_warnings(validate(document, origin), kept)
+        return with_warnings(_read(Path(path), origin, layout, encoding, choices or Choices()), kept)
 
 
 def parse_scenario(data: Mapping[str, Any], source: str = "") -> Scenario:
@@ -76,33 +73,44 @@ def write_scenario(scenario: Scenario, path: FilePath) -> None:
 
 def _default_name(path: Path) -> str:
     try:
-        return read_name(path.stem)
+        return read_name(path.resolve().name if path.is_dir() else path.stem)
     except BadValueError:
         return "scenario"
 
 
-def _parse(path: Path, origin: Origin, layout: str | None, encoding: str | None) -> tuple[Document, Origin]:
-    content, source = read_bytes(path), origin.source
-    if layout is None and is_workbook(content, source):
-        from fmssim.formats.parsing.xlsx import read_sheets
-        from fmssim.formats.tables.from_sheets import workbook_document
-
-        return workbook_document(read_sheets(content, source), source), replace(origin, is_table=True)
+def _read(path: Path, origin: Origin, layout: str | None, encoding: str | None, choices: Choices) -> Scenario:
+    source, name = origin.source, _default_name(path)
+    content = path if layout is None and path.is_dir() else read_bytes(path)
+    if isinstance(content, Path) or (layout is None and is_workbook(content, source)):
+        return _read_tables(content, origin, encoding, choices, name)
     text = decode(content, source, encoding or declared_encoding(content))
     if not text or text.isspace():
         raise InputError("the file is empty", source)
     kind = "benchmark" if layout is not None else _kind(path.suffix.lower(), text)
-    if kind == "benchmark":
-        return parse_benchmark(text, source, layout), origin
     if kind == "table":
-        from fmssim.formats.tables.from_sheets import workbook_document
-        from fmssim.formats.tables.routing import ROUTING
-
-        sheet, separator = parse_delimited(text, source, ROUTING, MAX_ROUTING_LINES)
-        return workbook_document([sheet], source), replace(origin, is_table=True, semicolons=separator == ";")
-    if sum(map(text.count, _OPERATION_KEYS)) > MAX_OPERATIONS:
+        return _read_tables(text, origin, encoding, choices, name)
+    if choices.columns:
+        raise InputError("--column is for tables, and this file has none", source)
+    if kind == "benchmark":
+        document = parse_benchmark(text, source, layout)
+    elif sum(map(text.count, _OPERATION_KEYS)) > MAX_OPERATIONS:
         raise InputError(past_limit("operations", MAX_OPERATIONS), source)
-    return (parse_json if kind == "json" else parse_yaml)(text, source), origin
+    else:
+        document = (parse_json if kind == "json" else parse_yaml)(text, source)
+    if isinstance(document.data, dict):
+        document.data.setdefault("name", name)
+    return validate(with_settings(document, choices.settings, {}), origin)
+
+
+def _read_tables(
+    content: Path | bytes | str, origin: Origin, encoding: str | None, choices: Choices, name: str
+) -> Scenario:
+    from fmssim.formats.tables.files import TableFiles
+    from fmssim.formats.tables.from_sheets import read_tables
+
+    files = TableFiles(origin.source, encoding, choices)
+    sheets = files.sheets(content)
+    return read_tables(sheets, replace(origin, semicolons=files.has_semicolons), choices, name)
 
 
 def _kind(ending: str, text: str) -> str:

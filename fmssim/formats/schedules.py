@@ -126,7 +126,7 @@ def _schedule_sheet(source: str, encoding: str | None) -> tuple[Sheet, str]:
 
         sheets = read_sheets(content, source) or [Sheet(None, [])]
         return max(sheets, key=lambda sheet: header_index(sheet, _SCHEDULE)[1]), ""
-    return parse_delimited(decode(content, source, encoding), source, _SCHEDULE)
+    return parse_delimited(decode(content, source, encoding), source)
 
 
 def _as_excel_keeps(name: str) -> str | float:

@@ -15,10 +15,10 @@ SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
 UNITS = {
     word: unit
     for unit, words in {
-        "s": "s sec secs second seconds sek",
+        "s": "s sec secs second seconds sek sekunde sekunden",
         "min": "m min mins minute minutes minuten",
-        "h": "h hr hrs hour hours std stunden",
-        "d": "d day days",
+        "h": "h hr hrs hour hours std stunde stunden",
+        "d": "d day days tag tage tagen",
     }.items()
     for word in words.split()
 }

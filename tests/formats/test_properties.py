@@ -13,12 +13,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fmssim.formats.cell_text import join_names, split_names
+from fmssim.formats.choices import Choices
 from fmssim.formats.parsing.xlsx import read_sheets
 from fmssim.formats.results import read_result
 from fmssim.formats.scenarios import parse_scenario, read_scenario, write_scenario
 from fmssim.formats.schedules import read_schedule
-from fmssim.formats.tables.from_sheets import workbook_document
-from fmssim.formats.validation.validate import Origin, validate
+from fmssim.formats.tables.from_sheets import read_tables
+from fmssim.formats.validation.validate import Origin
 from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError
 from tests.shops import random_scenario
@@ -247,5 +248,5 @@ def test_any_value_in_any_cell_loads_or_is_refused_clearly():
         for sheet in sheets:
             sheet.rows = [row for row in sheet.rows if set(row.cells) != {None}]
         with contextlib.suppress(InputError):
-            loaded += bool(build_shop(validate(workbook_document(sheets, ""), Origin(is_table=True))).parts)
+            loaded += bool(build_shop(read_tables(sheets, Origin(), Choices())).parts)
     assert 0 < loaded < 150

@@ -1,34 +1,260 @@
-"""From a workbook's sheets, or from a routing table alone, to a scenario's raw data."""
+"""From the sheets of a workbook, the files of a folder or one routing table, to a scenario's raw data."""
 
 import re
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-from fmssim.formats.faults import BadValueError, near_miss, shown, unknown, warn
-from fmssim.formats.parsing.grid import BLANKS, Row, Sheet, Unreadable
+from fmssim.formats.choices import Choices
+from fmssim.formats.faults import BadValueError, listed
+from fmssim.formats.parsing.grid import Sheet
 from fmssim.formats.parsing.yaml_json import Document
-from fmssim.formats.tables import layout as layouts
-from fmssim.formats.tables.gathered import Draft, name_at
-from fmssim.formats.tables.headers import Columns, Table, find_table, header_index, unit_of, words_of
-from fmssim.formats.tables.routing import ROUTING, Routing
-from fmssim.formats.values import SECONDS, Measured, read_name
+from fmssim.formats.settings import with_settings
+from fmssim.formats.tables.gathered import Draft, names_in_cell
+from fmssim.formats.tables.headers import Table, open_table
+from fmssim.formats.tables.jobs import Jobs, question_basis
+from fmssim.formats.tables.language.vocabulary import joined, known
+from fmssim.formats.tables.layout import KINDS
+from fmssim.formats.tables.moments import clarify_moments
+from fmssim.formats.tables.options import Settings, column_choices, refuse_unmet_choices
+from fmssim.formats.tables.orders import find_link
+from fmssim.formats.tables.progress import settle_progress_columns
+from fmssim.formats.tables.reading import account_for_the_rest, with_reading
+from fmssim.formats.tables.roles import Roles, has_own_name
+from fmssim.formats.tables.routing.columns import settle_batch, settle_routing_columns
+from fmssim.formats.tables.routing.lengths import Lengths
+from fmssim.formats.tables.shop_sheets import ShopSheets, read_travel_matrix
+from fmssim.formats.validation.validate import Origin, notation_of, validate
+from fmssim.model.scenario import Scenario
 
-_SETTINGS = {
-    "".join(words_of(spelling)): path
-    for name, path in layouts.SETTINGS.items()
-    for spelling in (name, str(path))
-}
-_SETTINGS_ABOVE_A_HEADER = ("start", "time_unit", "decimal", "date_order")
-_MOST_UNUSED = 40
+_WITH_WORD = re.compile(r"([\d.,' ]*\d) ?([^\W\d]+)\.?")
 
 
-def workbook_document(sheets: Sequence[Sheet], source: str) -> Document:
-    return _Workbook(sheets, Draft(source)).read()
+def read_tables(
+    sheets: Sequence[Sheet], origin: Origin, choices: Choices, name: str = "scenario"
+) -> Scenario:
+    """A sound scenario, with its reading. `name` is for one whose tables give none."""
+    reader = _Reader(sheets, replace(origin, is_table=True), choices)
+    document = reader.document(name)
+    return with_reading(validate(document, reader.origin), document, reader.draft)
 
 
-def _sheet_key(title: str | None) -> str:
-    return "".join(words_of(title)).removesuffix("s")
+class _Reader:
+    def __init__(self, sheets: Sequence[Sheet], origin: Origin, choices: Choices) -> None:
+        self.origin, self.draft = origin, Draft(origin.source)
+        self.settings = Settings(choices, self.draft)
+        for sheet in sheets:
+            if has_own_name(sheet, "settings"):  # first, since it may say which sheet is which
+                self.settings.read(sheet, sheet.rows, is_whole_sheet=True)
+        self.choices = column_choices(choices)
+        self.roles = Roles(sheets, self.choices, self.draft.decisions)
+        self.tables: dict[str, Table] = {}
+
+    def document(self, name: str) -> Document:
+        draft, found = self.draft, self.roles.found
+        self._open_tables()
+        routings = [
+            Lengths(self.tables[role], draft) for role in ("routing", "products") if role in self.tables
+        ]
+        self._settle_notation(routings)
+        shop = ShopSheets(self.tables, draft)
+        self._leave_out_undefined("crews", "operator", "setter")
+        self._leave_out_undefined("fixtures", "fixture")
+        shop.read_resources()
+        self._find_families()
+        jobs = Jobs(routings, self.tables.get("jobs"), draft)
+        if not draft.data.get("jobs"):
+            if not draft.faults.faults:
+                draft.faults.add(
+                    "", f"nothing is left to schedule, without {', '.join(draft.left_out) or 'rows'}"
+                )
+            draft.faults.raise_any()
+        jobs.delay_releases()
+        self._add_machines(jobs.machines)
+        shop.read_the_rest()
+        if "travel" in found and "travel" not in self.tables:
+            read_travel_matrix(found["travel"], draft)
+        if "transport" in draft.data:
+            draft.places["transport", "travel"] = "sheet travel"
+            draft.places.setdefault(("transport", "vehicles"), "sheet settings")
+        for lengths in routings:
+            question_basis(lengths.table, self.settings.values.get("batch"), draft)
+        draft.tables = list(self.tables.values())
+        account_for_the_rest(self.roles, draft)
+        draft.data.setdefault("name", name)
+        document = Document(
+            draft.data, lambda path: jobs.place(path) or draft.place(path), draft.faults.faults
+        )
+        document = with_settings(document, self.settings.values, self.settings.places)
+        if not draft.is_exact:
+            _tidy_setups(document.data, draft)
+        return document
+
+    def _open_tables(self) -> None:
+        draft, found = self.draft, self.roles.found
+        if "routing" not in found:
+            draft.faults.add("", "no routing: a sheet needs the columns job, operation, machine and time")
+            draft.faults.raise_any()
+        if "settings" in found and not has_own_name(found["settings"], "settings"):
+            self.settings.read(found["settings"], found["settings"].rows, is_whole_sheet=True)
+        for role, sheet in found.items():
+            if role in KINDS and (role != "travel" or self.roles.fits(sheet, role)):
+                self.tables[role] = table = open_table(sheet, KINDS[role], draft.faults, self.choices)
+                self.settings.read(
+                    sheet, table.preamble if role in ("routing", "jobs") else [], is_whole_sheet=False
+                )
+        refuse_unmet_choices(self.choices, self.tables.values())
+        is_usable = [self._settle(role, table) for role, table in self.tables.items()]
+        for role in ("products", "routing"):
+            if role in self.tables and not self.tables[role].rows:
+                del self.tables[role]
+        if self.tables.keys().isdisjoint(("routing", "products")):
+            draft.faults.add("", "the routing has a header but no rows; add a row for each option")
+            is_usable.append(False)
+        if not all(is_usable):
+            draft.faults.raise_any()
+        self._leave_out_unrelated_orders()
+
+    def _settle(self, role: str, table: Table) -> bool:
+        """Whether the table has the columns that it needs."""
+        if role in ("routing", "products"):
+            settle_routing_columns(table)
+        else:
+            if role == "jobs":
+                settle_batch(table)
+                settle_progress_columns(table)
+            if role == "machines":
+                self._settle_machine_columns(table)
+            table.settle(several=("status", "finished"))
+        for column in (*table.columns.get("quantity", ()), *table.columns.get("completed", ())):
+            counts = {cell: _without_piece_word(cell) for cell in column.values() if isinstance(cell, str)}
+            column.cells = [counts.get(cell, cell) for cell in column.cells]
+        return not table.kind.missing(set(table.columns))
+
+    def _settle_machine_columns(self, table: Table) -> None:
+        """The machines' names are in the column that the routing uses."""
+        used = set(map(str, self.tables["routing"].cells("machine")))
+        for column in list(table.columns.get("machine", ())):
+            if (
+                joined(column.heading) == "machines"
+                and column.holds_numbers()
+                and len(table.columns["machine"]) > 1
+            ):
+                table.assign(column, "count")
+        names = table.columns.get("machine", [])
+        others = [
+            one for one in table.unused() if joined(one.heading) in (*known("identifier"), "description")
+        ]
+        best = next((one for one in (*names, *others) if used.intersection(map(str, one.cells))), None)
+        if best and not (names and names[0].choice):
+            is_group = names and len(best.values()) < len(names[0].values())  # Machine, Work center
+            table.assign(best, "group" if is_group else "machine")
+            table.columns[str(best.key)].sort(key=lambda column: column is not best)
+        shifts = table.first("calendar")
+        if shifts and not shifts.choice and shifts.holds_numbers() and "calendars" not in self.tables:
+            table.assign(shifts, None)  # a number of shifts, which says nothing of their hours
+
+    def _leave_out_unrelated_orders(self) -> None:
+        routing, orders = self.tables.get("routing"), self.tables.get("jobs")
+        if routing and orders and not has_own_name(orders.sheet, "jobs") and not find_link(routing, orders):
+            message = (
+                "no column names a job or product of the routing; "
+                "say which does with --column product=HEADING"
+            )
+            if "job" not in routing.columns:
+                orders.refuse(None, message)
+                self.draft.faults.raise_any()
+            self.draft.warn(orders.sheet.label, f"not used: {message}")
+            del self.tables["jobs"]
+
+    def _settle_notation(self, routings: list[Lengths]) -> None:
+        """One program wrote all cells, so the clear numbers and dates tell how to read the others."""
+        draft, origin = self.draft, self.origin
+        notation = notation_of(draft.data, origin)
+        for cell in self._texts_of_numbers():
+            with suppress(BadValueError):
+                notation.date(cell) or notation.length(cell)
+        clear = {name: next(iter(seen)) for name, seen in notation.seen.items() if len(seen) == 1}
+        settled = {name: getattr(notation, name) or clear.get(name) for name in ("decimal", "date_order")}
+        self.origin = replace(origin, decimal=settled["decimal"], date_order=settled["date_order"])
+        has_unit = "time_unit" in draft.data
+        if not has_unit and (unit := routings[0].time_unit()):
+            draft.data["time_unit"] = unit
+        draft.notation = notation_of(draft.data, self.origin)
+        for lengths in () if has_unit else routings:
+            lengths.question_plain_numbers()
+        clarify_moments(self.tables, draft)
+
+    def _texts_of_numbers(self) -> Iterator[str]:
+        cells = {
+            cell
+            for role in ("settings", "travel")
+            if role in self.roles.found
+            for row in self.roles.found[role].rows
+            for cell in row.cells[1:]
+        }
+        for table in self.tables.values():
+            for key in (*table.kind.times, *table.kind.numbers, "x", "y"):
+                for column in table.columns.get(key, ()):
+                    cells |= column.values()
+        return (cell for cell in cells if isinstance(cell, str) and not cell.isdigit())
+
+    def _leave_out_undefined(self, role: str, *keys: str) -> None:
+        """Without a table of crews or fixtures, how many there are is unknown."""
+        if role in self.tables or any(name.startswith(f"{role}.") for name in self.settings.values):
+            return
+        for table in self.tables.values():
+            for column in [
+                column for key in keys for column in table.columns.get(key, ()) if column.values()
+            ]:
+                if column.choice:
+                    column.remark = "one of each"
+                    for cell in dict.fromkeys(column.cells):
+                        for name in names_in_cell(cell, (), at_spaces=False):
+                            self.draft.section((role,), "").setdefault(name, {} if role == "crews" else 1)
+                else:
+                    table.assign(column, None)
+                    column.remark = (
+                        f"it needs a table of {role}, or {column.flag(str(column.key))} for one of each"
+                    )
+
+    def _find_families(self) -> None:
+        """A table of set-ups names families. Orders may hold them under any heading."""
+        setups, orders = self.tables.get("setups"), self.tables.get("jobs")
+        if (
+            setups
+            and orders
+            and not any("family" in table.columns for table in (orders, self.tables.get("routing") or orders))
+        ):
+            families = {*setups.cells("from"), *setups.cells("to")}
+            for column in orders.unused():
+                if (
+                    not column.key
+                    and column.values()
+                    and column.values() <= families
+                    and not column.holds_numbers()
+                ):
+                    orders.assign(column, "family")
+                    return
+
+    def _add_machines(self, machines: dict[str, str]) -> None:
+        """A sheet named machines must list them all, so that a slip in the routing is found."""
+        listing, draft = self.tables.get("machines"), self.draft
+        new = sorted(machines.keys() - draft.data.get("machines", {}).keys(), key=_natural_order)
+        if listing and listing.rows and new:
+            if has_own_name(listing.sheet, "machines"):
+                return
+            draft.warn(
+                listing.sheet.label, f"{listed(new, 5)}: not listed here, so one machine each, always open"
+            )
+        for machine in new:
+            draft.section(("machines", machine), machines[machine])
+
+
+def _without_piece_word(cell: str) -> str:
+    found = _WITH_WORD.fullmatch(cell)
+    return found[1] if found and joined(found[2]) in known("piece") else cell
 
 
 def _natural_order(name: str) -> list[tuple[int, str]]:
@@ -36,220 +262,20 @@ def _natural_order(name: str) -> list[tuple[int, str]]:
     return [(int(digits or -1), text) for digits, text in re.findall(r"([0-9]+)|([^0-9]+)", name)]
 
 
-class _Workbook:
-    def __init__(self, sheets: Sequence[Sheet], draft: Draft) -> None:
-        self.draft, self.faults = draft, draft.faults
-        self.sheets: dict[str, Sheet] = {}
-        names = {_sheet_key(name): name for name in layouts.SHEETS}
-        others = []
-        for sheet in filter(lambda sheet: sheet.rows, sheets):
-            if (name := names.get(_sheet_key(sheet.name))) and name not in self.sheets:
-                self.sheets[name] = sheet
-            else:
-                others.append(sheet)
-        if "routing" not in self.sheets:
-            self._adopt_routing(others)
-        for sheet in others:
-            close = near_miss(sheet.name or "", (name for name in layouts.SHEETS if name not in self.sheets))
-            draft.unused.append(
-                f"sheet {shown(sheet.name)}" + (f" (did you mean {shown(close)}?)" if close else "")
-            )
-
-    def _adopt_routing(self, others: list[Sheet]) -> None:
-        """Without a sheet of that name, the routing is the sheet whose header says so."""
-        candidates = [*others, *(sheet for name, sheet in self.sheets.items() if name == "jobs")]
-        if not candidates:
-            self.faults.add("", "no routing: a sheet needs the columns job, operation, machine and time")
-            self.faults.raise_any()
-        routing = max(candidates, key=lambda sheet: header_index(sheet, ROUTING)[1][0])
-        others[:] = [sheet for sheet in others if sheet is not routing]
-        self.sheets = {name: sheet for name, sheet in self.sheets.items() if sheet is not routing}
-        self.sheets["routing"] = routing
-
-    def read(self) -> Document:
-        if sheet := self.sheets.get("settings"):
-            self._read_settings(sheet, sheet.rows, strict=True)
-        self._read_listing("tools")
-        self.draft.known_tools = set(self.draft.data.get("tools", ()))
-        self._read_listing("machines")
-        routing = self._read_routing()
-        for listing in ("jobs", "tool_changes"):
-            self._read_listing(listing)
-        self._read_setups()
-        self._read_downtime()
-        self._read_calendars()
-        self._read_travel()
-        self._read_positions()
-        self._place_missing_transport()
-        if unused := self.draft.unused:
-            more = ", ..." if len(unused) > _MOST_UNUSED else ""
-            warn(f"not used: {', '.join(unused[:_MOST_UNUSED])}{more}", self.faults.source)
-        draft = self.draft
-        return Document(draft.data, lambda path: routing.place(path) or draft.place(path), self.faults.faults)
-
-    def _table(self, name: str, columns: Columns) -> Table | None:
-        table = find_table(self.sheets[name], columns, self.faults) if name in self.sheets else None
-        if table:
-            where = f" on sheet {shown(table.sheet.name)}" if len(self.sheets) > 1 else ""
-            self.draft.unused += (f"column {heading}{where}" for heading in table.unused)
-        return table
-
-    def _rows(self, name: str, columns: Columns, *naming: str) -> Iterator[tuple[Table, int, dict[str, Any]]]:
-        """The complete rows, with the `naming` columns read as names. A blank first one continues."""
-        table, above = self._table(name, columns), None
-        for row, cells in table.records() if table else ():
-            assert table is not None
-            if name not in layouts.LISTINGS:
-                above = cells.setdefault(naming[0], above)
-            cells |= {column: name_at(table, row, column, cells.get(column)) for column in naming}
-            for column in columns.required:
-                if column not in cells:
-                    table.fault(row, column, f"{column} is missing")
-            if all(cells.get(column) is not None for column in columns.required):
-                yield table, row, cells
-
-    def _is_defined(self, kind: str, table: Table, row: int, cells: dict[str, Any]) -> bool:
-        defined = self.draft.data.get(f"{kind}s", {})
-        if cells[kind] not in defined:
-            table.fault(row, kind, unknown(kind, cells[kind], defined))
-        return cells[kind] in defined
-
-    def _read_settings(self, sheet: Sheet, rows: list[Row], strict: bool) -> None:
-        """Each row is a setting and, to its right, the value."""
-        begun = False
-        for number, cells in rows:
-            at = next(at for at, cell in enumerate(cells) if cell is not None)
-            key, value = (*cells[at : at + 2], None)[:2]
-            path = _SETTINGS.get("".join(words_of(key)))
-            if path is None:
-                is_slip = begun or near_miss(str(key), layouts.SETTINGS)
-                if strict and value is not None and is_slip and words_of(value) != ["value"]:
-                    self.faults.add(sheet.place(number, at), unknown("setting", str(key), layouts.SETTINGS))
-            elif isinstance(value, Unreadable):
-                self.faults.add(sheet.place(number, at + 1), value.reason)
-            elif (strict or path[0] in _SETTINGS_ABOVE_A_HEADER) and (begun or words_of(value) != ["value"]):
-                self.draft.put(path, value, sheet.place(number, at + 1))
-                begun = True
-
-    def _read_routing(self) -> Routing:
-        if (table := self._table("routing", ROUTING)) is None:
-            self.faults.raise_any()
-        assert table is not None
-        self._read_settings(table.sheet, table.preamble, strict=False)
-        if unit := table.units.get("time"):
-            self.draft.data.setdefault("time_unit", "h" if unit == "d" else unit)
-        routing = Routing(table, self.draft)
-        if not self.draft.data.get("jobs"):
-            if not self.faults.faults:
-                self.faults.add("", "the routing has a header but no rows; add a row for each option")
-            self.faults.raise_any()
-        if "machines" not in self.draft.data:
-            for machine in sorted(routing.machines, key=_natural_order):
-                self.draft.section(("machines", machine), table.place(routing.machines[machine], "machine"))
-        return routing
-
-    def _read_listing(self, name: str) -> None:
-        listing = layouts.LISTINGS[name]
-        naming = listing.columns.required
-        seen: dict[tuple[str, ...], int] = {}
-        for table, row, cells in self._rows(name, listing.columns, *naming):
-            if name in ("jobs", "tool_changes") and not self._is_defined(naming[0], table, row, cells):
-                continue
-            path = tuple(cells[step[1:-1]] if step.startswith("{") else step for step in listing.path)
-            if (first := seen.setdefault(path, row)) != row:
-                table.fault(row, naming[-1], f"{shown(path[-1])} is already on row {first}; keep one")
-                continue
-            self.draft.section(path, table.place(row, naming[-1]))
-            for column, cell in cells.items():
-                if column not in naming:
-                    value = self.draft.tools(cell) if column == "loaded" else cell
-                    self.draft.put((*path, *listing.steps(column)), value, table.place(row, column))
-
-    def _read_setups(self) -> None:
-        for table, row, cells in self._rows("setups", layouts.SETUPS, "machine", "from", "to"):
-            if self._is_defined("machine", table, row, cells):
-                path = ("machines", cells["machine"], "setups", cells["from"], cells["to"])
-                self.draft.put(path, cells["time"], table.place(row, "time"))
-
-    def _append_window(self, path: tuple[str, ...], table: Table, row: int, cells: dict[str, Any]) -> None:
-        window = self.draft.append(path, [cells.get("from"), cells.get("to")], table.place(row))
-        for at, column in enumerate(("from", "to")):
-            self.draft.places[(*window, at)] = table.place(row, column)
-
-    def _read_downtime(self) -> None:
-        for table, row, cells in self._rows("downtime", layouts.DOWNTIME, "machine"):
-            if self._is_defined("machine", table, row, cells):
-                self._append_window(("machines", cells["machine"], "downtime"), table, row, cells)
-
-    def _read_calendars(self) -> None:
-        for table, row, cells in self._rows("calendars", layouts.CALENDARS, "calendar"):
-            path = ("calendars", cells["calendar"])
-            self.draft.section(path, table.place(row, "calendar"))
-            self.draft.put((*path, "period"), cells.get("period"), table.place(row, "period"))
-            if "shifts" in cells:
-                hours = "-".join(_time_of_day(cells[column]) for column in ("from", "to") if column in cells)
-                self.draft.append((*path, "open"), f"{cells['shifts']} {hours}", table.place(row, "shifts"))
-            elif "from" in cells or "to" in cells:
-                self._append_window((*path, "open"), table, row, cells)
-
-    def _read_travel(self) -> None:
-        if (sheet := self.sheets.get("travel")) is None:
-            return
-        if header_index(sheet, layouts.TRAVEL_LIST)[1][0] == len(layouts.TRAVEL_LIST.required):
-            for table, row, cells in self._rows("travel", layouts.TRAVEL_LIST, "from", "to"):
-                path = ("transport", "travel", cells["from"], cells["to"])
-                self.draft.put(path, cells["time"], table.place(row, "time"))
-        else:
-            self._read_travel_matrix(sheet)
-
-    def _read_travel_matrix(self, sheet: Sheet) -> None:
-        """A row for each origin, under a row of destinations."""
-        filled = [
-            (number, {at: c for at, c in enumerate(cells) if c is not None}) for number, cells in sheet.rows
-        ]
-        start = next((at for at, (_, cells) in enumerate(filled) if len(cells) > 1), len(filled) - 1)
-        (header_row, header), body = filled[start], filled[start + 1 :]
-        labels = min((min(cells) for _, cells in body), default=0)
-        corner = unit_of(header.get(labels))
-        for number, cells in body:
-            for at, cell in cells.items():
-                place = sheet.place(number, at)
-                try:
-                    if at != labels:
-                        path = (
-                            "transport",
-                            "travel",
-                            read_name(cells.get(labels)),
-                            read_name(header.get(at)),
-                        )
-                        if isinstance(cell, Unreadable):
-                            self.faults.add(place, cell.reason)
-                        else:
-                            self.draft.put(
-                                path,
-                                Measured(cell, corner) if corner in SECONDS and cell not in BLANKS else cell,
-                                place,
-                            )
-                        self.draft.places[path[:3]] = sheet.place(number, labels)
-                except BadValueError:
-                    self.faults.add(
-                        place, f"a time needs a place at the start of its row, and in row {header_row}"
-                    )
-
-    def _read_positions(self) -> None:
-        for table, row, cells in self._rows("positions", layouts.POSITIONS, "place"):
-            self.draft.put(
-                ("transport", "positions", cells["place"]), [cells["x"], cells["y"]], table.place(row)
-            )
-
-    def _place_missing_transport(self) -> None:
-        if "transport" in self.draft.data:
-            self.draft.places["transport", "travel"] = "sheet travel"
-            self.draft.places.setdefault(("transport", "vehicles"), "sheet settings")
-
-
-def _time_of_day(cell: Any) -> str:
-    value = cell.value if isinstance(cell, Measured) else cell
-    if isinstance(value, timedelta):
-        return "{}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
-    return ":".join(str(value).split(":")[:2])
+def _tidy_setups(data: dict[str, Any], draft: Draft) -> None:
+    """An export has a set-up on every row. One of 0 is none, and a subcontractor's is part of its time."""
+    if not any(
+        "setup" in table.columns for table in draft.tables if table.kind.role in ("routing", "products")
+    ):
+        return
+    machines = data.get("machines", {})
+    has_own = {name for name, keys in machines.items() if keys.keys() & {"setup", "setups"}}
+    unlimited = {name for name, keys in machines.items() if keys.get("count") == "unlimited"}
+    for routed in (*data["jobs"].values(), *data.get("products", {}).values()):
+        for operation in routed.get("operations", ()):
+            for holder in operation.get("options", [operation]):
+                names = holder.get("times") or [holder["machine"]]
+                if holder.get("setup") and unlimited.issuperset(names):
+                    holder["fixed"] = holder.get("fixed", 0) + holder.pop("setup")
+                elif holder.get("setup") == 0 and has_own.isdisjoint(names):
+                    del holder["setup"]

@@ -1,13 +1,14 @@
 """A scenario's raw data while it is gathered from tables, with the cell that each value came from."""
 
+from collections.abc import Container
 from contextlib import suppress
 from typing import Any
 
 from fmssim.formats.cell_text import split_names
-from fmssim.formats.faults import BadValueError, FaultList, KeyPath, shown
+from fmssim.formats.faults import BadValueError, FaultList, KeyPath, shown, warn
 from fmssim.formats.parsing.grid import BLANKS
 from fmssim.formats.tables.headers import Table
-from fmssim.formats.values import read_name
+from fmssim.formats.values import Notation, read_name
 
 
 class Draft:
@@ -15,8 +16,17 @@ class Draft:
         self.data: dict[str, Any] = {}
         self.faults = FaultList(source)
         self.places: dict[KeyPath, str] = {}
-        self.known_tools: set[str] = set()
-        self.unused: list[str] = []
+        self.notation = Notation()
+        self.decisions: dict[str, str] = {}  # the settings that say how tables are read
+        self.groups: dict[str, list[str]] = {}  # the machines of each group
+        self.tables: list[Table] = []
+        self.left_out: list[str] = []
+        self.notes: list[str] = []
+
+    @property
+    def is_exact(self) -> bool:
+        """Tables that name their format, as `convert` writes them, are taken to the letter."""
+        return "format" in self.data
 
     def section(self, path: tuple[str, ...], place: str) -> dict[str, Any]:
         """The mapping at `path`, made if need be."""
@@ -45,31 +55,43 @@ class Draft:
         items.append(value)
         return (*path, len(items) - 1)
 
-    def tools(self, cell: Any) -> list[Any]:
-        if cell is None or cell in BLANKS:
-            return []
-        names = split_names(cell, self.known_tools) if isinstance(cell, str) else [cell]
-        with suppress(BadValueError):  # reported when the whole scenario is read
-            names = [read_name(name) for name in names]
-        return names
-
     def place(self, path: KeyPath) -> str:
         nearest = (path[:length] for length in range(len(path), 0, -1))
         return next((self.places[prefix] for prefix in nearest if prefix in self.places), "")
 
+    def warn(self, place: str, message: str, *, doubt: bool = True) -> None:
+        warn(f"{place}: {message}" if place else message, self.faults.source, doubt=doubt)
 
-def name_at(table: Table, row: int, column: str, cell: Any) -> str | None:
-    """The name in a cell that must hold one, or else None and a fault."""
-    try:
-        if cell is None:
-            raise BadValueError(f"{column} is missing")
-        return read_name(cell)
-    except BadValueError as error:
-        table.fault(row, column, str(error))
-        return None
+    def tools(self, cell: Any) -> list[Any]:
+        return names_in_cell(cell, self.data.get("tools", ()))
+
+    def crews(self, cell: Any) -> Any:
+        """One crew, or a list of which any will do. `none` is the empty list."""
+        crews = self.data.get("crews", ())
+        if cell == "none" and cell not in crews:
+            return []
+        names = names_in_cell(cell, crews, at_spaces=False)
+        return names if len(names) > 1 or str(cell).endswith(",") else next(iter(names), None)
+
+
+def names_in_cell(cell: Any, known: Container[str], at_spaces: bool = True) -> list[Any]:
+    if cell is None or cell in BLANKS:
+        return []
+    is_list = isinstance(cell, str) and (
+        at_spaces or (cell not in known and any(mark in cell for mark in ',;|"\n'))
+    )
+    names = split_names(cell, known) if is_list else [cell]
+    with suppress(BadValueError):  # reported when the whole scenario is read
+        names = [read_name(name) for name in names]
+    return names
 
 
 def same_value(one: Any, other: Any) -> bool:
     with suppress(ValueError):
         return float(str(one).replace(",", ".")) == float(str(other).replace(",", "."))
     return str(one) == str(other)
+
+
+def and_more(count: int) -> str:
+    """For a message about the first of `count` like cases."""
+    return f", like {count - 1:,} more" if count > 1 else ""

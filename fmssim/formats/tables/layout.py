@@ -1,94 +1,94 @@
-"""The sheets of a scenario workbook, their columns, and where in a scenario each cell belongs."""
+"""The kinds of table, their columns, and where in a scenario each cell belongs."""
 
 from typing import NamedTuple
 
-from fmssim.formats.tables.headers import Columns
-from fmssim.formats.tables.routing import JOB_COLUMNS, JOB_NAMES, MACHINE_NAMES
+from fmssim.formats.tables.language.headings import Columns
+from fmssim.formats.tables.language.vocabulary import section
+
+LENGTHS = ("time", "total", "fixed", "setup", "wait", "move", "queue")  # of an operation
+MOMENTS = ("release", "due")
+JOB_KEYS = ("quantity", "batch", *MOMENTS, "weight", "after")
+LONG_FORM, OPERATION_FORM = "options", "operation"  # what the column `form` can hold
+SHEETS = tuple(section("sheets"))
+
+_TIMES = (*LENGTHS, *MOMENTS, "attach", "detach", "mtbf", "mttr", "life", "period", "from", "to")
+_NUMBERS = (
+    "quantity",
+    "completed",
+    "batch",
+    "weight",
+    "per",
+    "count",
+    "done",
+    "copies",
+    "magazine",
+    "buffer",
+)
+_PROGRESS = ("status", "finished", "completed", "done")
+_ROUTING_KEYS = (
+    *("job", "product", "routing", "version", "lot", "assembly"),
+    *("operation", "sequence", "operation name", "alternative", "machine", "centre"),
+    *(*LENGTHS, "unit", "per", "tools", "family", "operator", "fixture", "form"),
+    *(*JOB_KEYS, "parent", *_PROGRESS),
+)
+_ROUTING_NEEDS = "job|product|routing machine|centre time|fixed|total"
+_MACHINE_KEYS = (
+    *("machine", "count", "magazine", "loaded", "attach", "detach", "buffer", "setup", "family"),
+    *("calendar", "setter", "operator", "mtbf", "mttr", "group"),
+)
+# The required columns of each kind of table, and all of its keys.
+_KINDS = {
+    "routing": (_ROUTING_NEEDS, _ROUTING_KEYS),
+    "products": (_ROUTING_NEEDS, _ROUTING_KEYS),
+    "jobs": (
+        "job|product",
+        ("job", "product", "routing", "lot", *JOB_KEYS, "family", "fixture", "parent", *_PROGRESS),
+    ),
+    "machines": ("machine", _MACHINE_KEYS),
+    "crews": ("crew", ("crew", "count", "calendar")),
+    "fixtures": ("fixture count", ("fixture", "count")),
+    "tools": ("tool", ("tool", "copies", "life")),
+    "loaded": ("machine tool", ("machine", "tool", "life")),
+    "tool_changes": ("machine tool", ("machine", "tool", "attach", "detach")),
+    "travel": ("from to time", ("from", "to", "time")),
+    "calendars": ("calendar", ("calendar", "shifts", "period", "from", "to")),
+    "holidays": ("from", ("from", "to")),
+    "downtime": ("machine|crew from to", ("machine", "from", "to", "crew")),
+    "setups": ("machine from to time", ("machine", "from", "to", "time")),
+    "positions": ("place x y", ("place", "x", "y")),
+}
+
+
+def _columns(role: str, required: str, keys: tuple[str, ...]) -> Columns:
+    usual = dict(section("columns"))
+    if "centre" not in keys:
+        usual["machine"] += ", " + usual["centre"]
+    spellings = usual | section("own").get(role, {})
+    names = ("from", "to") if role in ("setups", "travel") else ()
+    times = tuple(key for key in keys if key in _TIMES and key not in names)
+    numbers = tuple(key for key in keys if key in _NUMBERS)
+    return Columns(
+        {key: spellings.get(key, "") for key in keys}, tuple(required.split()), times, numbers, role
+    )
+
+
+KINDS = {role: _columns(role, *kind) for role, kind in _KINDS.items()}
+ROUTING = KINDS["routing"]
 
 
 class Listing(NamedTuple):
-    """A sheet whose required columns name a thing, and whose other columns are keys of that thing."""
+    """A table whose required columns name a thing, and whose other columns are keys of that thing."""
 
     columns: Columns
     path: tuple[str, ...]  # to the thing; a step in braces stands for that column's cell
-    nested: dict[str, tuple[str, ...]] = {}  # noqa: RUF012  # columns that are not plain keys of it
 
-    def steps(self, column: str) -> tuple[str, ...]:
-        return self.nested.get(column, (column,))
+    def steps(self, key: str) -> tuple[str, ...]:
+        return ("failures", key) if key in ("mtbf", "mttr") else (key,)
 
 
 LISTINGS = {
-    "jobs": Listing(
-        Columns({"job": JOB_NAMES, **JOB_COLUMNS, "family": "setup family"}, ("job",), ("release", "due")),
-        ("jobs", "{job}"),
-    ),
-    "machines": Listing(
-        Columns(
-            {
-                "machine": f"{MACHINE_NAMES}, name",
-                "magazine": "magazine size, slots, tool slots",
-                "loaded": "loaded tools",
-                "attach": "attach time",
-                "detach": "detach time",
-                "buffer": "buffer size",
-                "setup": "setup time",
-                "family": "starting family",
-                "calendar": "shifts",
-                "mtbf": "",
-                "mttr": "",
-            },
-            ("machine",),
-            ("attach", "detach", "setup", "mtbf", "mttr"),
-        ),
-        ("machines", "{machine}"),
-        {"mtbf": ("failures", "mtbf"), "mttr": ("failures", "mttr")},
-    ),
-    "tools": Listing(
-        Columns({"tool": "name", "copies": "quantity, qty", "life": "tool life"}, ("tool",), ("life",)),
-        ("tools", "{tool}"),
-    ),
-    "tool_changes": Listing(
-        Columns(
-            {"machine": MACHINE_NAMES, "tool": "", "attach": "attach time", "detach": "detach time"},
-            ("machine", "tool"),
-            ("attach", "detach"),
-        ),
-        ("machines", "{machine}", "tools", "{tool}"),
-    ),
+    "machines": Listing(KINDS["machines"], ("machines", "{machine}")),
+    "crews": Listing(KINDS["crews"], ("crews", "{crew}")),
+    "tools": Listing(KINDS["tools"], ("tools", "{tool}")),
+    "tool_changes": Listing(KINDS["tool_changes"], ("machines", "{machine}", "tools", "{tool}")),
 }
-SETUPS = Columns(
-    {"machine": MACHINE_NAMES, "from": "from family", "to": "to family", "time": "setup, setup time"},
-    ("machine", "from", "to", "time"),
-    ("time",),
-)
-DOWNTIME = Columns(
-    {"machine": MACHINE_NAMES, "from": "start", "to": "end, until"}, ("machine", "from", "to"), ("from", "to")
-)
-CALENDARS = Columns(
-    {
-        "calendar": "name",
-        "shifts": "shift, open, days, day",
-        "period": "",
-        "from": "start",
-        "to": "end, until",
-    },
-    ("calendar",),
-    ("period", "from", "to"),
-)
-TRAVEL_LIST = Columns(
-    {"from": "", "to": "", "time": "travel, travel time"}, ("from", "to", "time"), ("time",)
-)
-POSITIONS = Columns({"place": "machine, name", "x": "", "y": ""}, ("place", "x", "y"))
-
-SETTINGS = {
-    **{name: (name,) for name in ("format", "name", "time_unit", "start", "objective", "pallets")},
-    **{
-        name: ("transport", name)
-        for name in ("vehicles", "station", "return_to_station", "load_time", "unload_time")
-    },
-    "variability.processing": ("variability", "processing"),
-    "variability.travel": ("variability", "travel"),
-    "decimal": ("decimal",),
-    "date_order": ("date_order",),
-}
-SHEETS = ("routing", *LISTINGS, "travel", "calendars", "downtime", "setups", "positions", "settings")

@@ -1,82 +1,114 @@
 """A scenario as the sheets of a workbook. Sheets with nothing to say keep their header, to be filled in."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from fmssim.formats.cell_text import join_names
-from fmssim.formats.limits import choices
-from fmssim.formats.tables import layout as layouts
-from fmssim.formats.tables.headers import Columns
-from fmssim.formats.tables.routing import LONG_FORM, fits_short_form
-from fmssim.formats.validation.grammar import scenario_shape
-from fmssim.formats.validation.nested_shapes import Section
-from fmssim.model.scenario import Scenario
+from fmssim.formats.settings import SETTINGS
+from fmssim.formats.tables.layout import KINDS, LISTINGS, LONG_FORM, OPERATION_FORM, SHEETS, Listing
+from fmssim.formats.validation.grammar import READING_SETTINGS
+from fmssim.model.scenario import Scenario, TransportSpec, VariabilitySpec
 
 Rows = list[list[Any]]
+Record = dict[str, Any]
+
+_STEP = ("operation", "operation name", "machine", "time", "fixed", "setup", "wait", "tools", "family")
+_JOB = (
+    "job",
+    "product",
+    "quantity",
+    "batch",
+    "release",
+    "due",
+    "weight",
+    "family",
+    "fixture",
+    "after",
+    "done",
+)
+_FORMAT_2 = (
+    *("products", "crews", "fixtures", "loaded", "holidays"),
+    *(f"routing.{key}" for key in ("fixed", "setup", "wait", "operator", "fixture")),
+    *("jobs.product", "jobs.fixture", "jobs.after", "jobs.done", "machines.count", "machines.setter"),
+    *("machines.operator", "downtime.crew"),
+)
 
 
 def scenario_sheets(scenario: Scenario) -> dict[str, Rows]:
-    data = scenario.to_data() | {"name": scenario.name, "time_unit": scenario.time_unit}
+    data: Record = scenario.to_data() | {"name": scenario.name, "time_unit": scenario.time_unit}
     if scenario.start:
         # Excel has no dates before 1900, and takes those in 1900 for durations.
         data["start"] = scenario.start if scenario.start.year > 1900 else data["start"]
-    sheets = {
-        "routing": _routing(scenario),
-        **{name: _listing(listing, data) for name, listing in layouts.LISTINGS.items()},
-        "travel": _travel(scenario),
-        "calendars": _table(layouts.CALENDARS, _calendar_rows(scenario)),
-        "downtime": _table(layouts.DOWNTIME, _downtime_rows(scenario)),
-        "setups": _table(layouts.SETUPS, _setup_rows(scenario)),
-        "positions": _table(layouts.POSITIONS, _position_rows(scenario)),
-        "settings": [
-            ["setting", "value", "meaning"],
-            *([name, _value_at(data, path), _meaning(path)] for name, path in layouts.SETTINGS.items()),
-        ],
+    records = {
+        "routing": _routing("job", data["jobs"]),
+        "products": _routing("product", data.get("products", {})),
+        "jobs": _jobs(data),
+        **{name: _listing(listing, data) for name, listing in LISTINGS.items()},
+        **_other_records(data),
     }
-    return {name: sheets[name] for name in layouts.SHEETS}
+    sheets = {name: _table(name, list(rows), scenario.format) for name, rows in records.items()}
+    settings = ([name, _cell(_value_at(data, path)), _meaning(path)] for name, path in SETTINGS.items())
+    sheets |= {"travel": _travel(scenario), "settings": [["setting", "value", "meaning"], *settings]}
+    return {name: sheets[name] for name in SHEETS if scenario.format > 1 or name not in _FORMAT_2}
 
 
-def _table(columns: Columns, rows: Iterable[list[Any]]) -> Rows:
-    return [list(columns.synonyms), *rows]
+def _table(name: str, records: list[Record], version: int) -> Rows:
+    routing = (*_STEP, "operator", "fixture", "form")
+    keys = {"routing": ("job", *routing), "products": ("product", *routing), "jobs": _JOB}
+    header = [
+        key
+        for key in keys.get(name) or KINDS[name].synonyms
+        if (key not in ("form", "group") and (version > 1 or f"{name}.{key}" not in _FORMAT_2))
+        or any(record.get(key) is not None for record in records)
+    ]
+    return [header, *([_cell(record.get(key), key) for key in header] for record in records)]
 
 
-def _routing(scenario: Scenario) -> Rows:
-    rows: Rows = []
-    for name, job in scenario.jobs.items():
-        for number, operation in enumerate(job.operations, start=1):
-            options = choices(operation)
-            form = LONG_FORM if operation.options and _needs_form_cell(options) else None
-            rows += (
-                [
-                    name,
-                    10 * number,
-                    operation.name,
-                    machine,
-                    time,
-                    join_names(tools) or None,
-                    operation.family,
-                    form,
-                ]
-                for machine, time, tools in options
-            )
-    header = ["job", "operation", "operation name", "machine", "time", "tools", "family", "form"]
-    width = len(header) if any(row[-1] for row in rows) else len(header) - 1
-    return [row[:width] for row in (header, *rows)]
+def _cell(value: Any, key: str = "") -> Any:
+    if isinstance(value, dict):
+        return ", ".join(f"{term}={weight}" for term, weight in value.items()) if key != "loaded" else None
+    if key in ("operator", "setter") and value is not None:
+        if isinstance(value, str):
+            return value
+        return join_names(value) + "," * (len(value) == 1) or "none"
+    return join_names(value) or None if isinstance(value, list) else value
 
 
-def _needs_form_cell(options: list[tuple[str, float, list[str]]]) -> bool:
+def _routing(owner: str, routed: Mapping[str, Record]) -> Iterator[Record]:
+    for name, thing in routed.items():
+        for number, operation in enumerate(thing.get("operations", ()), start=1):
+            step = {owner: name, "operation": 10 * number, "operation name": operation.get("name")}
+            step |= {key: operation.get(key) for key in ("family", "fixture", "wait")}
+            own = {key: operation[key] for key in ("fixed", "setup", "operator", "tools") if key in operation}
+            for machine, time in operation.get("times", {}).items():
+                yield {**step, **own, "machine": machine, "time": time}
+            if options := operation.get("options"):
+                if own:
+                    yield {**step, **own, "form": OPERATION_FORM}
+                form = LONG_FORM if own or _needs_form_cell(options) else None
+                yield from ({**step, **option, "form": form} for option in options)
+
+
+def _needs_form_cell(options: list[Record]) -> bool:
     """Whether the rows alone would be read as the short form, or as a row entered twice."""
-    pairs = [(machine, tools) for machine, _, tools in options]
-    return fits_short_form(pairs) or len({(machine, *tools) for machine, tools in pairs}) < len(pairs)
+    rest = [{**option, "machine": None, "time": None} for option in options]
+    rows = {str([option.get(key) for key in ("machine", "tools")]) for option in options}
+    return rest.count(rest[0]) == len(rest) or len(rows) < len(options)
 
 
-def _listing(listing: layouts.Listing, data: dict[str, Any]) -> Rows:
-    keys = [column for column in listing.columns.synonyms if column not in listing.columns.required]
-    rows = (
-        [*names, *(_value_at(thing, listing.steps(column)) for column in keys)]
-        for names, thing in _things(data, listing.path)
-    )
-    return _table(listing.columns, rows)
+def _jobs(data: Record) -> Iterator[Record]:
+    """Each names its batch where set-ups or fixed times would otherwise make it one lot."""
+    routed = (*data["jobs"].values(), *data.get("products", {}).values())
+    operations = (operation for thing in routed for operation in thing.get("operations", ()))
+    holders = (holder for operation in operations for holder in (operation, *operation.get("options", ())))
+    batch = 1 if any("setup" in holder or "fixed" in holder for holder in holders) else None
+    return ({"job": name, "batch": batch, **job} for name, job in data["jobs"].items())
+
+
+def _listing(listing: Listing, data: Record) -> Iterator[Record]:
+    for names, thing in _things(data, listing.path):
+        keys = {key: _value_at(thing, listing.steps(key)) for key in listing.columns.synonyms}
+        yield keys | dict(zip(listing.columns.required, names, strict=True))
 
 
 def _things(data: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:
@@ -89,41 +121,63 @@ def _things(data: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...],
             yield (name, *names), thing
 
 
+def _other_records(data: Record) -> dict[str, Iterable[Record]]:
+    machines = data["machines"].items()
+    return {
+        "fixtures": ({"fixture": name, "count": count} for name, count in data.get("fixtures", {}).items()),
+        "loaded": (
+            {"machine": name, "tool": tool, "life": life}
+            for name, machine in machines
+            if isinstance(machine.get("loaded"), dict)
+            for tool, life in machine["loaded"].items()
+        ),
+        "calendars": (
+            {"calendar": name, "period": calendar["period"], **_span(window)}
+            for name, calendar in data.get("calendars", {}).items()
+            for window in calendar["open"]
+        ),
+        "holidays": (
+            _span(days if isinstance(days, list) else [days, None]) for days in data.get("holidays", ())
+        ),
+        "downtime": (
+            {kind: name, **_span(window)}
+            for kind in ("machine", "crew")
+            for name, resource in data.get(f"{kind}s", {}).items()
+            for window in resource.get("downtime", ())
+        ),
+        "setups": (
+            {"machine": name, "from": before, "to": after, "time": time}
+            for name, machine in machines
+            for before, row in machine.get("setups", {}).items()
+            for after, time in row.items()
+        ),
+        "positions": (
+            {"place": place, "x": x, "y": y}
+            for place, (x, y) in data.get("transport", {}).get("positions", {}).items()
+        ),
+    }
+
+
+def _span(ends: list[Any]) -> Record:
+    return {"from": ends[0], "to": ends[1]}
+
+
 def _value_at(data: Any, path: tuple[str, ...]) -> Any:
     for key in path:
         data = (data or {}).get(key)
-    return join_names(data) if isinstance(data, list) else data
+    return data
 
 
-def _meaning(path: tuple[str, ...]) -> str:
-    key = scenario_shape().keys[path[0]]
-    return (key.shape.keys[path[1]] if isinstance(key.shape, Section) else key).description
+def _meaning(path: tuple[str, ...]) -> str | None:
+    fields = {"transport": TransportSpec.model_fields, "variability": VariabilitySpec.model_fields}
+    field = fields.get(path[0], Scenario.model_fields).get(path[-1]) or READING_SETTINGS[path[-1]]
+    return field.description
 
 
 def _travel(scenario: Scenario) -> Rows:
     transport = scenario.transport
-    places = [transport.station if transport else "LU", *scenario.machines]
     travel = transport.travel if transport else {}
+    places = [transport.station if transport else "LU", *scenario.machines]
+    places = list(dict.fromkeys([*places, *travel, *(place for row in travel.values() for place in row)]))
     rows = ([origin, *map(travel.get(origin, {}).get, places)] for origin in places)
     return [["from \\ to", *places], *rows]
-
-
-def _calendar_rows(scenario: Scenario) -> Iterator[list[Any]]:
-    for name, calendar in scenario.calendars.items():
-        yield from ([name, None, calendar.period, *window] for window in calendar.open)
-
-
-def _downtime_rows(scenario: Scenario) -> Iterator[list[Any]]:
-    for name, machine in scenario.machines.items():
-        yield from ([name, *window] for window in machine.downtime)
-
-
-def _setup_rows(scenario: Scenario) -> Iterator[list[Any]]:
-    for name, machine in scenario.machines.items():
-        for before, row in machine.setups.items():
-            yield from ([name, before, after, time] for after, time in row.items())
-
-
-def _position_rows(scenario: Scenario) -> Iterator[list[Any]]:
-    positions = scenario.transport.positions if scenario.transport else {}
-    return ([place, *position] for place, position in positions.items())

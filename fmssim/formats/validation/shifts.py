@@ -8,7 +8,9 @@ from fmssim.formats.faults import BadValueError, shown, unknown
 _DAY = 86_400
 WEEK = 7 * _DAY
 _DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-_HOURS = re.compile(r"(\d{1,2}):([0-5]\d) ?[-\u2013\u2014] ?(\d{1,2}):([0-5]\d)")
+_GERMAN_DAYS = ("Montag", "Dienstag", "Mittwoch", "Donnerstag", "Freitag", "Samstag", "Sonntag")
+_CLOCK = r"(\d{1,2})(?::([0-5]\d)(?::00)?|(?= ?[ap]\.?m))(?: ?([ap])\.?m\b\.?)?"
+_HOURS = re.compile(rf"{_CLOCK} ?[-\u2013\u2014] ?{_CLOCK}", re.IGNORECASE)
 _DASH = re.compile(r" ?[-\u2013\u2014] ?")
 
 
@@ -24,7 +26,7 @@ def open_seconds(text: str, start: datetime) -> list[tuple[int, int]]:
     for hours in _HOURS.finditer(text):
         days = _days(text[position : hours.start()]) or days
         position = hours.end()
-        opens, closes = (int(hours[at]) * 3600 + int(hours[at + 1]) * 60 for at in (1, 3))
+        opens, closes = _seconds(*hours.group(1, 2, 3)), _seconds(*hours.group(4, 5, 6))
         if opens >= _DAY or closes > _DAY:
             raise BadValueError(f"{shown(hours[0])} is not within 00:00-24:00")
         length = closes - opens if closes > opens else closes + _DAY - opens
@@ -34,6 +36,11 @@ def open_seconds(text: str, start: datetime) -> list[tuple[int, int]]:
     if not windows or text[position:].strip(" ,;\n"):
         raise BadValueError(f"expected shifts such as Mon-Fri 06:00-14:00, found {shown(text)}")
     return windows
+
+
+def _seconds(hour: str, minute: str | None, half: str | None) -> int:
+    hours = int(hour) % 12 + (12 if half.lower() == "p" else 0) if half else int(hour)
+    return hours * 3600 + int(minute or 0) * 60
 
 
 def _days(text: str) -> list[int]:
@@ -50,7 +57,7 @@ def _days(text: str) -> list[int]:
 
 
 def _day(word: str) -> int:
-    for number, day in enumerate(_DAYS):
+    for number, day in [*enumerate(_DAYS), *enumerate(_GERMAN_DAYS)]:
         if len(word) >= 2 and day.lower().startswith(word.lower()):
             return number
     raise BadValueError(unknown("day", word, [day[:3] for day in _DAYS]))

@@ -111,6 +111,13 @@ def _read(data: Mapping[str, Any], origin: Origin) -> tuple[Scenario | None, Rea
     ), reading
 
 
+def notation_of(data: Mapping[str, Any], origin: Origin) -> Notation:
+    """How a reader of tables can work out numbers and dates before the whole scenario is validated."""
+    reading = Reading(Notation(origin.decimal, origin.date_order, points_may_group=origin.semicolons))
+    _read_settings(data, origin, reading)
+    return reading.notation
+
+
 def _read_settings(data: Mapping[str, Any], origin: Origin, reading: Reading) -> None:
     """Read ahead the keys on which the meaning of the others depends."""
     notation, keys = reading.notation, scenario_shape().keys

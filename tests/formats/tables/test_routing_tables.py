@@ -137,10 +137,10 @@ def test_other_numbers_or_the_setting_decide_the_decimal_mark(read, rows, settin
         (SHORT + ",1,M,2", "line 2, column job: job is missing"),
         (SHORT + 'J,1,"M,2\nJ,2,M,2', "line 2: not valid CSV"),
         (SHORT, "no rows"),
-        ("job,operation,machin,time\nJ,1,M,2", "line 1: no column 'machine'; is it 'machin'?"),
+        ("job,operation,machin,time\nJ,1,M,2", "name it: --column machine=machin"),
         ("job,op,machine,time,time\nJ,1,M,2,3", "a second column 'time'"),
         ("job,op,machine,time (ms)\nJ,1,M,2", "unknown unit"),
-        ("job,op,machine,time,qty\nJ,1,M,2,3\nJ,2,M,2,4", "line 3, column quantity: quantity is '4' here"),
+        ("job,op,machine,time,due\nJ,1,M,2,3\nJ,2,M,2,4", "line 3, column due: due is '4' here"),
     ],
 )
 @pytest.mark.filterwarnings("ignore:.*not used")

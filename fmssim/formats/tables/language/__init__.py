@@ -1,0 +1,1 @@
+"""What headings mean: the vocabulary, units and bases."""

@@ -1,0 +1,215 @@
+"""The account of how tables were read, and the warnings about what was left out of them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from fmssim.formats.choices import spelled_flag
+from fmssim.formats.faults import near_miss, shown
+from fmssim.formats.parsing.yaml_json import Document
+from fmssim.formats.tables.gathered import Draft, and_more
+from fmssim.formats.tables.headers import IGNORE, Column, Table
+from fmssim.formats.tables.language.headings import looks_like_a_time
+from fmssim.formats.tables.language.measures import split_measure
+from fmssim.formats.tables.language.vocabulary import joined, kind_of, mentions, section, words_of
+from fmssim.formats.tables.layout import SHEETS
+from fmssim.formats.tables.roles import Roles, described, titles
+from fmssim.model.reading import ColumnReading, Remarks, TableReading, WorkTotal
+from fmssim.model.scenario import SECONDS, OperationSpec, Scenario
+
+_MOST_UNUSED = 40
+
+
+def account_for_the_rest(roles: Roles, draft: Draft) -> None:
+    """Name all that is not used, and warn apart of what could change the times."""
+    plain = list(draft.left_out)
+    apart: list[str] = []
+    for table in draft.tables:
+        where = f" of {described(table.sheet)}" if len(roles.found) > 1 else ""
+        for column in table.unused():
+            phrase = f"column {shown(column.heading)}{where}"
+            if doubt := _doubt_about(column, table):
+                draft.warn("", f"{phrase} is not used: {doubt}")
+            is_said = doubt or column.key == IGNORE or (column.key and not column.values())
+            remark = column.remark or _remark_on(column, table)
+            if column.values() or not column.key:
+                (apart if is_said else plain).append(phrase + (f" ({remark})" if remark else ""))
+        if count := table.sheet.hidden_rows:
+            message = (
+                f"{count:,} hidden or filtered-out row{'s are' if count > 1 else ' is'} read like the others"
+            )
+            draft.warn(table.sheet.label, f"{message}; delete what should not be scheduled")
+    for sheet in roles.others:
+        close = near_miss(titles(sheet)[0], (role for role in SHEETS if role not in roles.found))
+        if not sheet.is_hidden and roles.fits(sheet, "routing"):
+            flag = spelled_flag("set", "sheet.routing", titles(sheet)[0])
+            draft.warn(
+                "", f"{described(sheet)} is not used, but is a routing too; to read it instead, add {flag}"
+            )
+            apart.append(described(sheet))
+        else:
+            header = next((row.cells for row in sheet.rows if sum(map(bool, row.cells)) > 1), ())
+            limit = next(filter(None, (kind_of(cell, "not_modelled") for cell in header)), None)
+            remark = f"{limit} is not modelled" if limit else close and f"did you mean {shown(close)}?"
+            plain.append(described(sheet) + (f" ({remark})" if remark else ""))
+    if plain:
+        more = ", ..." if len(plain) > _MOST_UNUSED else ""
+        draft.warn("", f"not used: {', '.join(plain[:_MOST_UNUSED])}{more}", doubt=False)
+    draft.left_out = [*apart, *plain]
+
+
+def _doubt_about(column: Column, table: Table) -> str | None:
+    if (
+        column.key == IGNORE
+        or not column.holds_numbers()
+        or not any(str(one).strip("0.,:") for one in column.values())
+    ):
+        return None
+    role, ignore = table.kind.role, column.flag(IGNORE)
+    if limit := kind_of(column.heading, "not_modelled"):
+        return (
+            None
+            if column.values() <= {1, "1", 100, "100"}
+            else f"{limit} is not modelled; accept that with {ignore}"
+        )
+    if role == "machines" and (mentions(column.heading, "capacity") or column.key == "calendar"):
+        return (
+            f"it looks like a capacity; give a count of machines ({column.flag('count')}) or a calendar, "
+            f"or add {ignore}"
+        )
+    if looks_like_a_time(column.heading) or column.key in table.kind.times:
+        if role not in ("routing", "products"):
+            return f"it looks like a time; name its key as in {column.flag('KEY')}, or add {ignore}"
+        return (
+            f"it looks like a time; say what it is, as in {column.flag('wait')} (or time, fixed, setup), "
+            f"or add {ignore}"
+        )
+    is_count = column.key == "quantity" or mentions(column.heading, "quantity")
+    if is_count and "quantity" in table.kind.synonyms and "quantity" not in table.columns:
+        return f"it looks like a quantity; use it with {column.flag('quantity')}, or add {ignore}"
+    if (
+        joined(column.heading) in ("lotsize", "losgrosse")
+        and role == "routing"
+        and column.values() - {1, "1", "0", 0}
+    ):
+        return f"the times may be for so many pieces; say so with {column.flag('per')}, or add {ignore}"
+    return None
+
+
+def _remark_on(column: Column, table: Table) -> str | None:
+    if limit := kind_of(column.heading, "not_modelled"):
+        return f"{limit} is not modelled"
+    if column.key or not column.values():
+        return None
+    if "priority" in words_of(column.heading) and "weight" in table.kind.synonyms and column.holds_numbers():
+        return f"if a higher number is more urgent, use {column.flag('weight')}"
+    is_number = column.holds_numbers()
+    keys = (key for key in table.kind.synonyms if key not in table.columns and key not in table.kind.times)
+    close = near_miss(column.heading, (key for key in keys if (key in table.kind.numbers) == is_number))
+    return close and f"did you mean {shown(close)}?"
+
+
+def with_reading(scenario: Scenario, document: Document, draft: Draft) -> Scenario:
+    work = _Work(scenario)
+    if work.without_time:
+        first, count = work.without_time[0], len(work.without_time)
+        draft.warn(document.place(first), f"this operation has a time of 0{and_more(count)}")
+    notes = (_lots(scenario), *work.notes(), *dict.fromkeys(draft.notes))
+    reading = TableReading(tuple(_columns(draft)), tuple(draft.left_out), notes, *work.totals())
+    return scenario.with_remarks(Remarks(reading=reading))
+
+
+def _columns(draft: Draft) -> Iterator[ColumnReading]:
+    meanings = section("meanings")
+    for table in draft.tables:
+        label = table.sheet.label.removeprefix("sheet ") if len(draft.tables) > 1 else ""
+        if table.sheet.joined_with:
+            label = described(table.sheet)
+        used = (column for columns in table.columns.values() for column in columns if column.values())
+        for column in sorted(used, key=lambda column: column.at):
+            key, remark = str(column.key), column.remark
+            if key in table.kind.times and not remark and table.kind.role not in ("calendars", "holidays"):
+                remark = f"in {split_measure(column.heading)[0].unit or draft.notation.time_unit}"
+            meaning = meanings.get(f"{table.kind.role}.{key}", meanings.get(key))
+            yield ColumnReading(label, column.heading, key, ", ".join(filter(None, (meaning, remark))))
+
+
+def _lots(scenario: Scenario) -> str:
+    lots = [job for job in scenario.jobs.values() if job.quantity > 1]
+    whole = sum(job.part_count == 1 for job in lots)
+    if not lots:
+        return "Every job is one piece."
+    if whole == len(lots):
+        return "Lots move whole: an operation starts when the one before has finished all pieces."
+    if all(job.batch_size == 1 for job in lots):
+        return "Lots do not move whole: each piece goes on by itself. For whole lots, add --set batch=all."
+    return f"{whole:,} of {len(lots):,} lots move whole, and the others in batches."
+
+
+@dataclass
+class _Load:
+    jobs: set[str] = field(default_factory=set)
+    operations: int = 0
+    run: float = 0
+    setup: float = 0
+
+
+class _Work:
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.loads: defaultdict[str, _Load] = defaultdict(
+            _Load, {name: _Load() for name in scenario.machines}
+        )
+        self.operations = self.with_alternatives = self.done = 0
+        self.without_time: list[tuple[str | int, ...]] = []
+        for name, job in scenario.jobs.items():
+            self.done += job.done
+            home = ("products", job.product) if job.product else ("jobs", name)
+            for at, operation in enumerate(scenario.operations_of(job)[job.done :], start=job.done):
+                if not self._add(name, operation, job.quantity, job.part_count) and not operation.wait:
+                    self.without_time.append((*home, "operations", at))
+
+    def _add(self, job: str, operation: OperationSpec, pieces: int, batches: int) -> bool:
+        """Whether all of its options take time."""
+        options = [
+            (machine, time, operation.fixed, operation.setup) for machine, time in operation.times.items()
+        ]
+        options += (
+            (
+                one.machine,
+                one.time,
+                operation.fixed if one.fixed is None else one.fixed,
+                operation.setup if one.setup is None else one.setup,
+            )
+            for one in operation.options
+        )
+        self.operations += 1
+        self.with_alternatives += len(options) > 1
+        for machine, time, fixed, setup in options:
+            load = self.loads[machine]
+            load.jobs.add(job)
+            load.operations += 1
+            load.run += (time * pieces + fixed * batches) / len(options)
+            load.setup += (setup or 0) / len(options)
+        return all(time or fixed for _, time, fixed, _ in options)
+
+    def notes(self) -> Iterator[str]:
+        if self.with_alternatives:
+            yield (
+                f"Operations with a choice of machines: {self.with_alternatives:,}. "
+                "Each shares its hours equally among them."
+            )
+        if self.done:
+            yield f"Operations that are done, and not counted: {self.done:,}."
+
+    def totals(self) -> tuple[tuple[WorkTotal, ...], WorkTotal]:
+        hours = SECONDS[self.scenario.time_unit] / 3600
+
+        def total(name: str, jobs: int, operations: int, loads: list[_Load]) -> WorkTotal:
+            run, setup = sum(load.run for load in loads), sum(load.setup for load in loads)
+            return WorkTotal(name, jobs, operations, round(run * hours, 6), round(setup * hours, 6))
+
+        centres = tuple(
+            total(name, len(load.jobs), load.operations, [load]) for name, load in self.loads.items()
+        )
+        return centres, total("total", len(self.scenario.jobs), self.operations, list(self.loads.values()))

@@ -1,0 +1,1 @@
+"""From a routing table to each job's or product's operations."""

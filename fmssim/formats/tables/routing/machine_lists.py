@@ -1,0 +1,68 @@
+"""Cells that name several machines, any one of which will do."""
+
+import re
+from collections.abc import Collection
+
+from fmssim.formats.cell_text import split_names
+from fmssim.formats.choices import spelled_flag
+from fmssim.formats.faults import listed, shown
+from fmssim.formats.tables.gathered import Draft
+from fmssim.formats.tables.headers import Table
+
+_BRACKETED = re.compile(r"[\[{](.*)[\]}]")
+_LISTING = re.compile(r"[,;|]")
+_PERHAPS_LISTING = (re.compile(r" ?/ ?| or | oder "), re.compile(" "))
+_TOGETHER = re.compile(r" ?[+&] ?| and | und ")
+
+
+def machines_by_cell(table: Table, cells: list[str | None], draft: Draft) -> dict[str, list[str]]:
+    declared = draft.data.get("machines", {})
+    written = [cell for cell in dict.fromkeys(cells) if cell is not None]
+    may_split = draft.decisions.get("machine_lists") != "no"
+    known = {*declared, *draft.groups, *written}
+    machines = {}
+    for cell in written:
+        names = _split(cell, known) if may_split and cell not in declared else [cell]
+        machines[cell] = [
+            member
+            for name in names
+            for member in ([name] if name in declared else draft.groups.get(name, [name]))
+        ]
+    alone = {*declared, *(cell for cell in written if machines[cell] == [cell])}
+    for cell in written if may_split and "machine_lists" not in draft.decisions else ():
+        names, together = machines[cell], _TOGETHER.split(cell)
+        if cell not in declared and len(together) > 1 and alone.issuperset(together):
+            message = (
+                f"{shown(cell)} needs machines at once, which is not modelled; name one, or list alternatives"
+            )
+            table.fault(table.rows[cells.index(cell)], "machine", message)
+        elif (
+            len(names) > 1 and alone.isdisjoint(names) and not _are_numbered_alike(names) and "[" not in cell
+        ):
+            flag = spelled_flag("set", "machine_lists", "no")
+            draft.warn(
+                "", f"{shown(cell)} is read as any of the machines {listed(names)}; if it is one, add {flag}"
+            )
+            alone.update(names)
+    return machines
+
+
+def _split(cell: str, known: Collection[str]) -> list[str]:
+    if inside := _BRACKETED.fullmatch(cell):
+        names = split_names(inside[1]) if _LISTING.search(inside[1]) else inside[1].split()
+        if all(name[0].isdigit() for name in names) or len(names) == 1 or _LISTING.search(inside[1]):
+            return [name.strip("'") for name in names] or [cell]
+        cell = inside[1]
+    if _LISTING.search(cell):
+        return split_names(cell) or [cell]
+    for separator in _PERHAPS_LISTING:
+        names = separator.split(cell)
+        if len(names) > 1 and (all(name in known for name in names) or _are_numbered_alike(names)):
+            return names
+    return [cell]
+
+
+def _are_numbered_alike(names: list[str]) -> bool:
+    """As M1 and M2 are."""
+    stems = {name.rstrip("0123456789") for name in names}
+    return len(stems) == 1 and stems.isdisjoint([*names, ""])

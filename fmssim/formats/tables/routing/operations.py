@@ -1,0 +1,215 @@
+"""A route's steps as the operations of a scenario."""
+
+from collections.abc import Callable
+from typing import Any
+
+from fmssim.formats.choices import spelled_flag
+from fmssim.formats.faults import BadValueError, KeyPath, shown
+from fmssim.formats.parsing.grid import BLANKS
+from fmssim.formats.tables.gathered import Draft
+from fmssim.formats.tables.headers import Table
+from fmssim.formats.tables.layout import LONG_FORM, OPERATION_FORM
+from fmssim.formats.tables.progress import CANCELLED, DONE, row_states
+from fmssim.formats.tables.routing.lengths import Times
+from fmssim.formats.tables.routing.machine_lists import machines_by_cell
+from fmssim.formats.tables.routing.routes import Route
+from fmssim.formats.tables.routing.steps import Step, Steps, step_number
+
+SKIP = "skip"
+_OF_AN_OPTION = ("fixed", "setup", "operator")
+
+
+class Operations:
+    def __init__(self, table: Table, times: dict[str, Times], draft: Draft) -> None:
+        self.table, self.draft = table, draft
+        blank: list[Any] = [None] * len(table.rows)
+        self.cells = table.names(table.first("machine"))
+        if centre := table.first("centre"):
+            self.cells = [own or other for own, other in zip(self.cells, table.names(centre), strict=True)]
+        self.machines = machines_by_cell(table, self.cells, draft)
+        self.first_rows: dict[str, int] = {}  # of each machine that is used
+        self.times, self.queues = times.get("time", blank), times.get("queue")
+        self.lengths = list(times.values())
+        self.tools = self._by_cell("tools", draft.tools)
+        others = times | (
+            {"operator": self._by_cell("operator", draft.crews)} if "operator" in table.columns else {}
+        )
+        self.of_options = {key: others[key] for key in _OF_AN_OPTION if key in others}
+        self.waits = times.get("wait")
+        self.of_steps = {key: table.cells(key) for key in ("family", "fixture") if key in table.columns}
+        self.forms, self.states = table.cells("form"), row_states(table, draft)
+        self.quantities, self.completed = self._numbers("quantity"), self._numbers("completed")
+        self.options = list(zip(self.cells, table.cells("tools"), table.cells("operator"), strict=True))
+        self.steps = Steps(table, draft, self.options)
+        self.skipped: list[int] = []
+        self._shares: dict[int, float] = {}  # by row, where a step has fewer pieces than its job
+
+    def _by_cell(self, key: str, read: Callable[[Any], Any]) -> list[Any]:
+        cells = self.table.cells(key)
+        values = {cell: read(cell) for cell in set(cells)}
+        return [values[cell] for cell in cells]
+
+    def _numbers(self, key: str) -> list[float | None]:
+        def number(cell: Any) -> float | None:
+            try:
+                return None if cell is None or cell in BLANKS else self.draft.notation.number(cell)
+            except BadValueError as error:
+                self.table.fault(self.table.rows[self.table.cells(key).index(cell)], key, str(error))
+                return None
+
+        return self._by_cell(key, number)
+
+    def step_quantities(self, route: Route) -> set[float]:
+        return {quantity for at in route.rows if (quantity := self.quantities[at]) is not None}
+
+    def fill(self, route: Route, quantity: float) -> None:
+        """Give the route its operations. `quantity` is the job's."""
+        labels, cells, lengths = self.steps.labels, self.cells, self.lengths
+        rows = [
+            at for at in route.rows if cells[at] or labels[at] or any(one[at] is not None for one in lengths)
+        ]
+        if not rows:
+            self.table.fault(
+                self.table.rows[route.rows[0]], "job", f"job {shown(route.name)} has no operations"
+            )
+        for step in self.steps.of(rows):
+            if (state := self._progress(step, route, quantity)) == CANCELLED:
+                continue
+            if state == DONE and route.done < len(route.operations):
+                self.draft.left_out.append(f"a done step of {shown(route.name)} that follows one still to do")
+                continue
+            if operation := self._operation(step, state == DONE):
+                if self.queues and state != DONE:
+                    self._queue_before(step, route)
+                route.done += state == DONE
+                route.steps.append(step)
+                route.operations.append(operation)
+
+    def _progress(self, step: Step, route: Route, quantity: float) -> str | None:
+        if any(self.states[at] for at in step.rows):
+            step.rows = [at for at in step.rows if self.states[at] != CANCELLED]
+            if not step.rows or any(self.states[at] for at in step.rows):
+                return DONE if step.rows else CANCELLED
+        pieces = next((self.quantities[at] for at in step.rows if self.quantities[at] is not None), None)
+        completed = sum(self.completed[at] or 0 for at in step.rows)
+        if (left := (quantity if pieces is None else pieces) - completed) <= 0 < completed:
+            return DONE
+        if left != quantity and quantity > 0:
+            route.has_step_quantities = True
+            self._shares |= dict.fromkeys(step.rows, left / quantity)
+        return None
+
+    def _queue_before(self, step: Step, route: Route) -> None:
+        """It is a wait after the operation before, or delays the release."""
+        queue = _longest(self.queues, step)
+        if len(route.operations) == route.done:
+            route.lead = queue
+        elif queue:
+            route.operations[-1]["wait"] = route.operations[-1].get("wait", 0) + queue
+
+    def _operation(self, step: Step, is_done: bool) -> dict[str, Any] | None:
+        data = self._keys_of_step(step)
+        is_long = any(self.forms[at] == LONG_FORM for at in step.rows)
+        options = []
+        for at in step.rows:
+            own = {key: values[at] for key, values in self.of_options.items() if values[at] is not None}
+            if self.forms[at] == OPERATION_FORM:
+                data |= own
+            elif (time := self._time(at, is_done)) is not None and (machines := self._machines(at, is_done)):
+                options += [(at, machine, time, own) for machine in machines]
+        if not options:
+            return None
+        step.rows = [option[0] for option in options]
+        first, _, _, shared = options[0]
+        times = {machine: time for _, machine, time, _ in options}
+        if len(times) < len(options) and not is_long:
+            self._refuse_repeated_rows(options)
+        tools = self.tools[first]
+        if (
+            is_long
+            or len(times) < len(options)
+            or any(self.tools[at] != tools or own != shared for at, *_, own in options[1:])
+        ):
+            long_form = [
+                {"machine": machine, "time": time, "tools": self.tools[at], **own}
+                for at, machine, time, own in options
+            ]
+            return {**data, "options": long_form}
+        return (
+            {**data, **shared, "times": times, "tools": tools}
+            if tools
+            else {**data, **shared, "times": times}
+        )
+
+    def _keys_of_step(self, step: Step) -> dict[str, Any]:
+        name = next((name for at in step.rows for name in self.steps.names[at] if name), None)
+        if name is None and step.label and not ((number := step_number(step.label)) and number.is_bare):
+            name = step.label
+        data: dict[str, Any] = {"name": name} if name else {}
+        for key, cells in self.of_steps.items():
+            for at in step.rows:
+                if cells[at] not in (None, *BLANKS) and data.setdefault(key, cells[at]) != cells[at]:
+                    message = f"this operation's {key} is {shown(data[key])} above; make them agree"
+                    self.table.fault(self.table.rows[at], key, message)
+        if self.waits and (wait := _longest(self.waits, step)):
+            data["wait"] = wait
+        return data
+
+    def _time(self, at: int, is_done: bool) -> float | None:
+        if (time := self.times[at]) is not None:
+            return time * self._shares[at] if at in self._shares else time
+        if is_done or any(lengths[at] is not None for lengths in self.lengths):
+            return 0
+        if (decision := self.draft.decisions.get("missing_time")) == SKIP:
+            self.skipped.append(self.table.rows[at])
+            return None
+        try:
+            if decision is None:
+                flags = " or ".join(spelled_flag("set", "missing_time", value) for value in ("0", SKIP))
+                raise BadValueError(f"time is missing; fill it in, or add {flags}")
+            return self.draft.notation.length(decision)
+        except BadValueError as error:
+            key = next(key for key in ("time", "fixed", "total") if key in self.table.columns)
+            self.draft.faults.add(
+                "--set missing_time" if decision else self.table.place(self.table.rows[at], key), str(error)
+            )
+            return 1
+
+    def _machines(self, at: int, is_done: bool) -> list[str]:
+        if (cell := self.cells[at]) is None:
+            if not is_done:
+                self.table.fault(self.table.rows[at], "machine", "machine is missing")
+            return []
+        for machine in self.machines[cell]:
+            self.first_rows.setdefault(machine, self.table.rows[at])
+        return self.machines[cell]
+
+    def _refuse_repeated_rows(self, options: list[tuple[int, str, float, dict[str, Any]]]) -> None:
+        first_rows: dict[tuple[Any, ...], int] = {}
+        for at, machine, _, own in options:
+            if (
+                first := first_rows.setdefault((machine, str(own.get("operator")), *self.tools[at]), at)
+            ) != at:
+                place = self.table.place(self.table.rows[first])
+                mend = f"remove one, or make each row a step with {spelled_flag('set', 'same_step', 'steps')}"
+                self.table.fault(
+                    self.table.rows[at], None, f"same job, operation, machine and tools as {place}; {mend}"
+                )
+
+    def place(self, route: Route, path: KeyPath) -> str:
+        """The cell of a value inside an operation. The path starts with the operation's position."""
+        rows, operation = route.steps[int(path[0])].rows, route.operations[int(path[0])]
+        at = 0
+        key: str | None = None
+        match path[1:]:
+            case ("options", int(at), str(key), *_):
+                pass
+            case ("times", machine, *rest) if machine in operation["times"]:
+                at, key = list(operation["times"]).index(machine), "machine" if rest else "time"
+            case (str(key), *_):
+                key = "operation name" if key == "name" else key
+        return self.table.place(self.table.rows[rows[at]], key)
+
+
+def _longest(lengths: Times | None, step: Step) -> float:
+    return max(lengths[at] or 0 for at in step.rows) if lengths else 0

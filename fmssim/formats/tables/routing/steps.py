@@ -1,0 +1,184 @@
+"""From a job's rows to its steps in order. Rows are alternatives only if nothing says that they differ."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from fmssim.formats.choices import spelled_flag
+from fmssim.formats.faults import shown
+from fmssim.formats.tables.gathered import Draft, and_more
+from fmssim.formats.tables.headers import Table
+from fmssim.formats.tables.language.headings import looks_like_a_time
+from fmssim.formats.tables.language.vocabulary import joined, known, mentions
+
+_STEP = re.compile(r"([a-z]*)[ ._-]*([0-9]{1,18})((?:[.,][0-9]{1,18})*)([a-z]?| .*)", re.IGNORECASE)
+
+
+class StepNumber(NamedTuple):
+    decimal: tuple[float, str]  # 3.5 comes between 3 and 4, and 10A after 10
+    outline: tuple[tuple[int, ...], str]  # 1.10 comes after 1.9
+    is_bare: bool  # it is no name
+
+
+@lru_cache(maxsize=10_000)
+def step_number(label: str) -> StepNumber | None:
+    found = _STEP.fullmatch(label)
+    if not found or (found[1] and found[1].lower() not in known("step_prefix")):
+        return None
+    levels, rest = re.split("[.,]", found[2] + found[3]), found[4].casefold()
+    decimal = (float(".".join(levels[:2])), ".".join(levels[2:]) + rest)
+    return StepNumber(decimal, (tuple(map(int, levels)), rest), not found[1] and not rest)
+
+
+@dataclass(slots=True)
+class Step:
+    label: str | None
+    sequence: str | None
+    name: tuple[str | None, ...]  # a cell from each column that describes it
+    rows: list[int]  # by their position in the table's body
+
+
+class Steps:
+    def __init__(self, table: Table, draft: Draft, options: list[Any]) -> None:
+        """`options` has, for each row, all that makes it an option of its own."""
+        self.table, self.draft, self.options = table, draft, options
+        self.labels = table.names(table.first("operation"))
+        self.sequences = table.names(table.first("sequence"))
+        names = [table.names(column) for column in table.columns.get("operation name", ())]
+        self.names = list(zip(*names, strict=True)) if names else [()] * len(table.rows)
+        self.has_labels = "operation" in table.columns
+        self.rule = draft.decisions.get(
+            "same_step", "alternatives" if "alternative" in table.columns else None
+        )
+        self.telling = [
+            column
+            for column in table.unused()
+            if not (column.key or looks_like_a_time(column.heading))
+            and not (mentions(column.heading, "about_a_machine") or mentions(column.heading, "money"))
+        ]
+        self._doubts: defaultdict[str, list[tuple[int, str]]] = defaultdict(list)
+
+    def of(self, rows: list[int]) -> list[Step]:
+        labels = [self.labels[at] for at in rows]
+        numbers = {label: step_number(label) for label in labels if label is not None}
+        is_outline = _is_outline([number for number in numbers.values() if number])
+        keys = {
+            label: number[is_outline] if number else label.casefold() for label, number in numbers.items()
+        }
+        steps = self._group(rows, keys)
+        if not all(step.label is not None and numbers[step.label] for step in steps):
+            return steps
+        by_label = sorted(steps, key=lambda step: keys[step.label or ""])
+        if "sequence" in self.table.columns and all(step.sequence for step in steps):
+            ordered = sorted(by_label, key=lambda step: step_number(step.sequence or "") or ())
+            if ordered != by_label:
+                self._doubt("order", rows[0], "")
+            return ordered
+        if by_label != steps and joined(self.table.columns["operation"][0].heading).endswith(("id", "code")):
+            self._doubt("codes", rows[0], "")
+        return by_label
+
+    def _group(self, rows: list[int], keys: dict[str, Any]) -> list[Step]:
+        steps: list[Step] = []
+        alike: dict[Any, list[Step]] = {}
+        above: Step | None = None
+        for at in rows:
+            label, name = self.labels[at], self.names[at]
+            if label is None and self.has_labels and above and _may_be_one(name, above.name):
+                step: Step | None = above  # a blank operation continues the one above
+            elif label is None:
+                step = (
+                    above
+                    if above and any(name) and name == above.name and self._is_option(above, at)
+                    else None
+                )
+            else:
+                namesakes = alike.setdefault(keys[label], [])
+                step = self._step_to_join(at, namesakes, above) if namesakes else None
+            if step is None:
+                steps.append(step := Step(label, self.sequences[at], name, []))
+                if label is not None:
+                    alike[keys[label]].append(step)
+            elif self.telling and not self.rule:
+                self._question_merging(step, at)
+            step.rows.append(at)
+            above = step
+        return steps
+
+    def _step_to_join(self, at: int, namesakes: list[Step], above: Step | None) -> Step | None:
+        label = self.labels[at] or ""
+        if self.rule:
+            return namesakes[0] if self.rule == "alternatives" else None
+        number, name, sequence = step_number(label), self.names[at], self.sequences[at]
+        recent = reversed(namesakes[-20:])
+        step = next(
+            (one for one in recent if sequence in (None, one.sequence) and _may_be_one(name, one.name)), None
+        )
+        if step is None:
+            if sequence in (None, namesakes[-1].sequence) or namesakes[-1] is above:
+                self._doubt("shared", at, label)
+        elif number is None and label != step.label:
+            message = f"{shown(label)} differs from {shown(step.label)} only by case; spell them alike"
+            self.table.fault(self.table.rows[at], "operation", message)
+        elif step is not above and (number is None or number.decimal[0] % 1):
+            if number is None and not self._is_option(step, at):
+                return None  # the part comes back to this machine
+            self._doubt("apart", at, label)
+        return step
+
+    def _is_option(self, step: Step, at: int) -> bool:
+        return self.rule != "steps" and all(
+            self.options[row] != self.options[at] for row in step.rows[-1_000:]
+        )
+
+    def _question_merging(self, step: Step, at: int) -> None:
+        for column in self.telling:
+            first, cell = column.cells[step.rows[0]], column.cells[at]
+            if first != cell and first is not None and cell is not None:
+                self._doubt("differ", at, column.heading)
+                return
+
+    def _doubt(self, kind: str, at: int, subject: str) -> None:
+        self._doubts[kind].append((at, subject))
+
+    def give_warnings(self) -> None:
+        as_steps, as_alternatives = (
+            spelled_flag("set", "same_step", rule) for rule in ("steps", "alternatives")
+        )
+        labels = self.table.first("operation")
+        for kind, cases in self._doubts.items():
+            (at, subject), more = cases[0], and_more(len(cases))
+            message = {
+                "shared": f"step {shown(subject)} is on rows that describe different work{more}, "
+                "so they run one after "
+                f"the other; confirm it with {as_steps}, or choose {as_alternatives}",
+                "apart": f"{shown(subject)} comes again after other steps{more}, "
+                "and is read as an alternative; "
+                f"confirm it with {as_alternatives}, or choose {as_steps}",
+                "differ": f"this row is read as an alternative{more}, though {shown(subject)} differs; "
+                f"confirm it with {as_alternatives}, or choose {as_steps}",
+                "order": f"the sequence and the operation numbers disagree{more}, and the sequence counts; "
+                f"or choose {labels and labels.flag('operation')}",
+                "codes": f"the steps run in the order of their codes, not of their rows{more}; "
+                f"or choose {labels and labels.flag('operation name')}",
+            }[kind]
+            self.draft.warn(self.table.place(self.table.rows[at]), message)
+
+
+def _may_be_one(name: tuple[str | None, ...], other: tuple[str | None, ...]) -> bool:
+    return name == other or all(a is None or b is None or a == b for a, b in zip(name, other, strict=True))
+
+
+def _is_outline(numbers: list[StepNumber]) -> bool:
+    """Whether 1.10 is the tenth step under 1: it stands beside 1.1, or after 1.9."""
+    if all(len(number.outline[0]) == 1 for number in numbers):
+        return False
+    distinct = list(dict.fromkeys(numbers))
+    if any(len(number.outline[0]) > 2 for number in distinct):
+        return True
+    fractions = [number for number in distinct if number.decimal[0] % 1]
+    collide = len({number.decimal for number in fractions}) < len({number.outline for number in fractions})
+    outlines, decimals = [one.outline for one in distinct], [one.decimal for one in distinct]
+    return collide or (outlines == sorted(outlines) and decimals != sorted(decimals))
