@@ -31,7 +31,10 @@ from fmssim.solving.folders import (
 if TYPE_CHECKING:
     from fmssim.solving.requests import MethodRequest, PlanRequest
 
-_METHODS = "aco, aco-2003, fifo, spt, lpt, lrpt, srpt, mor, least-setup, edd, cr, slack, atc or random."
+_METHODS = (
+    "aco, aco-2003, fifo, spt, lpt, lrpt, srpt, mor, least-setup, edd, cr, slack, atc, atcs, least-travel "
+    "or random."
+)
 
 
 @with_flags(RUNNING, SEARCHING, COLONIES, READING)

@@ -8,7 +8,7 @@ from fmssim.model.errors import Fault, InputError
 from fmssim.model.shop import Shop
 from fmssim.search.parameters import PARAMETERS, ColonyParameters, PaperParameters
 from fmssim.simulation.dispatching.routing import MACHINE_CHOICES
-from fmssim.simulation.dispatching.rules import RULES, Rule, rules_for
+from fmssim.simulation.dispatching.rules import RULES, Rule, misfits, rules_for
 from fmssim.solving.settings import DEFAULT_MACHINE_CHOICE, SettingError, Settings, checked
 
 COLONY = "aco"
@@ -31,7 +31,7 @@ def line_up(shop: Shop, methods: Iterable[Method] | None, settings: Settings) ->
     chosen = [COLONY, *applicable] if methods is None else list(dict.fromkeys(methods))
     if not chosen:
         raise InputError(f"no method is named; {_choices(applicable)}")
-    if faults := [fault for method in chosen for fault in _method_faults(method, applicable)]:
+    if faults := [fault for method in chosen for fault in _method_faults(method, shop, applicable)]:
         raise InputError(faults)
     colonies = [method for method in chosen if isinstance(method, str) and method in PARAMETERS]
     rules: dict[str, Method] = {}
@@ -54,11 +54,11 @@ def _choices(applicable: list[str]) -> str:
     return f"choose from {', '.join([*PARAMETERS, *applicable])}"
 
 
-def _method_faults(method: Method, applicable: list[str]) -> Iterator[Fault]:
+def _method_faults(method: Method, shop: Shop, applicable: list[str]) -> Iterator[Fault]:
     if callable(method) or method in PARAMETERS or method in applicable:
         return
     if method in RULES:
-        yield Fault("", f"the rule {method!r} needs due dates, and no job has one; {_choices(applicable)}")
+        yield Fault("", f"the rule {method!r} needs {misfits(shop)[method]}; {_choices(applicable)}")
         return
     near = get_close_matches(str(method).lower(), [*PARAMETERS, *applicable], n=1)
     hint = f" (did you mean {near[0]!r}?)" if near else ""

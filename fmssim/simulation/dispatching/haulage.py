@@ -1,10 +1,13 @@
 """Decides on trips: the nearest free vehicle serves the most urgent part that has somewhere to go."""
 
 from collections import deque
+from math import inf
 
 from simpy import Event
 
+from fmssim.model.plan import NONE
 from fmssim.model.shop import PALLETS
+from fmssim.model.ticks import TICKS_PER_UNIT
 from fmssim.simulation.dispatching.board import Board
 from fmssim.simulation.dispatching.policies import Policy
 from fmssim.simulation.dispatching.queues import Queue
@@ -15,11 +18,13 @@ from fmssim.simulation.floor.floor import Story, Vehicle
 from fmssim.simulation.floor.magazine import UNLIMITED
 
 RANK_LIMIT = 10  # up to this length, a queue whose priorities change is ranked anew for every choice
+IN_HAND_WEIGHT = 0.25  # of the work that a machine has in hand, against the time of an empty trip
+_CANDIDATES = 8  # at each place, where empty trips count
 
 Errand = tuple[Traveller, int]  # with its destination
 # Parts share a lane if they wait for the same: a place at one machine (or none, which is the station's) and
-# the same units.
-Lane = tuple[int, Needs]
+# the same units. Where empty trips count, they also stand at the same place.
+Lane = tuple[int, Needs, int]
 
 
 class Haulage:
@@ -30,6 +35,7 @@ class Haulage:
         self._board, self._floor, self._env = board, floor, board.env
         self._workplaces, self._station = board.workplaces, floor.station
         self._queue: Queue[Lane] = Queue(policy.ranking, RANK_LIMIT)
+        self._weighs_trips = policy.weighs_trips
         self._finished: deque[Traveller] = deque()
         self._free: dict[int, tuple[int, ...]] = {}  # by vehicle: the travel times from where it stands
         self._calls: dict[int, Event] = {}  # by vehicle: brings its next errand
@@ -53,10 +59,9 @@ class Haulage:
             traveller.option.machine,
             traveller.needs,
         )
-        if machine in self._occupants:
-            self._queue.add(traveller, (machine, needs), now)
-        else:
-            self._queue.add(traveller, (self._station, needs if PALLETS in needs else ()), now)
+        gate = machine if machine in self._occupants else self._station
+        booked = needs if gate == machine or PALLETS in needs else ()
+        self._queue.add(traveller, (gate, booked, origin if self._weighs_trips else NONE), now)
         self.has_work = True
         if origin in self._occupants:
             self._occupants[origin].append(traveller)
@@ -84,10 +89,12 @@ class Haulage:
         lanes = self._queue.lanes
         if open_lanes := list(filter(self._is_open, lanes)):
             self._queue.rank_anew()
-            lane = min(open_lanes, key=lambda lane: lanes[lane][0]) if len(open_lanes) > 1 else open_lanes[0]
-            traveller = lanes[lane][0][-1]
+            if self._weighs_trips:
+                traveller = self._cheapest(open_lanes, now)
+            else:
+                traveller = min([lanes[lane][0] for lane in open_lanes])[-1]
             self._withdraw(traveller)
-            if lane[1]:
+            if traveller.lane[1]:
                 self._board.book(traveller)
             self._board.expect(traveller)
             return traveller, traveller.option.machine
@@ -97,8 +104,24 @@ class Haulage:
             return in_the_way, self._station
         return None
 
+    def _cheapest(self, open_lanes: list[Lane], now: int) -> Traveller:
+        """By its priority, the empty trip to it, and the work that its machine has in hand."""
+        lanes, vehicles = self._queue.lanes, list(self._free.values())
+        approaches = (
+            [min(times) for times in zip(*vehicles, strict=True)] if len(vehicles) > 1 else vehicles[0]
+        )
+        best, least = lanes[open_lanes[0]][0][-1], inf
+        for lane in open_lanes:
+            for priority, _, _, traveller in lanes[lane][:_CANDIDATES]:
+                if (cost := priority * TICKS_PER_UNIT + approaches[lane[2]]) >= least:
+                    break
+                cost += IN_HAND_WEIGHT * self._workplaces[traveller.option.machine].work_in_hand(now)
+                if cost < least:
+                    best, least = traveller, cost
+        return best
+
     def _is_open(self, lane: Lane) -> bool:
-        gate, needs = lane
+        gate, needs, _ = lane
         return self._unbooked_places[gate] > 0 and (not needs or self._board.stock.has(needs))
 
     def _withdraw(self, traveller: Traveller) -> None:
@@ -127,7 +150,7 @@ class Haulage:
         workplace, stock = self._workplaces[machine], self._board.stock
         if workplace.in_work or workplace.coming or self._leaving[machine] or workplace.front(1, stock):
             return False
-        return any(gate == machine and stock.has(needs) for gate, needs in self._queue.lanes)
+        return any(gate == machine and stock.has(needs) for gate, needs, _ in self._queue.lanes)
 
     def _has_room_by(self, machine: int, time: int) -> bool:
         workplace = self._workplaces[machine]

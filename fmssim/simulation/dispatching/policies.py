@@ -8,10 +8,16 @@ from typing import NamedTuple
 from fmssim.model.errors import InputError
 from fmssim.model.plan import PROCESS, Plan
 from fmssim.simulation.dispatching.queues import Ranking
-from fmssim.simulation.dispatching.routing import MachineChoice, find_machine_choice
+from fmssim.simulation.dispatching.routing import (
+    MachineChoice,
+    SparingTrips,
+    earliest_finish,
+    find_machine_choice,
+)
 from fmssim.simulation.dispatching.rules import (
     BLIND_RULES,
     STEADY_RULES,
+    TRAVEL_RULES,
     Priority,
     Rule,
     WaitingPart,
@@ -27,13 +33,17 @@ class Policy(NamedTuple):
     ranking: Ranking
     choose: MachineChoice
     dispensability: Dispensability = time_unused
+    weighs_trips: bool = False  # a vehicle adds its empty trip to each part's priority
 
 
 def rule_policy(rule: str | Rule, machine_choice: str) -> Policy:
     choose = find_machine_choice(machine_choice)
     if callable(rule):
         return Policy(Ranking(_checked(rule)), choose)
-    return Policy(Ranking(find_rule(rule), rule in STEADY_RULES, rule in BLIND_RULES), choose)
+    ranking = Ranking(find_rule(rule), rule in STEADY_RULES, rule in BLIND_RULES)
+    if rule in TRAVEL_RULES:
+        return Policy(ranking, SparingTrips() if choose is earliest_finish else choose, weighs_trips=True)
+    return Policy(ranking, choose)
 
 
 def plan_policy(floor: Floor, plan: Plan) -> Policy:

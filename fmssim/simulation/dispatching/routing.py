@@ -1,6 +1,7 @@
 """The ways to choose a machine, and with it the tools, for a part's next operation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from heapq import nsmallest
 from math import inf
 
 from fmssim.model.errors import InputError
@@ -9,11 +10,19 @@ from fmssim.simulation.dispatching.board import Board
 from fmssim.simulation.dispatching.traveller import Traveller
 from fmssim.simulation.dispatching.workplace import Workplace
 
+TRIP_WEIGHT = 3  # a trip holds up its part, and also the parts that wait for the vehicle
+_ONWARD_CHOICES = 4  # besides staying, so many of the next operation's best machines are tried
+
 MachineChoice = Callable[[Board, Traveller], Option]
 
 
-def earliest_finish(board: Board, traveller: Traveller) -> Option:
-    """Where the operation would end first, behind all that is bound there. Ties go to the faster."""
+def earliest_finish(
+    board: Board, traveller: Traveller, surcharges: Mapping[int, int] | None = None
+) -> Option:
+    """Where the operation would end first, behind all that is bound there. Ties go to the faster.
+
+    A machine's surcharge is added to that end.
+    """
     workplaces, floor, now = board.workplaces, board.floor, board.env.now
     trip_times = board.trip_times[floor.place_of[traveller.index]]
     rested = max(now, floor.resting_until[traveller.index])
@@ -46,6 +55,8 @@ def earliest_finish(board: Board, traveller: Traveller) -> Option:
             end = max(free_at + ahead + changeover, ready) + time
         if option.operators:
             end = board.staffing.expected_end(option.operators, end - time, time, now)
+        if surcharges:
+            end += surcharges[machine]
         if end < best_end or (end == best_end and time < best.time):
             best, best_end = option, end
     return best
@@ -57,6 +68,43 @@ def _end_in_hours(workplace: Workplace, now: int, free_at: int, ahead: int, read
     if failures and hours.is_under_repair(now):
         free_at += failures.mttr
     return hours.expected_end(max(hours.expected_end(free_at, ahead), ready), time)
+
+
+class SparingTrips:
+    """`earliest_finish`, charged for the trip there and for the cheapest way on. Serves one run."""
+
+    def __init__(self) -> None:
+        self._onward: dict[int, list[dict[int, int]]] = {}  # by the identity of a route
+
+    def __call__(self, board: Board, traveller: Traveller) -> Option:
+        if (route := id(traveller.route)) not in self._onward:
+            self._onward[route] = _onward_costs(board, traveller.index)
+        onward = self._onward[route][traveller.last_step - traveller.step]
+        trips = board.trip_times[board.floor.place_of[traveller.index]]
+        surcharges = {machine: TRIP_WEIGHT * trips[machine] + cost for machine, cost in onward.items()}
+        return earliest_finish(board, traveller, surcharges)
+
+
+def _onward_costs(board: Board, part: int) -> list[dict[int, int]]:
+    """By operation, the last first, and by machine: the least that the trips and operations after it cost."""
+    shop = board.floor.shop
+    tables = []
+    following = {shop.station: 0} if board.floor.returns_parts else {}  # by place, with the work there
+    for operation in reversed(shop.parts[part].operations):
+        best = nsmallest(_ONWARD_CHOICES, following, key=following.__getitem__)
+        onward: dict[int, int] = {}
+        here: dict[int, int] = {}
+        for option in shop.operations[operation].options:
+            machine, trips = option.machine, board.trip_times[option.machine]
+            places = [*best, machine] if machine in following else best
+            onward[machine] = min(
+                [TRIP_WEIGHT * trips[place] + following[place] for place in places], default=0
+            )
+            cost = onward[machine] + option.time
+            here[machine] = min(cost, here.get(machine, cost))
+        tables.append(onward)
+        following = here
+    return tables
 
 
 def shortest_queue(board: Board, traveller: Traveller) -> Option:

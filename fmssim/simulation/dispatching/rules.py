@@ -8,6 +8,7 @@ from fmssim.model.errors import InputError
 from fmssim.model.shop import Shop
 
 ATC_LOOK_AHEAD = 2
+REMAINING_WORK_WEIGHT = 0.25  # for least-travel, against the time of an empty trip
 
 
 class WaitingPart(Protocol):
@@ -74,6 +75,10 @@ class WaitingPart(Protocol):
         """The mean `time` of the parts that are bound for that machine."""
 
     @property
+    def mean_setup_time(self) -> float:
+        """The mean changeover of the parts sent to that machine so far that were expected to need one."""
+
+    @property
     def random(self) -> float:
         """A number from 0 to 1, drawn from the run's seed once for each operation."""
 
@@ -137,6 +142,16 @@ def apparent_tardiness_cost(part: WaitingPart) -> float:
     return log(time / weight) + (slack / (ATC_LOOK_AHEAD * part.mean_time) if slack > 0 else 0)
 
 
+def apparent_tardiness_cost_with_setups(part: WaitingPart) -> float:
+    cost, setup = apparent_tardiness_cost(part), part.setup_time
+    return cost + setup / (part.mean_setup_time or setup) if setup else cost
+
+
+def least_travel(part: WaitingPart) -> float:
+    """In units of time, since a vehicle adds its empty trip to it."""
+    return -REMAINING_WORK_WEIGHT * (part.remaining_time + part.assembly_time)
+
+
 def random_order(part: WaitingPart) -> float:
     return part.random
 
@@ -153,19 +168,37 @@ RULES: dict[str, Rule] = {
     "cr": critical_ratio,
     "slack": least_slack,
     "atc": apparent_tardiness_cost,
+    "atcs": apparent_tardiness_cost_with_setups,
+    "least-travel": least_travel,
     "random": random_order,
 }
-DUE_DATE_RULES = frozenset({"edd", "cr", "slack", "atc"})
+DUE_DATE_RULES = frozenset({"edd", "cr", "slack", "atc", "atcs"})
+CHANGEOVER_RULES = frozenset({"atcs"})
+# These count trips when they choose a machine, and empty trips when they choose a vehicle's next part.
+TRAVEL_RULES = frozenset({"least-travel"})
 # These give a part one priority for as long as it waits, so their queues need no ranking anew.
-STEADY_RULES = frozenset({"fifo", "spt", "lpt", "lrpt", "srpt", "mor", "edd", "slack", "random"})
+STEADY_RULES = frozenset(
+    {"fifo", "spt", "lpt", "lrpt", "srpt", "mor", "edd", "slack", "least-travel", "random"}
+)
 # These do not tell the parts of a lot apart, so one of them can be ranked for all.
-BLIND_RULES = frozenset({"least-setup", "cr", "atc"})
+BLIND_RULES = frozenset({"least-setup", "cr", "atc", "atcs"})
 
 
 def rules_for(shop: Shop) -> list[str]:
     """The names of the rules that apply to a shop."""
-    has_due_dates = shop.has_due_dates
-    return [name for name in RULES if has_due_dates or name not in DUE_DATE_RULES]
+    unfit = misfits(shop)
+    return [name for name in RULES if name not in unfit]
+
+
+def misfits(shop: Shop) -> dict[str, str]:
+    """The rules that do not apply to a shop, each with what it needs."""
+    has_changeovers = any(spec.has_setups or any(spec.attach) or any(spec.detach) for spec in shop.machines)
+    needs = (
+        (TRAVEL_RULES, shop.transport is not None, "vehicles, and the scenario has no transport"),
+        (CHANGEOVER_RULES, has_changeovers, "set-ups or tool changes that take time, and no machine has any"),
+        (DUE_DATE_RULES, shop.has_due_dates, "due dates, and no job has one"),
+    )
+    return {name: need for names, is_met, need in needs if not is_met for name in names}
 
 
 def find_rule(name: str) -> Rule:

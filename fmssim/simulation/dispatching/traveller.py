@@ -121,3 +121,8 @@ class Traveller:
     def mean_time(self) -> float:
         workload = self.workload
         return workload.bound_time / (workload.bound * TICKS_PER_UNIT) if workload.bound_time else self.time
+
+    @property
+    def mean_setup_time(self) -> float:
+        workload = self.workload
+        return workload.changeover_time / ((workload.changeovers or 1) * TICKS_PER_UNIT)

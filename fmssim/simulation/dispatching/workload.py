@@ -18,6 +18,9 @@ class Workload:
         self.bound_time = 0
         self.demand: dict[int, int] = {}  # by tool
         self.last_family = machine.family
+        # Of all parts that have been bound here and were likely to need one.
+        self.changeovers = 0
+        self.changeover_time = 0
 
     def changeover(self, option: Option) -> int:
         """The set-up and tool changes that an operation would need if it came next."""

@@ -40,7 +40,10 @@ class Workplace(Workload):
 
     def bind(self, traveller: Traveller, option: Option) -> None:
         traveller.workload, traveller.option = self, option
-        traveller.load = option.time + self.likely_changeover(option)
+        if changeover := self.likely_changeover(option):
+            self.changeovers += 1
+            self.changeover_time += changeover
+        traveller.load = option.time + changeover
         self.bound += 1
         self.bound_time += option.time
         self.backlog[1 if traveller.needs else 0] += traveller.load
@@ -68,6 +71,11 @@ class Workplace(Workload):
             self.wake, self.busy_since = None, not_before
         start = not_before if not_before > self.free_at else self.free_at
         self.free_at = self.hours.expected_end(start, time) if self.hours else start + time
+
+    def work_in_hand(self, now: int) -> float:
+        """About how long the machine could go on if no vehicle were sent to it."""
+        parts = self.queue.size + len(self.coming)
+        return max(self.free_at - now, 0) + (parts * self.bound_time / self.bound if parts else 0)
 
     def opens_at(self, now: int) -> int:
         return self.hours.window(now)[0] if self.hours else now

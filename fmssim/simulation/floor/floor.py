@@ -92,7 +92,7 @@ class Floor:
             self.give(PALLETS)
             self.give(("place", self.place_of[part]))
 
-    def later(self, delay: int, action: Callable[..., object], *arguments: object) -> None:
+    def later(self, delay: int, action: Callable[..., None], *arguments: object) -> None:
         """Have something happen by the clock, with no machine or vehicle waiting for it."""
         Timeout(self.env, delay).callbacks.append(lambda _: action(*arguments))
 

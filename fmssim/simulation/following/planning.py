@@ -55,7 +55,8 @@ def _plan(draft: Draft, *, reorder_ties: bool) -> Plan:
     steps = [step for step in merge.steps if step.kind != COMPLETION]
     if shop.people:
         assign_people(shop, steps)
-    rows = {None: NONE, **{step: row for row, step in enumerate(steps)}}
+    rows: dict[Step | None, int] = {step: row for row, step in enumerate(steps)}
+    rows[None] = NONE
     holds = [
         (unit, rows[use.hold.taker], rows[use.hold.giver], use.moment) for use, unit in merge.units.items()
     ]

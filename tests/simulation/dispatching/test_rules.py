@@ -92,10 +92,60 @@ def test_the_random_rule_follows_its_seed():
     assert first == again != other
 
 
-def test_due_date_rules_apply_where_there_are_due_dates():
-    assert rules_for(shop_of(machines=["M"], jobs={"A": job({"M": 1}, due=0)})) == list(RULES)
-    without = rules_for(shop_of(machines=["M"], jobs={"A": job({"M": 1})}))
-    assert set(RULES) - set(without) == {"edd", "cr", "slack", "atc"}
+def test_rules_apply_where_the_shop_has_what_they_weigh():
+    def left_out(machine, due=None, **more):
+        shop = shop_of(machines={"M": machine}, jobs={"A": job({"M": 1}, due=due)}, **more)
+        return set(RULES) - set(rules_for(shop))
+
+    assert left_out({"setup": 1}, due=0, transport=fleet(1, "M")) == set()
+    assert left_out({}, due=0) == {"atcs", "least-travel"}
+    assert left_out({"setup": 1}) == {"edd", "cr", "slack", "atc", "atcs", "least-travel"}
+
+
+def test_atcs_stays_in_a_family_where_atc_leaves_it():
+    jobs = {"A": job({"M": 2}, due=0, family="other"), "B": job({"M": 3}, due=0, family="same")}
+    shop = shop_of(machines={"M": {"setup": 5, "family": "same"}}, jobs=jobs)
+    assert order_on("M", dispatch(shop, "atc")) == "AB"
+    assert order_on("M", dispatch(shop, "atcs")) == "BA"  # 1/3 against 1/2 * exp(-5/5)
+
+
+def test_least_travel_keeps_a_part_on_its_machine():
+    jobs = {"A": job({"M": 1}, {"M": 6, "N": 1})}
+    shop = shop_of(machines=["M", "N"], transport=fleet(1, "M", "N", time=2), jobs=jobs)
+    assert values(dispatch(shop, "spt"), "process", "resource") == ["M", "N"]
+    assert values(dispatch(shop, "least-travel"), "process", "resource") == ["M", "M"]
+
+
+def test_least_travel_takes_the_part_that_stands_beside_the_vehicle():
+    jobs = {"A": job({"M": 0}, {"N": 9}), "B": job({"N": 8})}
+    transport = fleet(1, "M", "N", time=5, return_to_station=False)
+    shop = shop_of(machines=["M", "N"], transport=transport, jobs=jobs)
+    assert values(dispatch(shop, "fifo"), "loaded_trip", "job") == ["A", "B", "A"]
+    assert values(dispatch(shop, "least-travel"), "loaded_trip", "job") == ["A", "A", "B"]
+
+
+@pytest.mark.parametrize("rule", ["edd", "cr", "slack", "atc", "lrpt"])
+def test_a_component_is_as_urgent_as_its_assembly(rule):
+    jobs = {
+        "A": job({"M": 2}, due=9),
+        "B": job({"M": 2}),
+        "C": job({"N": 3}, after=["B"]),
+        "D": job({"N": 5}, after=["C"], due=10),
+    }
+    assert order_on("M", dispatch(shop_of(machines=["M", "N"], jobs=jobs), rule)) == "BA"
+
+
+def test_what_a_rule_sees_of_a_component():
+    rests = {"operations": [{"times": {"M": 9}}, {"times": {"M": 1}, "wait": 2}], "done": 1, "due": 50}
+    jobs = {"A": rests, "B": job({"M": 3}, {"M": 4}, after=["A"], due=20, weight=5), "C": job({"M": 1})}
+    seen = {}
+
+    def rule(part):
+        seen[part.job] = part.operation, part.due, part.weight, part.remaining_time, part.assembly_time
+        return 0
+
+    dispatch(shop_of(machines=["M"], jobs=jobs), rule)
+    assert seen["A"] == (2, 13, 5, 3, 7)
 
 
 def test_unknown_names_are_answered_with_the_known():
