@@ -6,9 +6,10 @@ from time import process_time
 
 from benchmarks.shops import large_shop
 from fmssim.analysis.audit import audit
-from fmssim.analysis.critical_path import critical_path
-from fmssim.analysis.figures import figures
+from fmssim.analysis.run import Analysis
 from fmssim.model.build import build_shop
+from fmssim.model.shop import Shop
+from fmssim.model.trace import Trace
 from fmssim.simulation.runs import dispatch
 
 SIZES = (1_000, 3_000, 10_000)
@@ -24,6 +25,14 @@ def best_seconds(action: Callable[[], object]) -> float:
     return min(times)
 
 
+def _figures(shop: Shop, trace: Trace) -> object:
+    return Analysis(shop, trace).figures
+
+
+def _critical_path(shop: Shop, trace: Trace) -> object:
+    return Analysis(shop, trace).critical_path()
+
+
 def main() -> None:
     print("| Operations | Rows | Audit (s) | Figures (s) | Critical path (s) |")
     print("|---:|---:|---:|---:|---:|")
@@ -33,8 +42,8 @@ def main() -> None:
         trace = dispatch(shop, "spt").trace
         actions: list[Callable[[], object]] = [
             partial(audit, scenario, trace),
-            partial(figures, shop, trace),
-            partial(critical_path, shop, trace),
+            partial(_figures, shop, trace),
+            partial(_critical_path, shop, trace),
         ]
         seconds = " | ".join(f"{best_seconds(action):.2f}" for action in actions)
         print(f"| {operations:,} | {len(trace):,} | {seconds} |")

@@ -1,28 +1,30 @@
-"""When a machine cannot work: off shift, or down."""
+"""When a machine or a person cannot work: off shift, or down."""
 
-from bisect import bisect_right
-from operator import itemgetter
+from typing import NamedTuple
 
-from fmssim.model.hours import merge_intervals
-from fmssim.model.shop import Interval, Machine
+import numpy as np
 
-
-def off_shift(machine: Machine, start: int, end: int) -> list[Interval]:
-    """The stretches between two times in which the machine's calendar is closed."""
-    calendar = machine.calendar
-    if calendar is None:
-        return []
-    closed, since = [], start
-    for origin in range(start - start % calendar.period, end, calendar.period):
-        for opens, closes in calendar.open:
-            closed.append((since, min(origin + opens, end)))
-            since = max(since, origin + closes)
-    return [(first, last) for first, last in (*closed, (since, end)) if first < last]
+from fmssim.analysis.spans import Spans, ints
+from fmssim.model.shop import Machine, Person, Shop
 
 
-def closed_ticks(machine: Machine, start: int, end: int) -> int:
-    """How long the machine is off shift or down between two times."""
-    first = bisect_right(machine.downtime, start, key=itemgetter(1))
-    last = bisect_right(machine.downtime, end, key=itemgetter(0))
-    down = [(max(since, start), min(until, end)) for since, until in machine.downtime[first:last]]
-    return sum(until - since for since, until in merge_intervals(off_shift(machine, start, end) + down))
+class Closures(NamedTuple):
+    off_shift: Spans  # with the holidays
+    down: Spans  # at other times
+
+    @property
+    def closed(self) -> Spans:
+        return self.off_shift | self.down
+
+
+def closures(shop: Shop, worker: Machine | Person, until: int) -> Closures:
+    """From time 0."""
+    whole = Spans([0], [until])
+    stops, holidays = Spans.of(worker.downtime), Spans.of(shop.holidays)
+    # The shop lists the holidays among the stops of all that keep them.
+    off_shift = Spans() if holidays - stops else holidays
+    if calendar := worker.calendar:
+        origins = np.arange(0, until, calendar.period)[:, None]
+        windows = ints(calendar.open).reshape(-1, 2)
+        off_shift |= ~Spans((origins + windows[:, 0]).ravel(), (origins + windows[:, 1]).ravel())
+    return Closures(off_shift & whole, (stops - off_shift) & whole)

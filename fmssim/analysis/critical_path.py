@@ -1,123 +1,106 @@
-"""The chain of activities that decides the makespan, each of which had to wait for the one before."""
+"""The chain of activities that decides when a part is complete, each of which waited for the one before."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
-from fmssim.analysis.closures import closed_ticks
-from fmssim.analysis.history import TRIPS, History
-from fmssim.analysis.states import STATE_OF_KIND, ticks_by_state
-from fmssim.model.shop import Shop
-from fmssim.model.trace import Trace
+from fmssim.analysis.delays import Cause
+from fmssim.analysis.history import TRIPS, History, grouped
+from fmssim.analysis.scarcity import Scarcity
+from fmssim.analysis.spans import ints
+from fmssim.analysis.states import STATE_OF_KIND, States
+from fmssim.model.plan import NONE
 
-CATEGORIES = ("processing", "tool_change", "setup", "travel", "waiting")
-
-_Handovers = dict[tuple[str | None, int], int]  # by what was freed and when, the row that freed it
+CATEGORIES = ("processing", "tool_change", "setup", "travel", "resting", "waiting")
 
 
 class Link(NamedTuple):
     start: int
     end: int
     category: str
-    row: int | None  # an index into the trace; None for waiting
+    row: int  # an index into the trace; for waiting, of the row that waits
 
 
 @dataclass(frozen=True)
 class CriticalPath:
-    links: tuple[Link, ...]  # from 0 to the makespan, without a gap
-    ticks: dict[str, int]  # by category; they add up to the makespan
-    closed_ticks: int  # of the waiting, for a machine that is off shift or down
+    links: tuple[Link, ...]  # from 0 to the part's completion, without a gap
+    ticks: dict[str, int]  # by category
+    closed_ticks: int  # of the waiting, for a machine or a person that is off shift or down
+    handovers: Counter[Cause]  # how often it passes through a person, a pool's unit or a component
 
 
-class _Cause(NamedTuple):
-    """A row, and the time at which it let another go ahead: its end, or a trip's start that frees a place."""
+class _Lead(NamedTuple):
+    """A row, and the time at which it let another go ahead."""
 
     time: int
     row: int
+    through: Cause | None = None
 
 
-def critical_path(shop: Shop, trace: Trace) -> CriticalPath:
-    """Walk back from the last completion, always to whatever held an activity up longest."""
-    return critical_path_in(History(shop, trace))
-
-
-def critical_path_in(history: History) -> CriticalPath:
-    shop, trace = history.shop, history.trace
-    causes = _Causes(history)
-    machines = {machine.name: machine for machine in shop.machines}
-    last_part = history.completions.index(history.makespan)
-    cause: _Cause | None = _Cause(history.makespan, history.parts[last_part][-1])
+def critical_path(history: History, states: States, scarcity: Scarcity, part: int) -> CriticalPath:
+    """Walk back from the part's completion, always to whatever held an activity up longest."""
+    lead: _Lead | None = _Lead(history.completions[part], history.last_rows.item(part))
     links: list[Link] = []
-    closed, seen = 0, set()
-    while cause is not None:
-        time, row = cause
+    handovers: Counter[Cause] = Counter()
+    seen = set()
+    while lead is not None:
+        time, row, through = lead
         seen.add(row)
-        activity = trace[row]
-        is_trip = activity.kind in TRIPS
-        links.append(Link(activity.start, time, "travel" if is_trip else STATE_OF_KIND[activity.kind], row))
-        cause = causes.latest(row, seen)
-        since = cause.time if cause else 0
-        links.append(Link(since, activity.start, "waiting", None))
-        if since < activity.start and not is_trip:
-            closed += closed_ticks(machines[activity.resource], since, activity.start)
-    path = tuple(link for link in reversed(links) if link.start < link.end)
-    return CriticalPath(path, ticks_by_state((link[:3] for link in path), CATEGORIES), closed)
-
-
-class _Causes:
-    """What a row may have waited for."""
-
-    def __init__(self, history: History) -> None:
-        shop, trace = history.shop, history.trace
-        self._trace = trace
-        resources = [*history.machines.values(), *history.vehicles.values()]
-        self._on_resource = {after: before for rows in resources for before, after in pairwise(rows)}
-        self._of_part = {after: before for rows in history.parts for before, after in pairwise(rows)}
-        self._releases = {rows[0]: part.release for part, rows in zip(shop.parts, history.parts, strict=True)}
-
-        # A tool change, a set-up or an empty trip serves the next row of its resource that has a part.
-        self._serves: dict[int, int] = {}
-        for rows in resources:
-            for after, before in pairwise(reversed(rows)):
-                if trace[before].kind not in ("process", "loaded_trip"):
-                    self._serves[before] = self._serves.get(after, after)
-
-        self._pallets = {trace[rows[-1]].end: rows[-1] for rows in history.parts} if shop.pallets else {}
-        scarce = {tool.name for tool in shop.tools if tool.copies}
-        self._copies: _Handovers = {
-            (activity.tool, activity.end): row
-            for row, activity in enumerate(trace)
-            if activity.kind == "detach" and activity.tool in scarce
-        }
-        buffered = {machine.name for machine in shop.machines if machine.places}
-        self._places: _Handovers = {
-            (activity.origin, activity.start): row
-            for row, activity in enumerate(trace)
-            if activity.kind == "loaded_trip" and activity.origin in buffered
-        }
-        for rows in history.parts:
-            if trace[rows[-1]].resource in buffered:
-                self._places[trace[rows[-1]].resource, trace[rows[-1]].end] = rows[-1]
-
-    def latest(self, row: int, seen: set[int]) -> _Cause | None:
-        """None when the row waited for nothing, or for its part's release."""
-        start = self._trace[row].start
-        causes = (cause for cause in self._all(row) if cause.time <= start and cause.row not in seen)
-        latest = max(causes, key=lambda cause: cause.time, default=None)
-        release = self._releases.get(self._serves.get(row, row), 0)
-        return None if latest and latest.time < release <= start else latest
-
-    def _all(self, row: int) -> Iterator[_Cause]:
-        activity, served = self._trace[row], self._serves.get(row, row)
-        # The part comes first and so wins a tie, since a vehicle or a tool may only have come just in time.
-        for before in (self._of_part.get(served), self._on_resource.get(row)):
-            if before is not None:
-                yield _Cause(self._trace[before].end, before)
-        # A trace doesn't show that a limit was reached, so a hand-over counts only at the very instant.
-        handovers = (
-            self._pallets.get(activity.start) if served in self._releases else None,
-            self._copies.get((activity.tool, activity.start)) if activity.kind == "attach" else None,
-            self._places.get((self._trace[served].destination, activity.start)),
+        if through:
+            handovers[through] += 1
+        kind, _, start, end, *_ = history.trace[row]
+        lead = _latest(history, scarcity, row, seen)
+        stretches = (
+            (end, time, "resting"),
+            (start, min(end, time), "travel" if kind in TRIPS else STATE_OF_KIND[kind]),
+            (lead.time if lead else 0, start, "waiting"),
         )
-        yield from (_Cause(activity.start, giver) for giver in handovers if giver is not None)
+        links += (Link(*stretch, row) for stretch in stretches if stretch[0] < stretch[1])
+    ticks = dict.fromkeys(CATEGORIES, 0)
+    for link in links:
+        ticks[link.category] += link.end - link.start
+    waits = [link for link in links if link.category == "waiting"]
+    return CriticalPath(tuple(links[::-1]), ticks, _closed_ticks(history, states, waits), handovers)
+
+
+def _latest(history: History, scarcity: Scarcity, row: int, seen: set[int]) -> _Lead | None:
+    """None when the row waited for nothing, or for its part's release."""
+    start, served = history.trace[row].start, history.serves.item(row)
+    latest = None
+    for lead in _leads(history, scarcity, row, served):
+        if lead.time <= start and lead.row not in seen and (latest is None or lead.time > latest.time):
+            latest = lead
+    release = 0 if served == NONE else history.releases.item(history.part.item(served))
+    return None if latest and latest.time < release <= start else latest
+
+
+def _leads(history: History, scarcity: Scarcity, row: int, served: int) -> Iterator[_Lead]:
+    """The part comes first and so wins a tie, since a vehicle or a tool may only have come just in time."""
+    shop, trace = history.shop, history.trace
+    if served != NONE:
+        if (before := history.before_on_part.item(served)) != NONE:
+            yield _Lead(history.rested.item(before), before)
+        elif (component := history.last_components[shop.parts[history.part[served]].job_index]) != NONE:
+            through = Cause("component", shop.parts[component].job)
+            yield _Lead(history.completions[component], history.last_rows.item(component), through)
+    if (before := history.before_on_resource.item(row)) != NONE:
+        yield _Lead(trace[before].end, before)
+    if (before := history.before_on_person.item(row)) != NONE:
+        yield _Lead(trace[before].end, before, Cause("person", trace[row].person or ""))
+    for key in scarcity.needs.get(served, ()):
+        for time, giver in scarcity.pools[key].handovers(trace[row].start):
+            yield _Lead(time, giver, Cause("unit", shop.pools[key].name))
+
+
+def _closed_ticks(history: History, states: States, waits: list[Link]) -> int:
+    shop, total = history.shop, 0
+    starts, ends, rows = (ints([link[field] for link in waits]) for field in (0, 1, 3))
+    for resource, own in grouped(ints(range(len(rows))), history.resource[rows]):
+        if resource < len(shop.machines):
+            for person, shared in grouped(own, history.person[rows[own]]):
+                closed = states.closed(shop.machines[resource])
+                if person != NONE:
+                    closed |= states.closed(shop.people[person])
+                total += int(closed.within(starts[shared], ends[shared]).sum())
+    return total

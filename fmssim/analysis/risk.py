@@ -32,7 +32,7 @@ class Risk:
 def best_rule(record: ResultRecord) -> RunRecord | None:
     """The rule that does best without randomness."""
     rules = (run for run in record.runs if run.is_rule)
-    return min(rules, key=attrgetter(record.scenario.objective, "makespan"), default=None)
+    return min(rules, key=attrgetter("objective", "makespan"), default=None)
 
 
 def risks(record: ResultRecord) -> list[Risk]:
@@ -40,7 +40,7 @@ def risks(record: ResultRecord) -> list[Risk]:
     scenario = record.scenario
     baseline = min(
         (run for run in record.runs if run.is_rule and run.replications),
-        key=lambda run: fmean(_objective_values(scenario, run.replications)),
+        key=lambda run: fmean(_objective_values(run.replications)),
         default=None,
     )
     found = [
@@ -57,8 +57,8 @@ def _modes(run: RunRecord) -> Iterator[tuple[Mode, Sequence[Replication]]]:
     yield "priorities", run.priority_replications
 
 
-def _objective_values(scenario: Scenario, replications: Sequence[Replication]) -> tuple[float, ...]:
-    return tuple(getattr(replication, scenario.objective) for replication in replications)
+def _objective_values(replications: Sequence[Replication]) -> tuple[float, ...]:
+    return tuple(replication.objective for replication in replications)
 
 
 def _risk(
@@ -68,14 +68,12 @@ def _risk(
     replications: Sequence[Replication],
     baseline: RunRecord | None,
 ) -> Risk:
-    values = _objective_values(scenario, replications)
+    values = _objective_values(replications)
     difference = None
     if baseline is not None and baseline is not run:
         # An interrupted comparison may have run more replications of one method than of another.
         pairs = min(len(values), len(baseline.replications))
-        difference = paired_difference(
-            values[:pairs], _objective_values(scenario, baseline.replications[:pairs])
-        )
+        difference = paired_difference(values[:pairs], _objective_values(baseline.replications[:pairs]))
     return Risk(
         method=run.method,
         mode=mode,

@@ -1,18 +1,21 @@
-"""The one state that each machine and vehicle is in, at every instant from 0 to the makespan. In ticks."""
+"""The one state that each machine, vehicle and person is in, at every instant from 0 to the makespan."""
 
-from collections.abc import Iterable, Sequence
-from itertools import pairwise
-from typing import NamedTuple
+from functools import cached_property
 
-from fmssim.analysis.closures import off_shift
-from fmssim.analysis.history import History
-from fmssim.analysis.timelines import levels
-from fmssim.model.shop import Interval, Shop
-from fmssim.model.trace import Kind, Trace
+import numpy as np
 
-MACHINE_STATES = ("processing", "tool_change", "setup", "blocked", "starved", "down", "off_shift")
-VEHICLE_STATES = ("loaded", "empty", "idle")
+from fmssim.analysis.closures import Closures, closures
+from fmssim.analysis.history import KINDS, History, grouped
+from fmssim.analysis.scarcity import Scarcity
+from fmssim.analysis.spans import Ints, Spans, first_come, ints
+from fmssim.model.plan import NONE
+from fmssim.model.shop import Machine, Person
+from fmssim.model.trace import Kind
 
+MACHINE_WORK = ("processing", "tool_change", "setup")
+VEHICLE_WORK = ("loaded", "empty")
+WORKING_STATES = (*MACHINE_WORK, *VEHICLE_WORK)
+CLOSED_STATES = ("down", "off_shift")
 STATE_OF_KIND: dict[Kind, str] = {
     "process": "processing",
     "attach": "tool_change",
@@ -21,98 +24,125 @@ STATE_OF_KIND: dict[Kind, str] = {
     "loaded_trip": "loaded",
     "empty_trip": "empty",
 }
+_LISTED = (*WORKING_STATES, "blocked", "no_fixture", "no_person", "no_component", "starved", "idle")
+
+Timeline = dict[str, Spans]  # by state
 
 
-class Stretch(NamedTuple):
-    start: int
-    end: int
-    state: str
+class States:
+    """Where several states could apply, the first one named here does."""
 
+    def __init__(self, history: History, scarcity: Scarcity) -> None:
+        self._history = history
+        self._scarcity = scarcity
+        self._closures: dict[object, Closures] = {}
 
-def machine_states(shop: Shop, trace: Trace) -> dict[str, list[Stretch]]:
-    """A machine that does not work is off shift, else down, else blocked, else starved."""
-    return machine_states_in(History(shop, trace))
+    @cached_property
+    def machines(self) -> list[Timeline]:
+        """A state that the shop's limits rule out for all machines is left out, except `blocked`."""
+        history, shop = self._history, self._history.shop
+        timelines = []
+        for index, (machine, rows) in enumerate(zip(shop.machines, history.lanes, strict=False)):
+            layers = self._work(rows, MACHINE_WORK) | self._closures_of(machine)._asdict()
+            layers["blocked"] = self._blocked(rows, machine.places) if machine.places else Spans()
+            if shop.fixtures:
+                layers["no_fixture"] = self._fixture_waits(index)
+            if shop.people:
+                layers["no_person"] = self.person_waits[index]
+            if self._has_assemblies:
+                layers["no_component"] = self._component_waits(rows)
+            timelines.append(self._timeline(layers, "starved"))
+        return timelines
 
+    @cached_property
+    def vehicles(self) -> list[Timeline]:
+        """Loading and unloading are part of a loaded trip."""
+        lanes = self._history.lanes[len(self._history.shop.machines) :]
+        return [self._timeline(self._work(rows, VEHICLE_WORK), "idle") for rows in lanes]
 
-def machine_states_in(history: History) -> dict[str, list[Stretch]]:
-    finished = _finished_parts(history)
-    states = {}
-    for machine in history.shop.machines:
-        causes = {
-            "off_shift": off_shift(machine, 0, history.makespan),
-            "down": machine.downtime,
-            "blocked": _full(finished[machine.name], machine.places) if machine.places else [],
-        }
-        stretches = _work(history, history.machines[machine.name], otherwise="starved")
-        for state, intervals in causes.items():
-            if intervals:
-                stretches = _explain_starving(stretches, intervals, state)
-        states[machine.name] = stretches
-    return states
+    @cached_property
+    def people(self) -> list[Timeline]:
+        """A person is blocked while held by work whose machine is closed."""
+        history = self._history
+        return [
+            self._timeline(
+                self._work(rows, MACHINE_WORK)
+                | self._closures_of(person)._asdict()
+                | {"blocked": self._held(rows)},
+                "idle",
+            )
+            for person, rows in zip(history.shop.people, history.duties, strict=True)
+        ]
 
+    @cached_property
+    def person_waits(self) -> list[Spans]:
+        """By machine, the time in which work is there for it, but that work's person is busy or away."""
+        return [self._person_waits(rows) for rows in self._history.lanes[: len(self._history.shop.machines)]]
 
-def vehicle_states(shop: Shop, trace: Trace) -> dict[str, list[Stretch]]:
-    """Loading and unloading are part of a loaded trip."""
-    return vehicle_states_in(History(shop, trace))
+    def closed(self, worker: Machine | Person) -> Spans:
+        return self._closures_of(worker).closed
 
+    def _closures_of(self, worker: Machine | Person) -> Closures:
+        hours = (worker.calendar, worker.downtime)
+        if hours not in self._closures:
+            self._closures[hours] = closures(self._history.shop, worker, self._history.makespan)
+        return self._closures[hours]
 
-def vehicle_states_in(history: History) -> dict[str, list[Stretch]]:
-    return {name: _work(history, rows, otherwise="idle") for name, rows in history.vehicles.items()}
+    def _timeline(self, layers: Timeline, otherwise: str) -> Timeline:
+        shares = first_come(layers.values(), Spans([0], [self._history.makespan]))
+        found = dict(zip((*layers, otherwise), shares, strict=True))
+        return {state: found[state] for state in (*_LISTED, *CLOSED_STATES) if state in found}
 
+    def _work(self, rows: Ints, states: tuple[str, ...]) -> Timeline:
+        history = self._history
+        state_of = np.array([STATE_OF_KIND[kind] for kind in KINDS])
+        return {state: history.spans(rows[(state_of == state)[history.kind[rows]]]) for state in states}
 
-def ticks_by_state(stretches: Iterable[tuple[int, int, str]], states: Iterable[str]) -> dict[str, int]:
-    totals = dict.fromkeys(states, 0)
-    for start, end, state in stretches:
-        totals[state] += end - start
-    return totals
+    def _held(self, rows: Ints) -> Spans:
+        """Work with its pauses."""
+        history = self._history
+        before = history.resumes[rows]
+        return Spans(np.where(before == NONE, history.start[rows], history.end[before]), history.end[rows])
 
+    def _blocked(self, rows: Ints, places: int) -> Spans:
+        """All places hold parts that rest, or wait to be taken away."""
+        history = self._history
+        rows = rows[history.part[rows] != NONE]
+        after = history.after_on_part[rows]
+        leaves = (after != NONE) & (history.number[after] == NONE)
+        until = np.where(leaves, history.start[after], history.rested[rows])
+        return Spans.crowded(history.end[rows], until, places)
 
-def _work(history: History, rows: Iterable[int], otherwise: str) -> list[Stretch]:
-    stretches, now, makespan = [], 0, history.makespan
-    for row in rows:
-        activity = history.trace[row]
-        start, end = max(activity.start, now), min(activity.end, makespan)
-        if start < end:
-            if now < start:
-                stretches.append(Stretch(now, start, otherwise))
-            stretches.append(Stretch(start, end, STATE_OF_KIND[activity.kind]))
-            now = end
-    if now < makespan:
-        stretches.append(Stretch(now, makespan, otherwise))
-    return stretches
+    def _fixture_waits(self, machine: int) -> Spans:
+        waits = Spans()
+        for (kind, _), pool in self._scarcity.pools.items():
+            if kind == "fixture":
+                waits |= pool.shortage(machine)
+        return waits
 
+    def _person_waits(self, rows: Ints) -> Spans:
+        history, waits = self._history, Spans()
+        rows = rows[history.person[rows] != NONE]
+        for person, own in grouped(rows, history.person[rows]):
+            since = np.where(history.part[own] == NONE, history.wanted[own], history.ready[own])
+            before = history.resumes[own]
+            since = np.where(before == NONE, since, history.end[before])
+            waits |= Spans(since, history.start[own]) - self.people[person]["idle"]
+        return waits
 
-def _explain_starving(stretches: list[Stretch], intervals: Sequence[Interval], state: str) -> list[Stretch]:
-    """Give another state to the starved time within sorted intervals."""
-    explained, index = [], 0
-    for stretch in stretches:
-        now = stretch.start
-        while stretch.state == "starved" and now < stretch.end and index < len(intervals):
-            start, end = max(intervals[index][0], now), min(intervals[index][1], stretch.end)
-            if start >= stretch.end:
-                break
-            if start < end:
-                if now < start:
-                    explained.append(Stretch(now, start, "starved"))
-                explained.append(Stretch(start, end, state))
-                now = end
-            if now < stretch.end:
-                index += 1
-        if now < stretch.end:
-            explained.append(Stretch(now, stretch.end, stretch.state))
-    return explained
+    def _component_waits(self, rows: Ints) -> Spans:
+        """Only for the machine's next operation, or an assembly far ahead would explain all idle time."""
+        history = self._history
+        rows = rows[history.part[rows] != NONE]
+        parts = history.part[rows]
+        since = np.maximum(history.releases[parts], history.machine_free[rows])
+        is_first = history.operation[rows] == self._first_operations[parts]
+        return Spans(since[is_first], history.available[parts][is_first])
 
+    @cached_property
+    def _has_assemblies(self) -> bool:
+        return any(job.after for job in self._history.shop.jobs)
 
-def _finished_parts(history: History) -> dict[str, list[tuple[int, int, int]]]:
-    """By machine, the spans in which a part is done there and waits to be taken away."""
-    waits: dict[str, list[tuple[int, int, int]]] = {machine: [] for machine in history.machines}
-    if any(machine.places for machine in history.shop.machines):
-        for rows in history.parts:
-            for before, after in pairwise(history.trace[row] for row in rows):
-                if before.kind == "process" and after.kind == "loaded_trip":
-                    waits[before.resource].append((before.end, after.start, 1))
-    return waits
-
-
-def _full(spans: Iterable[tuple[int, int, int]], places: int) -> list[Interval]:
-    return [(level.time, then.time) for level, then in pairwise(levels(spans)) if level.value >= places]
+    @cached_property
+    def _first_operations(self) -> Ints:
+        return ints([part.operations.start for part in self._history.shop.parts])

@@ -123,7 +123,7 @@ def _carry_out(request: "MethodRequest | PlanRequest", folder: Path) -> None:
                 result.save(folder)
             except UnwrittenError as error:
                 unwritten = {Path(fault.place).name: str(fault) for fault in error.faults}
-    show_ranking(result.record)
+    show_ranking(result.assessment)
     if REPORT_FILE not in unwritten:
         say(f"\nReport: {folder / REPORT_FILE}")
     if not unwritten and not (folder / WORKBOOK_FILE).exists():

@@ -1,73 +1,67 @@
-"""A run as the bars of a Gantt chart."""
+"""A run as the bars of a Gantt chart: its activities, and the time that machines and people lose."""
 
+from operator import attrgetter
 from typing import NamedTuple
 
-from fmssim.analysis.history import TRIPS, History
-from fmssim.analysis.states import STATE_OF_KIND, machine_states_in
-from fmssim.model.trace import Activity
+import numpy as np
 
-NONE = -1
-LOST_STATES = ("blocked", "down", "off_shift")
+from fmssim.analysis.history import TRIPS
+from fmssim.analysis.run import Analysis
+from fmssim.analysis.spans import Ints, ints
+from fmssim.analysis.states import STATE_OF_KIND
+from fmssim.model.plan import NONE
+from fmssim.model.shop import Shop
+from fmssim.model.trace import Kind
+
+LOST_STATES = ("blocked", "no_fixture", "no_person", "no_component", "down", "off_shift")
+_SORT_FIELDS = ("kind", "tools", "tool", "origin", "destination")
 
 
-class Bar(NamedTuple):
-    """An activity, or a machine's lost time. Times are in ticks, and what does not apply is `NONE`."""
+class Sort(NamedTuple):
+    """What many bars have in common."""
 
-    start: int
-    end: int
     state: str
-    resource: int  # the machines, and then the vehicles
-    part: int = NONE
-    operation: int = NONE
     note: str = ""  # the tools of an operation, or what a change is from and to
     origin: int = NONE
     destination: int = NONE
 
 
 class Bars:
-    def __init__(self, history: History) -> None:
-        shop = history.shop
-        self.resources = [*history.machines, *history.vehicles]
-        self._history = history
-        self._resources = {name: index for index, name in enumerate(self.resources)}
-        self._places: dict[str | None, int] = {name: index for index, name in enumerate(shop.place_names)}
-        self._parts: dict[tuple[str | None, int | None], int] = {
-            (part.job, part.number): index for index, part in enumerate(shop.parts)
-        }
+    """Columns with a value for each bar, resource by resource in the order of time."""
 
-    def all(self) -> list[Bar]:
-        """Resource by resource, in the order of time."""
-        history = self._history
-        loses_time = any(m.places or m.calendar or m.downtime for m in history.shop.machines)
-        states = machine_states_in(history) if loses_time else {}
-        bars: list[Bar] = []
-        for name, rows in (history.machines | history.vehicles).items():
-            lane = [self.of(history.trace[row]) for row in rows]
-            lane += (
-                Bar(start, end, state, self._resources[name])
-                for start, end, state in states.get(name, ())
-                if state in LOST_STATES
-            )
-            bars += sorted(lane, key=lambda bar: bar[:2])
-        return bars
+    def __init__(self, analysis: Analysis) -> None:
+        history, shop = analysis.history, analysis.shop
+        distinct = dict.fromkeys(map(attrgetter(*_SORT_FIELDS), history.trace))
+        self.sorts = [*map(Sort, LOST_STATES), *(_sort(shop, *fields) for fields in distinct)]
+        blocks = [
+            np.stack((history.start, history.end, history.resource, history.indices(distinct, *_SORT_FIELDS)))
+        ]
+        blocks[0][-1] += len(LOST_STATES)
+        for resource, timeline in enumerate(analysis.timelines):
+            for sort, state in enumerate(LOST_STATES):
+                if spans := timeline.get(state):
+                    blocks.append(np.stack(np.broadcast_arrays(spans.starts, spans.ends, resource, sort)))
+        table = np.hstack(blocks)
+        self._order = np.lexsort(table[[1, 0, 2]])
+        self.start, self.end, self.resource, self.sort = table[:, self._order]
+        self.of_row = ints(self._order.argsort())  # the bar of each row of the trace
+        self.part = self.column(history.part)
+        self.operation = self.column(history.number)
+        first_person = len(history.resource_names)
+        self.person = self.column(np.where(history.person == NONE, NONE, first_person + history.person))
 
-    def of(self, activity: Activity) -> Bar:
-        kind, resource, start, end, job, part, operation, _, _, origin, destination, _ = activity
-        head = (
-            start,
-            end,
-            STATE_OF_KIND[kind],
-            self._resources[resource],
-            self._parts.get((job, part), NONE),
+    def column(self, by_row: Ints, otherwise: int = NONE) -> Ints:
+        return ints(
+            np.pad(by_row, (0, len(self._order) - len(by_row)), constant_values=otherwise)[self._order]
         )
-        if kind in TRIPS:
-            return Bar(*head, NONE, "", self._places[origin], self._places[destination])
-        return Bar(*head, operation or NONE, _note(activity))
 
 
-def _note(activity: Activity) -> str:
-    if activity.kind == "process":
-        return ", ".join(activity.tools)
-    if activity.kind == "setup":
-        return " → ".join(filter(None, (activity.origin, activity.destination)))
-    return f"{activity.kind.capitalize()} {activity.tool}"
+def _sort(
+    shop: Shop, kind: Kind, tools: tuple[str, ...], tool: str | None, origin: str, destination: str
+) -> Sort:
+    state = STATE_OF_KIND[kind]
+    if kind in TRIPS:
+        return Sort(state, "", shop.place_names.index(origin), shop.place_names.index(destination))
+    if kind == "setup":
+        return Sort(state, " → ".join(filter(None, (origin, destination))))
+    return Sort(state, ", ".join(tools) if kind == "process" else f"{kind.capitalize()} {tool}")

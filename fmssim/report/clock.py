@@ -1,15 +1,36 @@
-"""How a scenario's times are shown: by the clock if it has a start, and otherwise in its unit."""
+"""How a scenario's times are shown: with a start as dates, days and hours, and otherwise in its unit."""
 
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
-from fmssim.formats.values import SECONDS
 from fmssim.model.records import ResultRecord
+from fmssim.model.scenario import SECONDS
 from fmssim.model.ticks import TICKS_PER_UNIT, to_time
 from fmssim.report.plots.style import axis
-from fmssim.report.wording import number
+from fmssim.report.wording import number, rounded
 
 _EPOCH = datetime(1970, 1, 1)
+DAY = 86_400  # seconds
+
+
+class Scale(NamedTuple):
+    """The unit in which some numbers are shown."""
+
+    unit: str = ""  # empty for what is no time
+    size: float = 1  # in the scenario's unit
+    is_exact: bool = False  # times on the schedule are, unlike sums and means
+
+    def text(self, value: float) -> str:
+        if self.size == 1:
+            return number(value) if self.is_exact else rounded(value)
+        return number(value / self.size, 1) if abs(value) >= self.size else f"{value / self.size:.2g}"
+
+    def amount(self, value: float) -> str:
+        text = self.text(value)
+        return f"{text} {'day' if (text, self.unit) == ('1', 'days') else self.unit}".rstrip()
+
+    def heading(self, title: str) -> str:
+        return f"{title} ({self.unit})" if self.unit else title
 
 
 class Clock:
@@ -27,6 +48,10 @@ class Clock:
         """Time 0 on a chart's axis. Plotly and JavaScript count clock time in milliseconds from 1970."""
         return (self.start - _EPOCH) / timedelta(milliseconds=1) if self.start else 0
 
+    @property
+    def ticks_per_day(self) -> int:
+        return DAY * TICKS_PER_UNIT // self.seconds_per_unit
+
     def length(self, ticks: int) -> float:
         """A duration on a chart's axis."""
         return ticks * 1000 * self.seconds_per_unit / TICKS_PER_UNIT if self.start else to_time(ticks)
@@ -40,14 +65,28 @@ class Clock:
             return axis(type="date", hoverformat="%a %-d %b %H:%M", **settings)
         return axis(f"Time ({self.unit})", **settings)
 
+    def scale(self, time: float, *, is_work: bool = False, is_exact: bool = True) -> Scale:
+        """For times of about this size: the largest unit of which they hold two. Work is never in days."""
+        units = [*([] if is_work else [("days", DAY)]), ("h", 3600), ("min", 60)] if self.start else []
+        for unit, seconds in units:
+            if abs(time) * self.seconds_per_unit >= 2 * seconds:
+                return Scale(unit, seconds / self.seconds_per_unit)
+        return Scale(self.unit, is_exact=is_exact)
+
     def duration(self, time: float) -> str:
-        return f"{number(time)} {self.unit}"
+        return self.scale(time).amount(time)
 
     def text(self, ticks: int) -> str:
         if self.start is None:
             return self.duration(to_time(ticks))
-        moment = self._moment(self.start, ticks)
-        return f"{moment:%a} {moment.day} {moment:%b %H:%M}" + (f":{moment:%S}" if self.unit == "s" else "")
+        return f"{self.day(ticks)} {self.hour(ticks)}"
+
+    def day(self, ticks: int) -> str:
+        moment = self._moment(self.start or _EPOCH, ticks)
+        return f"{moment:%a} {moment.day} {moment:%b}"
+
+    def hour(self, ticks: int) -> str:
+        return self._moment(self.start or _EPOCH, ticks).strftime("%H:%M:%S" if self.unit == "s" else "%H:%M")
 
     def _moment(self, start: datetime, ticks: int) -> datetime:
         return start + timedelta(milliseconds=round(self.length(ticks)))

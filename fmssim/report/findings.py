@@ -1,95 +1,127 @@
 """What a result means, in plain sentences. The first one is the advice."""
 
-from collections.abc import Sequence
-
+from fmssim.analysis.assessment import Assessment
+from fmssim.analysis.capacity import apparent_centres, groups, utilization
 from fmssim.analysis.figures import gap
-from fmssim.analysis.risk import Risk, best_rule
+from fmssim.analysis.risk import Risk
 from fmssim.analysis.statistics import Estimate
+from fmssim.model.objective import DUE_DATE_TERMS, weights
 from fmssim.model.records import ResultRecord, RunRecord
-from fmssim.report.clock import Clock
-from fmssim.report.run_view import RunView
-from fmssim.report.wording import MODE_NAMES, OBJECTIVE_NAMES, counted, listed, percent, rounded
+from fmssim.model.ticks import to_ticks
+from fmssim.report.clock import Clock, Scale
+from fmssim.report.lateness import due_date_advice, late_count, latest_orders, main_waits
+from fmssim.report.measures import measure
+from fmssim.report.wording import MODE_NAMES, capital, counted, is_time, listed, percent, sole_term
 
-SAFE_CHANCE = 0.9  # a job that is on time less often than this is named
+SAFE_CHANCE = 0.9  # an order that is on time less often than this is named
 
 
 class Findings:
-    def __init__(self, record: ResultRecord, best: RunView, risks: Sequence[Risk], clock: Clock) -> None:
+    def __init__(self, assessment: Assessment, clock: Clock) -> None:
+        record = assessment.record
+        self._assessment = assessment
         self._record = record
-        self._best = best
-        self._risks = risks
+        self._run = record.runs[0]
+        self._risks = assessment.risks
         self._clock = clock
-        self._objective = OBJECTIVE_NAMES[record.scenario.objective]
-        self._rule = best_rule(record)
+        self._objective, self._scale = measure(record, clock)
+        self._term = sole_term(record.scenario.objective)
+        minds_due_dates = not set(weights(record.scenario.objective)).isdisjoint(DUE_DATE_TERMS)
+        self._leads_with_orders = assessment.shop.has_due_dates and bool(clock.start or minds_due_dates)
 
     def sentences(self) -> list[str]:
+        if self._run.violations:
+            return [f"Do not use {_name(self._run)}: it fails the audit."]
+        merits = [self._lead(), self._bound()]
         if self._risks:
-            head = [
-                self._advice_under_risk(),
-                self._spread(),
-                *self._plan_against_rule(),
-                self._undisturbed(),
-            ]
+            calm = f"If nothing goes wrong, {self.outcome()}"
+            spread = [self._spread(), *self._plan_against_rule()]
+            verdict = self._advice_under_risk()
+            head = [f"{verdict} {calm}"] if self._clock.start else [verdict, *spread, calm]
+            merits = [*spread, *merits] if self._clock.start else merits
+        elif len(self._record.runs) > 1:
+            head = [f"Use {_name(self._run)}. {capital(self.outcome(named=False))}"]
         else:
-            head = [self._advice(), self._lead()]
-        rest = [self._bound(), self._late_jobs(), self._jobs_at_risk(), self._bottleneck()]
+            head = [capital(self.outcome())]
+        orders = [*self.due_dates(), self._jobs_at_risk(), self.bottleneck()]
+        rest = [*orders, *merits] if self._leads_with_orders else [*merits, *orders]
         return [sentence for sentence in (*head, *rest) if sentence]
 
-    def _advice(self) -> str:
-        run = self._best.run
-        if run.violations:
-            return f"Do not use {_name(run)}: it fails the audit."
-        if len(self._record.runs) == 1:
-            return f"{_capital(_name(run))} {self._outcome()}."
-        return f"Use {_name(run)}. It {self._outcome()}."
+    def outcome(self, *, named: bool = True) -> str:
+        """What the best run comes to. It starts in lower case, to follow other words."""
+        clock, run = self._clock, self._run
+        subject, length = _name(run) if named else "it", clock.duration(run.makespan)
+        when = f"on {clock.text(to_ticks(run.makespan))}, after {length}" if clock.start else f"in {length}"
+        if self._leads_with_orders:
+            orders = late_count(self._assessment.analyses[0])
+            return f"with {subject}, {orders}, and all work is done {when}."
+        return f"{subject} finishes all work {when}."
 
-    def _outcome(self) -> str:
-        best, clock = self._best, self._clock
-        finish = f"finishes all work in {clock.duration(best.run.makespan)}"
-        if clock.start:
-            finish += f", on {clock.text(best.history.makespan)}"
-        if best.shop.objective == "makespan":
-            return finish
-        return f"has a {self._objective} of {self._amount(best.value)}, and {finish}"
+    def due_dates(self) -> list[str]:
+        if not self._assessment.shop.has_due_dates:
+            return []
+        best = self._assessment.analyses[0]
+        count = "" if self._leads_with_orders else f"In this schedule {late_count(best)}."
+        found = (
+            f"{count} {latest_orders(best, self._clock)}".strip(),
+            main_waits(best),
+            due_date_advice(self._assessment, self._clock),
+        )
+        return [sentence for sentence in found if sentence]
 
-    def _undisturbed(self) -> str:
-        return f"If nothing goes wrong, {_name(self._best.run)} {self._outcome()}. {self._lead()}".strip()
+    def bottleneck(self) -> str:
+        best, shop = self._assessment.analyses[0], self._assessment.shop
+        if best.figures.bottleneck is None or not best.figures.bottleneck.utilization:
+            return ""
+        kind, name, share = best.figures.bottleneck
+        if kind == "vehicles":
+            return f"The bottleneck is transport: vehicles are on a trip {percent(share)} of the time."
+        subject = f"the crew {name}" if kind == "crew" else name
+        sentence = f"The bottleneck is {subject}: it is busy for {percent(share)} of its open hours"
+        for group in groups(shop, apparent_centres(shop)) if kind == "machine" else ():
+            if group.name != name and name in (best.names[member] for member in group.members):
+                together = utilization(best.ticks[member] for member in group.members)
+                return f"{sentence}, and {group.name} as a whole for {percent(together)}."
+        return f"{sentence}."
 
     def _lead(self) -> str:
         """Against the best rule or, for a rule that came first, against the nearest rival."""
-        run, others = self._best.run, self._record.runs[1:]
-        if not run.is_rule and self._rule:
-            return self._against(self._rule, f"the best dispatching rule, {self._rule.method}")
+        run, others, rule = self._run, self._record.runs[1:], self._assessment.best_rule
+        subject = f"Its {self._objective}"
         if not others:
-            return ""
+            return "" if self._term == "makespan" else f"{subject} is {self._amount(run.objective)}."
+        if self._term != "makespan":
+            subject += f", {self._amount(run.objective)},"
+        if not run.is_rule and rule:
+            return self._against(subject, rule, f"the best dispatching rule, {rule.method}")
         rival = next((other for other in others if not other.is_rule), others[0])
-        wins = run.is_rule and not rival.is_rule and self._best.value < self._value(rival) and not self._risks
-        return ("A dispatching rule wins here. " if wins else "") + self._against(rival, _name(rival))
+        wins = run.is_rule and not rival.is_rule and run.objective < rival.objective and not self._risks
+        return ("A dispatching rule wins here. " if wins else "") + self._against(
+            subject, rival, _name(rival)
+        )
 
-    def _against(self, rival: RunRecord, name: str) -> str:
-        value, other = self._best.value, self._value(rival)
+    def _against(self, subject: str, rival: RunRecord, name: str) -> str:
+        value, other = self._run.objective, rival.objective
         if value == other:
-            return f"Its {self._objective} is the same as that of {name}."
+            return f"{subject} is the same as that of {name}."
         share = f" ({percent(abs(other - value) / other, 1)})" if other else ""
         side = "below" if value < other else "above"
-        return f"Its {self._objective} is {self._exact(abs(other - value))}{share} {side} that of {name}."
+        return f"{subject} is {self._amount(abs(other - value))}{share} {side} that of {name}."
 
     def _advice_under_risk(self) -> str:
-        if self._best.run.violations:
-            return self._advice()
         top = self._risks[0]
         name = f"the rule {top.method}" if top.mode == "live" else _way(top)
         if top.difference and not top.difference.significant:
             return f"No clear winner. Best is {name}, but its lead over {top.baseline} is not significant."
         if len(self._risks) == 1:
-            return f"With {name}, expect a {self._objective} of {self._amount(top.estimate.mean)}."
+            return f"With {name}, expect a {self._objective} of {self._mean(top.estimate.mean)}."
         return f"Use {name}."
 
     def _spread(self) -> str:
         top = self._risks[0]
         return (
             f"Over {counted(top.estimate.size, 'replication')}, its {self._objective} averages "
-            f"{self._amount(top.estimate.mean)}, and 9 runs in 10 stay within {self._amount(top.p90)}."
+            f"{self._mean(top.estimate.mean)}, and 9 runs in 10 stay within {self._mean(top.p90)}."
         )
 
     def _plan_against_rule(self) -> list[str]:
@@ -98,14 +130,13 @@ class Findings:
         return [self._way_sentence(risk) for risk in plans if risk.method == plans[0].method]
 
     def _way_sentence(self, risk: Risk) -> str:
-        start = f"{_capital(MODE_NAMES[risk.mode])}, {_plan_name(risk.method)}"
+        start = f"{capital(MODE_NAMES[risk.mode])}, {_plan_name(risk.method)}"
         difference, rule = risk.difference, f"the best rule, {risk.baseline}"
         if difference is None:
-            return f"{start} averages {self._amount(risk.estimate.mean)}{self._interval(risk.estimate)}."
+            return f"{start} averages {self._mean(risk.estimate.mean)}{self._interval(risk.estimate)}."
         side = "better" if difference.mean < 0 else "worse"
-        size = self._amount(abs(difference.mean))
         interval = self._interval(difference, -1 if difference.mean < 0 else 1)
-        comparison = f"is on average {size} {side} than {rule}{interval}"
+        comparison = f"is on average {self._mean(abs(difference.mean))} {side} than {rule}{interval}"
         if difference.mean == 0:
             comparison = f"has the same mean as {rule}"
         if not difference.significant:
@@ -116,63 +147,54 @@ class Findings:
         if estimate.low is None or estimate.high is None:
             return ""
         low, high = sorted((sign * estimate.low, sign * estimate.high))
-        return f" (95% interval {rounded(low)} to {rounded(high)})"
+        scale = self._scale_for(estimate.mean, is_exact=False)
+        return f" (95% interval {scale.text(low)} to {scale.text(high)})"
 
     def _bound(self) -> str:
         bound = self._record.objective_bound
-        distance = gap(self._best.value, bound)
+        distance = gap(self._run.objective, bound)
         calm = " without disturbances" if self._risks else ""
         if distance == 0:
-            return f"That is optimal: no schedule can have a lower {self._objective}{calm}."
+            return f"That is {optimal(self._record)}: no schedule can have a lower {self._objective}{calm}."
         if distance is None:
-            return f"The lower bound on {self._objective} is 0, so it does not tell what could be gained."
+            return ""
+        if not self._assessment.bound_is_close:
+            return f"No schedule can have a {self._objective} below {self._amount(bound)}{calm}."
         return (
-            f"It is {percent(distance, 1)} above the lower bound of {self._exact(bound)}, "
+            f"It is {percent(distance, 1)} above the lower bound of {self._amount(bound)}, "
             "which no schedule can beat."
         )
-
-    def _late_jobs(self) -> str:
-        figures = self._best.figures
-        if not self._best.shop.has_due_dates:
-            return ""
-        if not figures.late_jobs:
-            return "In this schedule every job meets its due date."
-        late = [job.name for job in self._best.jobs_with_due_dates if job.name in figures.late_jobs]
-        sentence = (
-            f"In this schedule {len(late):,} of {counted(len(self._record.scenario.jobs), 'job')} "
-            f"{'is' if len(late) == 1 else 'are'} late, with {counted(figures.late_parts, 'late part')}: "
-            f"{listed(late, 6)}."
-        )
-        if self._best.shop.objective != "tardiness" and not self._best.run.is_rule:
-            return f"{sentence} If due dates matter most, search with the objective tardiness."
-        return sentence
 
     def _jobs_at_risk(self) -> str:
         if not self._risks or not (chances := self._risks[0].on_time):
             return ""
         shaky = sorted((job for job in chances if chances[job] < SAFE_CHANCE), key=chances.__getitem__)
         if not shaky:
-            return f"In the replications every job is on time in at least {percent(SAFE_CHANCE)} of the runs."
+            return (
+                f"In the replications every order is on time in at least {percent(SAFE_CHANCE)} of the runs."
+            )
         jobs = listed([f"{job} ({percent(chances[job])})" for job in shaky], 5)
         return f"Least likely to be on time in the replications: {jobs}."
 
-    def _bottleneck(self) -> str:
-        kind, name, utilization = self._best.figures.bottleneck
-        if not utilization:
-            return ""
-        if kind == "vehicles":
-            return f"The bottleneck is transport: vehicles are on a trip {percent(utilization)} of the time."
-        return f"The bottleneck is {name}: it is busy for {percent(utilization)} of its available time."
-
-    def _value(self, run: RunRecord) -> float:
-        return float(getattr(run, self._record.scenario.objective))
-
-    def _exact(self, value: float) -> str:
-        """A makespan is a time on the schedule, and is not rounded as a mean is."""
-        return self._clock.duration(value) if self._best.shop.objective == "makespan" else self._amount(value)
+    def _scale_for(self, value: float, *, is_exact: bool) -> Scale:
+        if not is_time(self._record.scenario.objective):
+            return self._scale
+        return self._clock.scale(value, is_work=self._term == "changeover", is_exact=is_exact)
 
     def _amount(self, value: float) -> str:
-        return f"{rounded(value)} {self._clock.unit}"
+        return self._scale_for(value, is_exact=self._scale.is_exact).amount(value)
+
+    def _mean(self, value: float) -> str:
+        return self._scale_for(value, is_exact=False).amount(value)
+
+
+def optimal(record: ResultRecord) -> str:
+    """The word, with what it rests on where a warning puts the times in doubt."""
+    if not record.doubts:
+        return "optimal"
+    more = f"; and {counted(len(record.doubts) - 1, 'more warning')}" if len(record.doubts) > 1 else ""
+    doubt = record.doubts[0].rstrip(".")
+    return f"optimal only for the times as they were read, which are in doubt ({doubt}{more})"
 
 
 def _name(run: RunRecord) -> str:
@@ -185,7 +207,3 @@ def _plan_name(method: str) -> str:
 
 def _way(risk: Risk) -> str:
     return f"{_plan_name(risk.method)}, {MODE_NAMES[risk.mode]}"
-
-
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]

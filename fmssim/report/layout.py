@@ -52,6 +52,7 @@ def _environment() -> Environment:
         rounded=wording.rounded,
         percent=wording.percent,
         counted=wording.counted,
+        capital=wording.capital,
     )
     return environment
 

@@ -14,7 +14,7 @@ SEQUENTIAL = ("#f2f7fb", "#9cc3e0", "#2b6299", "#142f4b")  # low to high, for he
 
 
 class Look(NamedTuple):
-    """How a state of a machine or a vehicle is drawn. Lost time is hatched, so it also reads in grey."""
+    """How a state is drawn. Lost time is hatched, so it also reads in grey."""
 
     label: str
     colour: str
@@ -28,6 +28,9 @@ STATE_LOOKS = {
     "loaded": Look("Loaded trip", "#00795c"),
     "empty": Look("Empty trip", "#a5dcc9"),
     "blocked": Look("Blocked", "#d55e00", "/"),
+    "no_fixture": Look("Waits for a fixture", "#999933", "/"),
+    "no_person": Look("Waits for a person", "#cc79a7", "/"),
+    "no_component": Look("Waits for a component", "#44aa99", "/"),
     "down": Look("Down", "#2f3439", "x"),
     "off_shift": Look("Off shift", "#c9ced4", "\\"),
     "starved": Look("Starved", "#edf0f3"),
@@ -35,7 +38,27 @@ STATE_LOOKS = {
 }
 PATH_LOOKS = STATE_LOOKS | {
     "travel": Look("Travel", STATE_LOOKS["loaded"].colour),
-    "waiting": Look("Waiting", STATE_LOOKS["off_shift"].colour),
+    "resting": Look("Resting", "#88ccee"),
+    "queue": Look("Other work", "#d55e00"),
+    "waiting": Look("Waiting", "#8a97a3"),
+}
+
+
+class DelayLook(NamedTuple):
+    label: str
+    look: str  # one of those above
+
+
+DELAY_LOOKS = {  # by the reason of a delay
+    "component": DelayLook("Components", "no_component"),
+    "queue": DelayLook("Behind other work", "queue"),
+    "changeover": DelayLook("Its changeovers", "setup"),
+    "closed": DelayLook("Closed hours", "off_shift"),
+    "unit": DelayLook("Fixtures, pallets, places or tools", "no_fixture"),
+    "person": DelayLook("People", "no_person"),
+    "vehicle": DelayLook("Vehicles", "empty"),
+    "turn": DelayLook("Its turn", "waiting"),
+    "resting": DelayLook("Resting", "resting"),
 }
 
 # For jobs and tools, which also carry their names. Light, so that they stand apart from the states.

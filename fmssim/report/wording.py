@@ -1,11 +1,76 @@
-"""Numbers and lists as a reader wants them."""
+"""Numbers, lists and objectives as a reader wants them."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
+from decimal import Decimal
 
-OBJECTIVE_NAMES = {"makespan": "makespan", "tardiness": "weighted tardiness", "flow_time": "mean flow time"}
+from fmssim.model.objective import weights
+from fmssim.model.scenario import Objective, Term
+
+TERM_NAMES: dict[Term, str] = {
+    "makespan": "makespan",
+    "tardiness": "weighted tardiness",
+    "job_tardiness": "weighted order tardiness",
+    "jobs_late": "weighted count of late orders",
+    "flow_time": "mean flow time",
+    "changeover": "changeover time",
+}
+_CAUSE_NAMES = {
+    "component": "the component {}",
+    "queue": "other work on {}",
+    "changeover": "the changeover on {}",
+    "closed": "closed hours of {}",
+    "unit": "{}",
+    "person": "someone from {}",
+    "vehicle": "a vehicle",
+    "turn": "a turn in the sequence",
+    "resting": "resting after an operation",
+}
 MODE_NAMES = {"live": "deciding live", "plan": "followed strictly", "priorities": "followed as priorities"}
+
+
+def sole_term(objective: Objective) -> Term | None:
+    """The term that the objective is, unless it is a weighted sum."""
+    terms = weights(objective)
+    return next(iter(terms)) if list(terms.values()) == [1] else None
+
+
+def objective_name(objective: Objective) -> str:
+    term = sole_term(objective)
+    return TERM_NAMES[term] if term else "weighted sum"
+
+
+def objective_formula(objective: Objective) -> str:
+    """Such as "makespan + 0.2 x tardiness", in the names that a scenario uses. A sole term is spelled out."""
+    if sole_term(objective):
+        return objective_name(objective)
+    terms = weights(objective).items()
+    return " + ".join(term if weight == 1 else f"{_plain(weight)} \u00d7 {term}" for term, weight in terms)
+
+
+def objective_flag(objective: Objective) -> str:
+    return "--objective " + ",".join(
+        f"{term}={_plain(weight)}" for term, weight in weights(objective).items()
+    )
+
+
+def is_time(objective: Objective) -> bool:
+    """A count of orders has no unit, and neither has a sum of different things."""
+    return sole_term(objective) not in (None, "jobs_late")
+
+
+def cause_name(reason: str, name: str) -> str:
+    """What a part waits for."""
+    return _CAUSE_NAMES[reason].format(name)
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def _plain(weight: float) -> str:
+    return f"{Decimal(str(weight)).normalize():f}"
 
 
 def number(value: float, decimals: int = 4) -> str:

@@ -6,14 +6,13 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from fmssim.analysis.assessment import Assessment
 from fmssim.analysis.figures import gap
-from fmssim.analysis.risk import risks
 from fmssim.formats.files import FilePath, write_atomically
 from fmssim.formats.results import write_result
 from fmssim.formats.schedules import activity_rows, write_schedule
-from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError
-from fmssim.model.objective import TERMS
+from fmssim.model.objective import weights
 from fmssim.model.records import ResultRecord, RunRecord
 from fmssim.solving.folders import (
     REPORT_FILE,
@@ -31,6 +30,9 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 WORKBOOK_ACTIVITIES = 5_000
+# In DataFrames the others come last, so that no column moves for a program that counts them.
+_FIRST_MEASURES = ("makespan", "tardiness", "flow_time")
+_LAST_MEASURES = ("job_tardiness", "jobs_late", "changeover", "objective")
 
 
 class Result:
@@ -41,7 +43,7 @@ class Result:
         self._inputs = tuple(path.absolute() for path in inputs)
 
     def __repr__(self) -> str:
-        objective = self.record.scenario.objective
+        objective = " + ".join(weights(self.record.scenario.objective))
         runs = ", ".join(f"{run.method} {run.objective:g}" for run in self.record.runs)
         return f"<Result of {self.record.scenario.name!r}, {objective}: {runs}>"
 
@@ -75,17 +77,18 @@ class Result:
         rows = [
             {
                 "method": run.method,
-                **{name: getattr(run, name) for name in (*TERMS, "objective")},
+                **{name: getattr(run, name) for name in _FIRST_MEASURES},
                 "gap": gap(run.objective, record.objective_bound),
                 **{name: value for name, value in figures.items() if name != "time_by_state"},
                 "search_seconds": run.search_seconds,
+                **{name: getattr(run, name) for name in _LAST_MEASURES},
             }
             for run, figures in zip(record.runs, self._figures, strict=True)
         ]
         return DataFrame(rows).set_index("method")
 
     def utilization(self, method: str | None = None) -> "DataFrame":
-        """A row for each machine and vehicle, with its time in each state. A row adds up to the makespan."""
+        """A row for each machine, vehicle and person, with its time in each state up to the makespan."""
         from pandas import DataFrame
 
         figures = self._figures[self.record.runs.index(self.run(method))]
@@ -96,7 +99,7 @@ class Result:
         """A row for each method and mode of running it, the best mean first. Empty without replications."""
         from pandas import DataFrame
 
-        return DataFrame([{"method": risk.method, **risk_figures(risk)} for risk in risks(self.record)])
+        return DataFrame([{"method": risk.method, **risk_figures(risk)} for risk in self.assessment.risks])
 
     def schedule(self, method: str | None = None) -> "DataFrame":
         """A row for each activity, as in `schedule.csv`."""
@@ -118,8 +121,7 @@ class Result:
             )
             for number, replication in enumerate(replications, start=1)
         ]
-        columns = ["method", "mode", "replication", "makespan", "tardiness", "flow_time", "late_jobs"]
-        columns += [name for name in (*TERMS, "objective") if name not in columns]
+        columns = ["method", "mode", "replication", *_FIRST_MEASURES, "late_jobs", *_LAST_MEASURES]
         return DataFrame(rows, columns=columns)
 
     def gantt_figure(self, method: str | None = None) -> "Figure":
@@ -157,18 +159,22 @@ class Result:
             SCHEDULE_FILE: schedule,
             # An earlier run's workbook would pass for this one's.
             WORKBOOK_FILE: schedule if wants_workbook else lambda file: file.unlink(missing_ok=True),
-            REPORT_FILE: lambda file: write_atomically(file, render_report(self.record)),
+            REPORT_FILE: lambda file: write_atomically(file, render_report(self.assessment)),
         }
         write_each(target, writers)
         return target
 
     @cached_property
+    def assessment(self) -> Assessment:
+        """For fmssim's own use: the files and the terminal draw on one analysis of each run."""
+        return Assessment(self.record)
+
+    @cached_property
     def _figures(self) -> list[dict[str, Any]]:
-        shop = build_shop(self.record.scenario)
-        return [run_figures(shop, run) for run in self.record.runs]
+        return list(map(run_figures, self.record.runs, self.assessment.analyses))
 
     def _figures_with_risks(self) -> list[dict[str, Any]]:
-        spread = risks(self.record)
+        spread = self.assessment.risks
         return [
             {**figures, "risk": [risk_figures(risk) for risk in spread if risk.method == run.method]}
             for run, figures in zip(self.record.runs, self._figures, strict=True)

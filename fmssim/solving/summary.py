@@ -2,19 +2,18 @@
 
 from typing import Any
 
-from fmssim.analysis.figures import figures
 from fmssim.analysis.risk import Risk
+from fmssim.analysis.run import Analysis
 from fmssim.analysis.statistics import Estimate
 from fmssim.model.records import RunRecord
-from fmssim.model.shop import Shop
 from fmssim.model.ticks import to_time
 
 
-def run_figures(shop: Shop, run: RunRecord) -> dict[str, Any]:
+def run_figures(run: RunRecord, analysis: Analysis) -> dict[str, Any]:
     """Empty for a run that fails the audit, since its figures would mean nothing."""
     if run.violations:
         return {}
-    found = figures(shop, run.activities)
+    found = analysis.figures
     return {
         "work_in_progress": found.work_in_progress,
         "peak_work_in_progress": found.peak_work_in_progress,
@@ -23,10 +22,10 @@ def run_figures(shop: Shop, run: RunRecord) -> dict[str, Any]:
         "tool_changes": found.tool_changes,
         "setups": found.setups,
         "empty_travel": found.empty_travel,
-        "bottleneck": found.bottleneck.name,
+        "bottleneck": found.bottleneck.name if found.bottleneck else None,
         "time_by_state": {
             resource: {state: to_time(ticks) for state, ticks in states.items()}
-            for resource, states in (found.machine_ticks | found.vehicle_ticks).items()
+            for resource, states in zip(analysis.names, analysis.ticks, strict=True)
         },
     }
 

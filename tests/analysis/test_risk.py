@@ -45,13 +45,14 @@ def test_intervals_cover_the_true_mean_95_times_in_100(size):
 
 def run(method, values=(), priorities=(), late=(), tardiness=0):
     def replications(numbers):
-        return tuple(Replication(value + 100, value, 0, ("A",) if value in late else ()) for value in numbers)
+        return tuple(Replication(value + 100, value, 0, ("A",) if value in late else (), objective=value) for value in numbers)
 
     return RunRecord(
         method=method,
         seed=1,
         makespan=100,
         tardiness=tardiness,
+        objective=tardiness,
         flow_time=0,
         activities=[],
         planned_makespan=100 if method == "aco" else None,

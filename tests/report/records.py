@@ -70,7 +70,10 @@ def as_colony(run, method="aco"):
 
 def replications(*makespans, late=()):
     """The jobs in `late` are late in the first replication only."""
-    return tuple(Replication(value, 0, 0, () if index else late) for index, value in enumerate(makespans))
+    return tuple(
+        Replication(value, 0, 0, () if index else late, objective=value)
+        for index, value in enumerate(makespans)
+    )
 
 
 def with_risk(record, *, strict, priorities, rule, late=()):

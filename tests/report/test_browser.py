@@ -74,7 +74,7 @@ def test_hovering_clicking_and_choosing(open_page):
         chart.hover(position=point(page, "Due", 8))
         assert "Missed: short" in page.inner_text("#hover-label")
 
-        choose(page, "#gantt-rows", "by job")
+        choose(page, "#gantt-rows", "by order")
         chart.hover(position=point(page, "long", 9.5))
         assert page.inner_text("#hover-label").startswith("M2: Processing")
         page.check("#gantt-critical")
@@ -83,7 +83,7 @@ def test_hovering_clicking_and_choosing(open_page):
         )
         assert faded.count(True) == 1
 
-        heading = page.locator("#methods thead button").nth(1)
+        heading = page.get_by_role("button", name="All done")
         for order in (["spt", "lpt"], ["lpt", "spt"]):
             heading.press("Enter")
             assert page.locator("#methods tbody th").all_inner_texts() == order
@@ -134,8 +134,10 @@ def test_names_stay_text(open_page):
         for name in ("Saw", "cut", "blade"):
             assert HOSTILE + name in page.inner_text("#hover-label")
             assert HOSTILE + name in page.inner_text("#part-path")
-        page.locator("#utilization .point").first.hover(force=True)
-        assert HOSTILE + "Saw" in page.locator("#utilization .hovertext").text_content()
+        for section in ("#utilization", "#order-path"):
+            assert HOSTILE + "Saw" in page.inner_text(section)
+        for section in ("#jobs", "#work-list"):
+            assert HOSTILE + "gear" in page.inner_text(section)
         assert HOSTILE + "Mill" in page.text_content("#floor")
         assert page.locator("img, svg a, a:not([href^='#'])").count() == 0
 
@@ -150,7 +152,7 @@ def test_nothing_is_cut_off_on_a_phone_or_on_paper(open_page):
         page.emulate_media(media="print")
         page.evaluate("dispatchEvent(new Event('beforeprint'))")
         assert page.evaluate("document.body.scrollWidth") == 700
-        assert page.locator("#utilization .main-svg").first.get_attribute("width") == "700"
+        assert page.locator("#work-in-progress .main-svg").first.get_attribute("width") == "700"
 
 
 def test_many_parts_come_in_pages(open_page):
@@ -159,7 +161,7 @@ def test_many_parts_come_in_pages(open_page):
     )
     with open_page(render_report(record)) as page:
         assert page.locator("#gantt-page").is_hidden()
-        choose(page, "#gantt-part", "J #65")
+        page.fill("#gantt-part", "J #65")
         choose(page, "#gantt-rows", "by job")
         assert page.input_value("#gantt-page") == "J #61 to J #70"
         assert page.evaluate("gantt.charts[0].scene.lanes.length") == 10

@@ -1,16 +1,16 @@
 from dataclasses import replace
 
-from fmssim.analysis.risk import risks
-from fmssim.model.build import build_shop
+import pytest
+
+from fmssim.analysis.assessment import Assessment
+from fmssim.model.reading import Remarks
 from fmssim.report.clock import Clock
 from fmssim.report.findings import Findings
-from fmssim.report.run_view import RunView
-from tests.report.records import as_colony, two_jobs, with_risk
+from tests.report.records import as_colony, compared, two_jobs, with_risk
 
 
 def sentences(record):
-    best = RunView(build_shop(record.scenario), record.runs[0])
-    return Findings(record, best, risks(record), Clock(record)).sentences()
+    return Findings(Assessment(record), Clock(record)).sentences()
 
 
 def test_the_advice_gives_the_lead_the_bound_the_due_dates_and_the_bottleneck():
@@ -20,8 +20,8 @@ def test_the_advice_gives_the_lead_the_bound_the_due_dates_and_the_bottleneck():
         "Use the aco schedule. It finishes all work in 11 min.",
         "Its makespan is 4 min (26.7%) below that of the best dispatching rule, lpt.",
         "It is 10.0% above the lower bound of 10 min, which no schedule can beat.",
-        "In this schedule every job meets its due date.",
-        "The bottleneck is M1: it is busy for 91% of its available time.",
+        "In this schedule the order is on time.",
+        "The bottleneck is M1: it is busy for 91% of its open hours.",
     ]
 
 
@@ -29,7 +29,7 @@ def test_late_jobs_are_named():
     record = two_jobs()
     found = sentences(replace(record, runs=record.runs[1:]))
     assert found[0] == "The rule lpt finishes all work in 15 min."
-    assert "In this schedule 1 of 2 jobs is late, with 1 late part: short." in found
+    assert "In this schedule the order is late. Late: short by 7 min." in found
 
 
 def test_a_rule_that_beats_the_colony_is_said_to_win():
@@ -49,12 +49,12 @@ def test_a_tie_is_no_lead_and_the_bound_proves_an_optimum():
 def test_a_bound_of_zero_gives_no_percentage():
     record = two_jobs(objective="tardiness")
     found = sentences(replace(record, runs=record.runs[1:], objective_bound=0))
-    assert found[0] == "The rule lpt has a weighted tardiness of 7 min, and finishes all work in 15 min."
-    assert "%" not in found[1]
+    assert found[0] == "With the rule lpt, the order is late, and all work is done in 15 min."
+    assert found[-1] == "Its weighted tardiness is 7 min."
 
 
 def test_the_finish_is_given_by_the_clock():
-    assert sentences(two_jobs(start="2027-01-11 23:55"))[0].endswith("11 min, on Tue 12 Jan 00:06.")
+    assert sentences(two_jobs(start="2027-01-11 23:55"))[0].endswith("on Tue 12 Jan 00:06, after 11 min.")
 
 
 def test_a_schedule_that_fails_the_audit_is_not_advised():
@@ -86,3 +86,59 @@ def test_one_replication_proves_nothing():
     found = sentences(with_risk(two_jobs(), strict=(10,), priorities=(11,), rule=(20,)))
     assert found[0].startswith("No clear winner.")
     assert "interval" not in " ".join(found)
+
+
+def long_or_short(methods=("spt", "edd"), **extra):
+    """spt has the lower mean flow time, 42 h against 66 h, but makes `long` 12 h late. edd is on time."""
+    jobs = {
+        "long": {"due": 60, "operations": [{"times": {"M": 60}}]},
+        "short": {"due": 72, "operations": [{"times": {"M": 12}}]},
+    }
+    return compared(methods, time_unit="h", machines=["M"], jobs=jobs, **{"objective": "flow_time", **extra})
+
+
+def test_with_a_start_late_orders_and_dates_come_first():
+    assert sentences(long_or_short(["spt"], start="2027-01-11 06:00"))[:3] == [
+        "With the rule spt, 1 of 2 orders is late, and all work is done on Thu 14 Jan 06:00, after 3 days.",
+        "Late: long by 12 h.",
+        "In open hours, the late order waited mostly for other work on M (100%).",
+    ]
+
+
+def test_a_winner_that_is_later_than_a_rule_comes_with_a_flag_that_turns_the_ranking():
+    (advice,) = (sentence for sentence in sentences(long_or_short()) if "--objective" in sentence)
+    assert advice == (
+        "The rule edd keeps due dates better than spt: 0 late orders against 1, and a weighted order "
+        "tardiness of 0 h against 12 h. To weigh that, add --objective flow_time=1,job_tardiness=4"
+    )
+    weighed = long_or_short(objective={"flow_time": 1, "job_tardiness": 4})
+    assert weighed.runs[0].method == "edd"
+    assert "Its weighted sum, 66, is 24 (26.7%) below that of the rule spt." in sentences(weighed)
+    assert not any("--objective" in sentence for sentence in sentences(weighed))
+
+
+def test_a_colony_alone_says_that_due_dates_did_not_count():
+    record = long_or_short(["spt"])
+    text = " ".join(sentences(replace(record, runs=(as_colony(record.runs[0]),))))
+    assert "Due dates did not count in this objective. To weigh them, add --objective flow_time=1," in text
+
+
+@pytest.mark.parametrize(
+    ("bound", "sentence"),
+    [
+        (8, "It is 37.5% above the lower bound of 8 min, which no schedule can beat."),
+        (2, "No schedule can have a makespan below 2 min."),
+    ],
+)
+def test_a_gap_is_given_only_where_the_bound_is_close(bound, sentence):
+    assert sentences(replace(two_jobs(), objective_bound=bound))[2] == sentence
+
+
+def test_an_optimum_names_the_doubt_that_it_rests_on():
+    record, doubt = two_jobs(), "the column Queue looks like a time, and is not used"
+    scenario = record.scenario.with_remarks(Remarks((doubt,), (doubt,)))
+    (claim,) = (
+        one for one in sentences(replace(record, scenario=scenario, objective_bound=11)) if "optimal" in one
+    )
+    assert "only for the times as they were read" in claim
+    assert doubt in claim

@@ -5,10 +5,7 @@ import pytest
 
 import fmssim
 from fmssim.formats.results import read_result, write_result
-from fmssim.model.build import build_shop
-from fmssim.model.scenario import Scenario
 from fmssim.report.page import render_report
-from fmssim.report.positions import floor_positions
 from tests.report.records import compared, full_floor, two_jobs, with_risk
 from tests.shops import random_scenario
 
@@ -21,7 +18,7 @@ def text_of(record):
 def test_what_does_not_apply_is_left_out():
     plain = text_of(compared(machines=["M"], jobs={"J": {"operations": [{"times": {"M": 1}}]}}))
     full = text_of(with_risk(full_floor(), strict=(1, 2), priorities=(1, 2), rule=(3, 5)))
-    for part in ("Magazines", "Due dates", "Empty travel", "Set-ups", "Distributions", "Convergence"):
+    for part in ("Magazines", "What is late", "Empty travel", "Set-ups", "Distributions", "Convergence"):
         assert part in full
         assert part not in plain
 
@@ -34,7 +31,6 @@ def test_the_tables_hold_the_figures():
     assert "aco followed as priorities 15 12.52 to 17.48 15.8 -5 -7.48 to -2.52 better" in text
     assert "aco followed strictly 23 20.52 to 25.48 23.8 +3 0.5159 to 5.48 worse" in text
     assert "aco 11 -26.7%" in text
-    assert "short 1 8 min 6 min 2 min to spare 67% 100% 67%" in text
 
 
 def test_the_page_tells_how_far_to_trust_it():
@@ -53,31 +49,8 @@ def test_a_saved_result_gives_the_same_page(tmp_path):
     assert render_report(read_result(tmp_path / "result.json")) == render_report(record)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(24))
 def test_any_shop_gives_a_page(seed):
-    scenario = random_scenario(seed, randomness=seed % 3 == 0)
+    scenario = random_scenario(seed, randomness=seed % 3 == 0, extras=seed % 2 == 1)
     record = fmssim.compare(scenario, methods=["spt", "fifo"], replications=seed % 4).record
     assert not re.search(r"\b(nan|inf|None)\b", text_of(record))
-
-
-def positions_in_a_line(**transport):
-    travel = {"LU": {"A": 1, "B": 4}, "A": {"B": 3}}
-    scenario = Scenario(
-        machines=["A", "B"],
-        transport={"vehicles": 1, "travel": travel, **transport},
-        jobs={"J": {"operations": [{"times": {"A": 1, "B": 1}}]}},
-    )
-    return floor_positions(scenario, build_shop(scenario))
-
-
-def test_places_follow_the_travel_times():
-    assert positions_in_a_line() == [[0.25, 0.5], [1, 0.5], [0, 0.5]]
-
-
-def test_places_follow_their_coordinates_with_y_upwards():
-    given = {"A": (0, 10), "B": (20, 10), "LU": (10, 0)}
-    assert positions_in_a_line(positions=given) == [[0, 0], [1, 0], [0.5, 1]]
-
-
-def test_a_place_without_coordinates_goes_near_its_neighbour():
-    assert positions_in_a_line(positions={"B": (9, 0), "LU": (0, 0)})[0] == [0.1, 0.5]

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fmssim.model.scenario import Objective
+from fmssim.report.clock import Scale
+from fmssim.report.wording import capital, is_time, objective_formula, objective_name, sole_term
 
 Levels = tuple[int, ...]  # for each factor, the index of its value
 Group = tuple[int, int] | None  # the runs at one level of one factor, by their indexes, or else all runs
@@ -71,11 +73,21 @@ class ScenarioData:
     @property
     def measure(self) -> str:
         """What an observation's value is."""
-        return self.objective.replace("_", " ")
+        return objective_name(self.objective)
+
+    @property
+    def scale(self) -> Scale:
+        """The scenario's unit, as in `results.csv`."""
+        return Scale(self.time_unit if is_time(self.objective) else "")
 
     @property
     def measure_title(self) -> str:
-        return f"{self.measure.capitalize()} ({self.time_unit})"
+        return self.scale.heading(capital(self.measure))
+
+    @property
+    def formula(self) -> str:
+        """Empty unless the objective is a weighted sum."""
+        return "" if sole_term(self.objective) else objective_formula(self.objective)
 
 
 @dataclass(frozen=True)

@@ -122,7 +122,7 @@ def _curve_charts(study: StudyData, scenario: ScenarioData) -> Iterator[tuple[st
         for index, factor in factors.items()
     }
     looks: list[tuple[str, str, dict[str, str]]] = [
-        ("mean", f"Ants' mean {scenario.measure} ({scenario.time_unit})", {}),
+        ("mean", scenario.scale.heading(f"Ants' mean {scenario.measure}"), {}),
         ("share_on_best", "Ants on the best tour", {"tickformat": ".0%", "rangemode": "tozero"}),
         ("branching", "Node branching", {"rangemode": "tozero"}),
     ]

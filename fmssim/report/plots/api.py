@@ -2,23 +2,23 @@
 
 from plotly.graph_objects import Figure
 
+from fmssim.analysis.run import Analysis
 from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError
 from fmssim.model.records import ResultRecord
 from fmssim.report.clock import Clock
 from fmssim.report.plots.comparison import convergence_plot
 from fmssim.report.plots.run import gantt_plot, utilization_plot
-from fmssim.report.run_view import RunView
 
 
 def gantt_figure(record: ResultRecord, method: str | None = None) -> Figure:
-    """A row for each machine and vehicle, and a trace for each state."""
-    return Figure(gantt_plot(_view(record, method), Clock(record)))
+    """A row for each machine, vehicle and person, and a trace for each state."""
+    return Figure(gantt_plot(_analysis(record, method), Clock(record)))
 
 
 def utilization_figure(record: ResultRecord, method: str | None = None) -> Figure:
-    """Each machine's and vehicle's time by state, in percent of the makespan."""
-    return Figure(utilization_plot(_view(record, method), Clock(record)))
+    """Each resource's time by state, in percent of the makespan."""
+    return Figure(utilization_plot(_analysis(record, method), Clock(record)))
 
 
 def convergence_figure(record: ResultRecord) -> Figure:
@@ -26,8 +26,9 @@ def convergence_figure(record: ResultRecord) -> Figure:
     return Figure(convergence_plot(record))
 
 
-def _view(record: ResultRecord, method: str | None) -> RunView:
+def _analysis(record: ResultRecord, method: str | None) -> Analysis:
     runs = {run.method: run for run in record.runs}
     if method is not None and method not in runs:
         raise InputError(f"no run of {method!r} to draw; choose from {', '.join(runs)}")
-    return RunView(build_shop(record.scenario), record.runs[0] if method is None else runs[method])
+    run = record.runs[0] if method is None else runs[method]
+    return Analysis(build_shop(record.scenario), run.activities)

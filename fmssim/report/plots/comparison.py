@@ -6,19 +6,20 @@ from typing import Any
 from fmssim.analysis.risk import Risk, best_rule
 from fmssim.analysis.statistics import Estimate
 from fmssim.model.records import ResultRecord, RunRecord
+from fmssim.report.clock import Scale
+from fmssim.report.measures import Measure
 from fmssim.report.palette import ACCENT, INK, MUTED, NEUTRAL, series_colour
 from fmssim.report.plots.style import FigureData, axis, figure, plain_label, rows_axis, short_label
-from fmssim.report.wording import OBJECTIVE_NAMES, rounded
+from fmssim.report.wording import capital, is_time, objective_name, rounded
 
 MOST_POINTS = 300
 Trace = dict[str, Any]
 
 
-def objective_title(record: ResultRecord) -> str:
-    return f"{OBJECTIVE_NAMES[record.scenario.objective].capitalize()} ({record.scenario.time_unit})"
-
-
 def convergence_plot(record: ResultRecord) -> FigureData:
+    """In the scenario's unit, as `result.json` has it."""
+    objective = record.scenario.objective
+    scale = Scale(record.scenario.time_unit if is_time(objective) else "")
     searches = [run for run in record.runs if run.convergence]
     end = max((_seconds(run) for run in searches), default=0) or 1
     traces = [
@@ -26,7 +27,7 @@ def convergence_plot(record: ResultRecord) -> FigureData:
     ]
     leader = best_rule(record)
     others = [run for run in record.runs if run.is_rule and run is not leader]
-    values = {run.method: getattr(run, record.scenario.objective) for run in record.runs}
+    values = {run.method: run.objective for run in record.runs}
     if leader:
         name, level = f"Best rule ({short_label(leader.method)})", {leader.method: values[leader.method]}
         traces.append(_levels(name, level, end, color=INK, width=1.5, dash="dash"))
@@ -38,16 +39,19 @@ def convergence_plot(record: ResultRecord) -> FigureData:
     # Plotly draws the last trace on top, and the first ones here matter most.
     ranked = [trace | {"legendrank": rank} for rank, trace in enumerate(traces, start=1)]
     return figure(
-        ranked[::-1], height=380, xaxis=axis("Search time (s)"), yaxis=axis(objective_title(record))
+        ranked[::-1],
+        height=380,
+        xaxis=axis("Search time (s)"),
+        yaxis=axis(scale.heading(capital(objective_name(objective)))),
     )
 
 
-def distribution_plot(record: ResultRecord, risks: Sequence[Risk]) -> FigureData:
+def distribution_plot(objective: Measure, risks: Sequence[Risk]) -> FigureData:
     traces = [
         {
             "type": "box",
             "orientation": "h",
-            "x": list(risk.values),
+            "x": [value / objective.scale.size for value in risk.values],
             "y0": row,
             "name": _risk_label(risk),
             "boxpoints": "all" if len(risk.values) <= MOST_POINTS else "outliers",
@@ -61,26 +65,26 @@ def distribution_plot(record: ResultRecord, risks: Sequence[Risk]) -> FigureData
         }
         for row, risk in enumerate(risks)
     ]
-    return _by_risk(traces, risks, axis(objective_title(record)))
+    return _by_risk(traces, risks, axis(capital(objective.heading)))
 
 
-def difference_plot(record: ResultRecord, risks: Sequence[Risk]) -> FigureData:
+def difference_plot(objective: Measure, risks: Sequence[Risk]) -> FigureData:
     """Each method's paired difference from the best rule, with its interval."""
-    traces = [_difference_trace(row, risk) for row, risk in enumerate(risks)]
-    title = f"Difference ({record.scenario.time_unit}); left of 0 is better"
+    traces = [_difference_trace(row, risk, objective.scale) for row, risk in enumerate(risks)]
+    title = f"{objective.scale.heading('Difference')}; left of 0 is better"
     return _by_risk(traces, risks, axis(title, zeroline=True, zerolinecolor=MUTED))
 
 
-def _difference_trace(row: int, risk: Risk) -> Trace:
+def _difference_trace(row: int, risk: Risk, scale: Scale) -> Trace:
     mean, low, high, _ = difference = risk.difference or Estimate(0, None, None, 0)
     colour = _risk_colour(risk)
     return {
         "type": "scatter",
         "mode": "markers",
-        "x": [mean],
+        "x": [mean / scale.size],
         "y": [row],
         "error_x": {
-            "array": [(high or 0) / 2 - (low or 0) / 2],
+            "array": [((high or 0) - (low or 0)) / 2 / scale.size],
             "color": colour,
             "thickness": 1.5,
             "width": 3,
@@ -90,7 +94,7 @@ def _difference_trace(row: int, risk: Risk) -> Trace:
             "line": {"color": colour, "width": 1.5},
             "size": 8,
         },
-        "hovertext": f"{_risk_label(risk)}: {rounded(mean)}",
+        "hovertext": f"{_risk_label(risk)}: {scale.amount(mean)}",
         "hoverinfo": "text",
     }
 

@@ -3,48 +3,60 @@
 from collections import defaultdict
 from typing import Any
 
-from fmssim.analysis.timelines import Level, work_in_progress_in
+import numpy as np
+
+from fmssim.analysis.run import Analysis
+from fmssim.analysis.spans import Levels
+from fmssim.analysis.timelines import work_in_progress
+from fmssim.model.plan import NONE
 from fmssim.model.ticks import to_time
-from fmssim.report.bars import NONE, Bar
+from fmssim.report.bars import Bars
 from fmssim.report.clock import Clock
 from fmssim.report.palette import ACCENT, STATE_LOOKS, Look
 from fmssim.report.plots.style import FigureData, axis, figure, plain_label, rows_axis, short_label
-from fmssim.report.run_view import RunView
 
 MOST_LEVELS = 1200  # about one for each pixel
 
 
-def gantt_plot(view: RunView, clock: Clock) -> FigureData:
-    by_state: dict[str, list[Bar]] = defaultdict(list)
-    for bar in view.bars.all():
-        by_state[bar.state].append(bar)
+def gantt_plot(analysis: Analysis, clock: Clock) -> FigureData:
+    bars = Bars(analysis)
+    starts, ends = bars.start.tolist(), bars.end.tolist()
+    # Work that needs a person is drawn twice: in the machine's row and in the person's.
+    by_state: dict[str, list[tuple[int, int]]] = defaultdict(list)
+    for rows in (bars.resource, bars.person):
+        for bar in np.flatnonzero(rows != NONE).tolist():
+            by_state[bars.sorts[bars.sort[bar]].state].append((bar, int(rows[bar])))
     traces = [
         {
             **_bar_trace(look),
-            "y": [bar.resource for bar in bars],
-            "base": [clock.position(bar.start) for bar in bars],
-            "x": [clock.length(bar.end - bar.start) for bar in bars],
-            "text": [plain_label(_part_name(view, bar)) for bar in bars],
-            "hovertext": ["<br>".join(map(plain_label, _describe(view, bar, clock))) for bar in bars],
+            "y": [row for _, row in placed],
+            "base": [clock.position(starts[bar]) for bar, _ in placed],
+            "x": [clock.length(ends[bar] - starts[bar]) for bar, _ in placed],
+            "text": [plain_label(_part_name(analysis, bars.part[bar])) for bar, _ in placed],
+            "hovertext": [
+                "<br>".join(map(plain_label, _describe(analysis, bars, bar, clock))) for bar, _ in placed
+            ],
         }
         for state, look in STATE_LOOKS.items()
-        if (bars := by_state[state])
+        if (placed := by_state[state])
     ]
-    span = [clock.position(0), clock.position(max(view.history.makespan, 1))]
-    return _by_resource(traces, view.bars.resources, barmode="overlay", xaxis=clock.axis(range=span))
+    span = [clock.position(0), clock.position(max(analysis.history.makespan, 1))]
+    return _by_resource(traces, analysis.names, barmode="overlay", xaxis=clock.axis(range=span))
 
 
-def utilization_plot(view: RunView, clock: Clock) -> FigureData:
-    makespan = view.history.makespan
+def utilization_plot(analysis: Analysis, clock: Clock) -> FigureData:
+    """An unlimited machine has no utilization, and so no row."""
+    unlimited = {machine.name for machine in analysis.shop.machines if machine.unlimited}
+    limited = {
+        name: own for name, own in zip(analysis.names, analysis.ticks, strict=True) if name not in unlimited
+    }
     traces = []
-    for state in states_in_use(view):
+    for state in states_in_use(analysis):
         look = STATE_LOOKS[state]
         rows = [
-            (row, name, ticks[state])
-            for row, (name, ticks) in enumerate(view.ticks_by_state.items())
-            if state in ticks
+            (row, name, ticks[state]) for row, (name, ticks) in enumerate(limited.items()) if state in ticks
         ]
-        shares = [100 * ticks / makespan for _, _, ticks in rows]
+        shares = [100 * ticks / analysis.history.makespan for _, _, ticks in rows]
         trace = {
             "y": [row for row, _, _ in rows],
             "x": [round(share, 4) for share in shares],
@@ -56,41 +68,41 @@ def utilization_plot(view: RunView, clock: Clock) -> FigureData:
         }
         traces.append(_bar_trace(look) | trace)
     shares_axis = axis("Share of the makespan", range=[0, 100], ticksuffix="%", fixedrange=True)
-    return _by_resource(traces, view.bars.resources, barmode="stack", xaxis=shares_axis)
+    return _by_resource(traces, list(limited), barmode="stack", xaxis=shares_axis)
 
 
-def states_in_use(view: RunView) -> list[str]:
-    times = view.ticks_by_state.values()
-    return [state for state in STATE_LOOKS if any(ticks.get(state) for ticks in times)]
+def states_in_use(analysis: Analysis) -> list[str]:
+    return [state for state in STATE_LOOKS if any(ticks.get(state) for ticks in analysis.ticks)]
 
 
-def work_in_progress_plot(view: RunView, clock: Clock) -> FigureData:
-    levels = _outline(work_in_progress_in(view.history))
+def work_in_progress_plot(analysis: Analysis, clock: Clock) -> FigureData:
+    times, values = _outline(work_in_progress(analysis.history))
     trace = {
         "type": "scatter",
         "mode": "lines",
-        "x": [clock.position(level.time) for level in levels],
-        "y": [level.value for level in levels],
+        "x": [clock.position(time) for time in times.tolist()],
+        "y": values.tolist(),
         "line": {"shape": "hv", "color": ACCENT, "width": 1.5},
         "fill": "tozeroy",
         "fillcolor": "rgba(59, 118, 173, 0.14)",
         "hovertemplate": "%{x}<br>%{y} in progress<extra></extra>",
     }
-    whole_steps = {"dtick": 1} if view.figures.peak_work_in_progress < 6 else {}
-    parts_axis = axis("Parts", rangemode="tozero", fixedrange=True, **whole_steps)
+    whole_steps = {"dtick": 1} if values.max() < 6 else {}
+    parts_axis = axis("Pieces", rangemode="tozero", fixedrange=True, **whole_steps)
     return figure([trace], height=220, xaxis=clock.axis(), yaxis=parts_axis, showlegend=False)
 
 
-def _outline(levels: list[Level]) -> list[Level]:
+def _outline(levels: Levels) -> Levels:
     """Of more levels than a chart can show, the lowest and the highest of each short run of them."""
-    if len(levels) <= MOST_LEVELS:
+    times, values = levels
+    if len(times) <= MOST_LEVELS:
         return levels
-    size = 2 * len(levels) // MOST_LEVELS + 1
-    kept = {levels[0], levels[-1]}
-    for first in range(0, len(levels), size):
-        ordered = sorted(levels[first : first + size], key=lambda level: level.value)
-        kept |= {ordered[0], ordered[-1]}
-    return sorted(kept)
+    size = 2 * len(times) // MOST_LEVELS + 1
+    kept = {0, len(times) - 1}
+    for first in range(0, len(times), size):
+        run = values[first : first + size]
+        kept |= {first + int(run.argmin()), first + int(run.argmax())}
+    return Levels(times[sorted(kept)], values[sorted(kept)])
 
 
 def _bar_trace(look: Look) -> dict[str, Any]:
@@ -115,24 +127,26 @@ def _bar_trace(look: Look) -> dict[str, Any]:
 
 def _by_resource(traces: list[dict[str, Any]], names: list[str], **layout: Any) -> FigureData:
     rows = rows_axis([short_label(name, 18) for name in names])
-    height = 70 + len(names) * max(17, min(28, 560 // len(names)))
+    height = 70 + len(names) * max(17, min(28, 560 // max(len(names), 1)))
     labels = {"mode": "hide", "minsize": 8}
     return figure(traces, height=height, yaxis=rows, uniformtext=labels, showlegend=True, **layout)
 
 
-def _part_name(view: RunView, bar: Bar) -> str:
-    if bar.part == NONE:
+def _part_name(analysis: Analysis, index: int) -> str:
+    if index == NONE:
         return ""
-    part = view.shop.parts[bar.part]
+    part = analysis.shop.parts[index]
     return f"{part.job} #{part.number}"
 
 
-def _describe(view: RunView, bar: Bar, clock: Clock) -> list[str]:
-    places = view.shop.place_names
+def _describe(analysis: Analysis, bars: Bars, bar: int, clock: Clock) -> list[str]:
+    places, operation, person = analysis.shop.place_names, bars.operation[bar], bars.person[bar]
+    state, note, origin, destination = bars.sorts[bars.sort[bar]]
     lines = (
-        f"{view.bars.resources[bar.resource]}: {STATE_LOOKS[bar.state].label}",
-        _part_name(view, bar) + ("" if bar.operation == NONE else f", operation {bar.operation}"),
-        bar.note if bar.origin == NONE else f"{places[bar.origin]} → {places[bar.destination]}",
-        f"{clock.text(bar.start)} to {clock.text(bar.end)}",
+        f"{analysis.names[bars.resource[bar]]}: {STATE_LOOKS[state].label}",
+        _part_name(analysis, bars.part[bar]) + ("" if operation == NONE else f", operation {operation}"),
+        note if origin == NONE else f"{places[origin]} → {places[destination]}",
+        "" if person == NONE else f"By {analysis.names[person]}",
+        f"{clock.text(int(bars.start[bar]))} to {clock.text(int(bars.end[bar]))}",
     )
     return [line for line in lines if line]

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from fmssim.analysis.timelines import Level
+from fmssim.analysis.spans import Levels, ints
 from fmssim.model.errors import InputError
 from fmssim.report.plots.api import convergence_figure, gantt_figure, utilization_figure
 from fmssim.report.plots.run import MOST_LEVELS, _outline
@@ -63,7 +63,7 @@ def test_an_unknown_method_is_refused():
 
 
 def test_a_thinned_curve_keeps_its_peak_and_its_ends():
-    levels = [Level(time, 99 if time == 7777 else time % 5) for time in range(20_000)]
-    outline = _outline(levels)
-    assert len(outline) <= MOST_LEVELS + 2
-    assert {levels[0], levels[7777], levels[-1]} <= set(outline)
+    values = ints([99 if time == 7777 else time % 5 for time in range(20_000)])
+    times, _ = _outline(Levels(ints(range(20_000)), values))
+    assert len(times) <= MOST_LEVELS + 2
+    assert {0, 7777, 19_999} <= set(times)

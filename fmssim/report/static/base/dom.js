@@ -17,6 +17,17 @@ function svg(tag, attributes = {}, ...children) {
   return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
+/** A table whose first `textColumns` columns hold text, and the others numbers. A cell may be a ready `td`. */
+function tableOf(headings, rows, textColumns) {
+  const cell = (tag, content, index) =>
+    content.tagName === "TD" ? content : html(tag, index < textColumns ? { class: "text" } : {}, content);
+  const line = (tag, cells) => html("tr", {}, ...cells.map((content, index) => cell(tag, content, index)));
+  const body = html("tbody");
+  for (const cells of rows) body.append(cells.tagName ? cells : line("td", cells));
+  const table = html("table", {}, html("thead", {}, line("th", headings)), body);
+  return html("div", { class: "scroll", tabindex: 0 }, table);
+}
+
 const widthWatchers = [];
 
 /** Calls `redraw` whenever the node's width changes, on screen or for printing. */

@@ -8,6 +8,7 @@ const FADED = 0.22;
 /**
  * What it shows is a scene:
  *   lanes            [{label, bars}], with a lane's bars in order of time
+ *                    Work that overlaps goes into a lane's `tracks`, each a list of bars, which share its height.
  *   lookOf(bar)      {colour, hatch}
  *   labelsOf(bar)    texts for the bar, the fullest first
  *   describe(bar)    the lines of its hover label
@@ -44,12 +45,19 @@ class LaneChart {
   }
 
   barAt(x, y) {
-    const lane = this.scene.lanes[Math.floor((y - AXIS_HEIGHT) / this.laneHeight)];
+    const index = Math.floor((y - AXIS_HEIGHT) / this.laneHeight);
+    const lane = this.scene.lanes[index];
     if (!lane || x < this.left) return undefined;
+    const { tracks = [] } = lane;
+    const track = tracks[Math.floor(((y - this.y(index)) / this.barHeight + 0.5) * tracks.length)];
+    return this.barNear(track ?? [], x) ?? this.barNear(lane.bars, x);
+  }
+
+  barNear(bars, x) {
     const time = this.timeAt(x);
     const reach = this.timeAt(x + 4) - time;
-    const near = lane.bars[firstEndingAfter(lane.bars, time - reach)];
-    return stretchAt(lane.bars, time) ?? (near?.start <= time + reach ? near : undefined);
+    const near = bars[firstEndingAfter(bars, time - reach)];
+    return stretchAt(bars, time) ?? (near?.start <= time + reach ? near : undefined);
   }
 
   draw() {
@@ -63,7 +71,13 @@ class LaneChart {
     pen.rect(this.left, AXIS_HEIGHT, this.right - this.left + RIGHT_MARGIN, this.bottom);
     pen.clip();
     pen.font = `11px ${CHART_FONT}`;
-    scene.lanes.forEach((lane, index) => this.drawBars(lane.bars, this.y(index)));
+    scene.lanes.forEach(({ bars, tracks = [] }, index) => {
+      this.drawBars(bars, this.y(index), this.barHeight);
+      const height = this.barHeight / tracks.length;
+      const top = this.y(index) - this.barHeight / 2;
+      const gap = height > 3 && tracks.length > 1 ? 1 : 0;
+      tracks.forEach((track, at) => this.drawBars(track, top + (at + 0.5) * height, height - gap));
+    });
     pen.globalAlpha = 1;
     scene.decorate?.(this);
     pen.restore();
@@ -122,7 +136,7 @@ class LaneChart {
     });
   }
 
-  drawBars(bars, middle) {
+  drawBars(bars, middle, fullHeight) {
     const { pen, scene, view } = this;
     // A short bar is widened to be seen, but not in a crowd, where that would fill the idle time.
     const least = (bars.length * view.length) / view.horizon < (this.right - this.left) / 2 ? 0.75 : 0;
@@ -141,9 +155,9 @@ class LaneChart {
         continue;
       }
       const isSlim = scene.isSlim?.(bar);
-      const height = isSlim ? this.barHeight / 2 : this.barHeight;
+      const height = isSlim ? fullHeight / 2 : fullHeight;
       pen.fillRect(left, middle - height / 2, width > 5 ? width - 0.75 : Math.max(width, least), height);
-      if (width > 10 && !isFaded && !isSlim && !look.hatch) this.labelBar(bar, look, left, width, middle);
+      if (width > 10 && height > 9 && !isFaded && !isSlim && !look.hatch) this.labelBar(bar, look, left, width, middle);
     }
   }
 

@@ -58,9 +58,28 @@ function fitText(pen, text, width) {
   return "…";
 }
 
+function painted(node, look) {
+  if (look.colour) node.style.backgroundColor = look.colour;
+  if (look.hatch) node.style.backgroundImage = `url(${(look.tile ??= hatchTile(look).toDataURL())})`;
+  return node;
+}
+
 function legendItem(look, label = look.label) {
-  const swatch = html("i", { class: look.symbol ?? "swatch" });
-  if (look.colour) swatch.style.backgroundColor = look.colour;
-  if (look.hatch) swatch.style.backgroundImage = `url(${hatchTile(look).toDataURL()})`;
-  return html("li", {}, swatch, label);
+  return html("li", {}, painted(html("i", { class: look.symbol ?? "swatch" }), look), label);
+}
+
+/** A bar divided among shares, each `{look, ticks, label}`, with an optional `text` inside. */
+function splitBar(shares) {
+  const total = sum(shares.map(({ ticks }) => ticks));
+  const block = ({ look, ticks, label, text = "" }) => {
+    const style = `flex: ${(1000 * ticks) / total}; color: ${inkOn(look.colour)}`;
+    return painted(html("span", { style, title: label }, text), look);
+  };
+  return html("div", { class: "split" }, ...shares.map(block));
+}
+
+/** A share that is not quite none, or not quite all, does not read as if it were. */
+function formatShare(share) {
+  const whole = Math.round(100 * share);
+  return whole === 0 && share > 0 ? "<1%" : whole === 100 && share < 1 ? ">99%" : `${whole}%`;
 }

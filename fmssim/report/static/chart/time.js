@@ -2,7 +2,8 @@
 "use strict";
 
 const MINUTE = 60_000;
-const DAY = 1440 * MINUTE;
+const HOUR = 60 * MINUTE;
+const DAY = 24 * HOUR;
 const CLOCK_STEPS = [
   ...[1, 5, 15, 30].map((seconds) => seconds * 1000),
   ...[1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720].map((minutes) => minutes * MINUTE),
@@ -12,6 +13,7 @@ const MILLISECONDS_PER_TICK = (1000 * shop.secondsPerUnit) / shop.ticksPerUnit;
 const hasClock = shop.start !== null;
 
 const numberFormat = new Intl.NumberFormat("en-US", { maximumFractionDigits: 4 });
+const tenthsFormat = new Intl.NumberFormat("en-US", { maximumFractionDigits: 1 });
 const dayFormat = new Intl.DateTimeFormat("en-GB", {
   timeZone: "UTC",
   weekday: "short",
@@ -20,7 +22,7 @@ const dayFormat = new Intl.DateTimeFormat("en-GB", {
 });
 
 const formatTicks = (ticks) => numberFormat.format(ticks / shop.ticksPerUnit);
-const formatDuration = (ticks) => `${formatTicks(ticks)} ${shop.unit}`;
+const formatExactly = (ticks) => `${formatTicks(ticks)} ${shop.unit}`;
 const momentOf = (ticks) => shop.start + Math.round(ticks * MILLISECONDS_PER_TICK);
 const formatDay = (moment) => dayFormat.format(moment).replace(",", "");
 const formatHour = (moment, seconds) => new Date(moment).toISOString().substr(11, seconds ? 8 : 5);
@@ -30,12 +32,34 @@ function formatClock(ticks) {
   return `${formatDay(moment)} ${formatHour(moment, shop.unit === "s")}`;
 }
 
-const formatTime = (ticks) => (hasClock ? formatClock(ticks) : formatDuration(ticks));
+const formatTime = (ticks) => (hasClock ? formatClock(ticks) : formatExactly(ticks));
+
+/** Midnight is the end of the day before, since that day is the one that was promised. */
+function formatDue(ticks) {
+  const moment = momentOf(ticks);
+  return hasClock && moment % DAY === 0 ? `${formatDay(moment - DAY)} 24:00` : formatTime(ticks);
+}
+
+/** With a clock, in the largest unit of which it holds two. Work is never given in days. */
+function formatDuration(ticks, isWork = false) {
+  const length = ticks * MILLISECONDS_PER_TICK;
+  const units = Object.entries({ days: isWork ? Infinity : DAY, h: HOUR, min: MINUTE });
+  const [unit, size] = (hasClock && units.find(([, size]) => length >= 2 * size)) || [];
+  return unit ? `${tenthsFormat.format(length / size)} ${unit}` : formatExactly(ticks);
+}
+
+function formatHours(ticks) {
+  const hours = (ticks * MILLISECONDS_PER_TICK) / HOUR;
+  return tenthsFormat.format(hours < 10 ? hours : Math.round(hours));
+}
+
+const formatWork = (ticks) => formatDuration(ticks, true);
 
 /** The lines that tell when a stretch happens. */
 function describeStretch({ start, end }) {
-  const lines = [`${formatTicks(start)} – ${formatDuration(end)} (${formatDuration(end - start)})`];
-  return hasClock ? [...lines, `${formatClock(start)} – ${formatClock(end)}`] : lines;
+  const exactly = `${formatTicks(start)} – ${formatExactly(end)}`;
+  const length = ` (${formatDuration(end - start)})`;
+  return hasClock ? [`${formatClock(start)} – ${formatClock(end)}${length}`, exactly] : [exactly + length];
 }
 
 /** The least of 1, 2, 5, 10, 20, ... that is at least `size`. */
@@ -59,7 +83,7 @@ function axisMarks(start, end, count) {
   const step = CLOCK_STEPS.find((size) => size >= least) ?? roundStep(least / DAY) * DAY;
   return multiplesBetween(step, momentOf(start), momentOf(end)).map((moment, index) => ({
     time: (moment - shop.start) / MILLISECONDS_PER_TICK,
-    label: formatHour(moment, step < MINUTE),
-    day: index === 0 || moment % DAY === 0 ? formatDay(moment) : "",
+    label: step < DAY ? formatHour(moment, step < MINUTE) : formatDay(moment),
+    day: step < DAY && (index === 0 || moment % DAY === 0) ? formatDay(moment) : "",
   }));
 }

@@ -21,7 +21,7 @@ class Floor {
   node = byId("floor");
   routes = this.node.appendChild(svg("svg", { "aria-hidden": "true" }));
   cards = shop.places.map((name, place) => this.addCard(name, place));
-  vehicles = shop.resources.slice(shop.machineCount).map((name, index) => this.addVehicle(name, index));
+  vehicles = shop.resources.slice(shop.machineCount, shop.firstPerson).map((name, index) => this.addVehicle(name, index));
 
   constructor() {
     this.arrange();
@@ -69,11 +69,15 @@ class Floor {
   showMachine(machine) {
     const { run, time } = this;
     const { state, work } = this.cards[machine];
-    const bar = stretchAt(run.byResource[machine], time);
+    const lane = run.byResource[machine];
+    const now = isUnlimited(machine) ? lane.filter(({ start, end }) => start <= time && time < end) : [];
+    const bar = isUnlimited(machine) ? now[0] : stretchAt(lane, time);
     const look = bar?.look ?? LOOKS.starved;
     paintState(state, look);
     setText(state, time < run.makespan ? look.label : "Done");
-    setText(work, !bar ? "" : bar.part === NONE ? bar.note : parts[bar.part].name);
+    const subject = !bar ? "" : bar.part === NONE ? bar.note : parts[bar.part].name;
+    const person = bar?.person >= 0 ? ` · ${shop.resources[bar.person]}` : "";
+    setText(work, now.length > 1 ? `${now.length} at once` : subject + person);
   }
 
   showQueue(place) {

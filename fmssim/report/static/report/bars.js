@@ -17,7 +17,8 @@ function detailOf(bar) {
 
 function describePart(part) {
   const batch = part.pieces > 1 ? `, batch of ${part.pieces}` : "";
-  return `${part.name}${batch}${part.job.due === null ? "" : `, due ${formatTime(part.job.due)}`}`;
+  const product = part.job.product ? ` (${part.job.product})` : "";
+  return `${part.name}${product}${batch}${part.job.due === null ? "" : `, due ${formatDue(part.job.due)}`}`;
 }
 
 function describeBar(bar) {
@@ -25,6 +26,7 @@ function describeBar(bar) {
     `${shop.resources[bar.resource]}: ${bar.look.label}`,
     bar.part !== NONE && describePart(parts[bar.part]),
     detailOf(bar),
+    bar.person !== NONE && `By ${shop.resources[bar.person]}`,
     ...describeStretch(bar),
   ];
 }
@@ -41,28 +43,41 @@ function labelsInResourceLane(bar) {
 }
 
 function labelsInPartLane(bar) {
+  if (bar.look === LOOKS.resting) return [];
   const resource = shop.resources[bar.resource];
   return [`${resource} · op ${bar.operation}`, resource];
+}
+
+const isWork = (bar) => !bar.look.hatch;
+const GROUP_OF = new Map(shop.groups.flatMap((group) => group.members.map((member) => [member, group])));
+
+/** A line parts one work centre or crew from the next, and machines, vehicles and people from each other. */
+function opensGroup(resource) {
+  const [before, own] = [GROUP_OF.get(resource - 1), GROUP_OF.get(resource)];
+  const hasSeveral = before?.members.length > 1 || own?.members.length > 1;
+  return [0, shop.machineCount, shop.firstPerson].includes(resource) || (before !== own && hasSeveral);
 }
 
 function resourceLanes(run) {
   return run.byResource.map((bars, resource) => ({
     label: shop.resources[resource],
-    bars,
     resource,
-    opensGroup: resource === 0 || resource === shop.machineCount,
+    opensGroup: opensGroup(resource),
+    ...(isUnlimited(resource)
+      ? { bars: bars.filter((bar) => !isWork(bar)), tracks: tracksOf(bars.filter(isWork)) }
+      : { bars }),
   }));
 }
 
-/** Tells whether a bar lies on the run's critical path. */
-function criticalTest(run) {
-  return (bar) => {
-    const { critical } = run;
-    for (let index = firstEndingAfter(critical, bar.start); critical[index]?.start < bar.end; index++) {
-      if (critical[index].resource === bar.resource) return true;
-    }
-    return false;
-  };
+/** Stretches in order of their starts, each put into the first list in which it overlaps none. */
+function tracksOf(stretches) {
+  const tracks = [];
+  for (const stretch of stretches) {
+    const free = tracks.find((track) => track.at(-1).end <= stretch.start);
+    if (free) free.push(stretch);
+    else tracks.push([stretch]);
+  }
+  return tracks;
 }
 
 /** Stretches with the lane that each lies in, going by its `resource` or its `part`. */

@@ -1,4 +1,4 @@
-// Why a run takes so long: its critical path, the use of each resource, and work in progress.
+// Why a run takes so long: its critical path, and work in progress.
 "use strict";
 
 class Causes {
@@ -15,35 +15,33 @@ class Causes {
     this.view.setHorizon(run.makespan);
     this.drawSplit();
     this.drawPath();
-    byId("state-table").replaceChildren(tableOf(run.states.headings, run.states.rows, 1));
-    // The page's own legend wraps on a narrow screen, where Plotly's would squeeze the bars.
-    const states = shop.looks.filter(({ label }) => run.states.headings.includes(label));
-    byId("utilization-legend").replaceChildren(...states.map((look) => legendItem(look)));
-    run.figures.utilization.layout.showlegend = false;
-    return Promise.all(Object.entries(run.figures).map(([name, figure]) => drawFigure(byId(name), figure)));
+    return drawFigure(byId("work-in-progress"), run.progress);
   }
 
   drawSplit() {
-    const { split } = this.run;
-    const block = ({ colour, share }) =>
-      html("span", { style: `background: ${colour}; flex: ${1000 * share}` });
-    byId("critical-split").replaceChildren(...split.map(block));
-    byId("critical-legend").replaceChildren(...split.map((share) => legendItem(share)));
+    const total = sum(Object.values(this.run.split));
+    const shares = Object.entries(this.run.split)
+      .filter(([, ticks]) => ticks)
+      .map(([key, ticks]) => {
+        const label = `${LOOKS[key].label} ${formatDuration(ticks)} (${formatShare(ticks / total)})`;
+        return { look: LOOKS[key], ticks, label };
+      });
+    byId("critical-split").replaceChildren(splitBar(shares));
+    byId("critical-legend").replaceChildren(...shares.map(({ look, label }) => legendItem(look, label)));
   }
 
   drawPath() {
     const { critical } = this.run;
-    const onPath = new Set(critical.map((stretch) => stretch.resource));
+    const onPath = new Set(critical.flatMap(({ resource, person }) => [resource, person]));
     const used = resourceLanes(this.run).filter((lane) => onPath.has(lane.resource));
     const lanes = pageOfLanes(byId("critical-page"), used);
-    const isCritical = criticalTest(this.run);
     const route = placedInLanes(critical, lanes, "resource");
     this.chart.show({
       lanes,
       lookOf: (bar) => bar.look,
       labelsOf: labelsInResourceLane,
       describe: describeBar,
-      isFaded: (bar) => !isCritical(bar),
+      isFaded: (bar) => !this.run.criticalBars.has(bar),
       decorate: (chart) => chart.drawRoute(route),
     });
   }

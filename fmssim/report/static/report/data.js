@@ -5,12 +5,16 @@ const shop = JSON.parse(byId("shop-data").textContent);
 const NONE = -1;
 const LOOKS = Object.fromEntries(shop.looks.map((look) => [look.key, look]));
 
-/** Objects from a table that is stored column by column. */
+const isPerson = (resource) => resource >= shop.firstPerson;
+const isUnlimited = (resource) => shop.unlimited.includes(resource);
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+
+/** Objects from a table that is stored column by column. A column may be one value for all rows. */
 function rowsOf(table) {
   const columns = Object.entries(table);
   return columns[0][1].map((_, index) => {
     const row = {};
-    for (const [name, values] of columns) row[name] = values[index];
+    for (const [name, values] of columns) row[name] = Array.isArray(values) ? values[index] : values;
     return row;
   });
 }
@@ -62,21 +66,40 @@ async function unpackRun(index) {
   const run = await unpack(`run-${index}`).json();
   const bars = stretchesOf(run.bars);
   for (const bar of bars) {
-    bar.look = shop.looks[bar.look];
-    bar.note = run.notes[bar.note];
+    const { state, note, origin, destination } = run.sorts[bar.sort];
+    Object.assign(bar, { look: LOOKS[state], note, origin, destination });
   }
+  for (const { bar, cause, ticks } of rowsOf(run.delays)) {
+    (bars[bar].delays ??= []).push({ cause: run.causes[cause], ticks });
+  }
+  const byResource = grouped(bars, "resource", shop.resources.length);
+  // A person's work is the same bar as the machine's.
+  for (const bar of bars) byResource[bar.person]?.push(bar);
+  for (const lane of byResource.slice(shop.firstPerson)) lane.sort(inOrderOfTime);
+  const critical = stretchesOf(run.critical).map(({ start, end, bar }) => ({ ...bars[bar], start, end }));
   return {
     ...run,
-    byResource: grouped(bars, "resource", shop.resources.length),
+    byResource,
     byPart: grouped(bars, "part", parts.length).map((path) => path.sort(inOrderOfTime)),
-    critical: stretchesOf(run.critical),
+    critical,
+    criticalBars: new Set(rowsOf(run.critical).map(({ bar }) => bars[bar])),
+    lastPartOf: new Map(run.lastParts.map((part) => [parts[part].job, part])),
     queues: grouped(stretchesOf(run.queues), "place", shop.places.length),
     holdings: grouped(stretchesOf(run.holdings), "machine", shop.machineCount),
   };
 }
 
+/** By how much a job misses its due date, which is below 0 if it is early. Null without a date or work. */
+function latenessOf(run, job) {
+  const part = run.lastPartOf.get(job);
+  return job.due === null || part === undefined ? null : run.completions[part] - job.due;
+}
+
 const unpackedRuns = [];
 const loadRun = (index) => (unpackedRuns[index] ??= unpackRun(index));
+
+for (const job of shop.jobs) job.parts = 0;
+for (const job of shop.parts.job) shop.jobs[job].parts++;
 
 const parts = rowsOf(shop.parts).map((part) => {
   const job = shop.jobs[part.job];

@@ -5,7 +5,7 @@ const DUE_LEGEND = [
   { label: "Due, met", symbol: "due" },
   { label: "Due, missed", symbol: "due missed" },
 ];
-const dueJobs = shop.jobs.filter((job) => job.due !== null);
+const dueJobs = shop.jobs.filter((job) => job.due !== null && job.parts > 0);
 
 /** The end of the axis: it takes in due dates shortly after the end, but no far ones that would squash the bars. */
 function horizonWithDueDates(makespan) {
@@ -14,19 +14,18 @@ function horizonWithDueDates(makespan) {
 
 /** A lane of its own, with one mark for all jobs that are due at the same time. */
 function dueLane(run) {
-  const lateJobs = new Set(run.lateJobs);
   const marks = new Map();
   for (const job of dueJobs) {
     if (!marks.has(job.due)) marks.set(job.due, { start: job.due, end: job.due, names: [], missed: [] });
     marks.get(job.due).names.push(job.name);
-    if (lateJobs.has(job.name)) marks.get(job.due).missed.push(job.name);
+    if (latenessOf(run, job) > 0) marks.get(job.due).missed.push(job.name);
   }
   return { label: "Due", isMinor: true, bars: [...marks.values()].sort(inOrderOfTime) };
 }
 
 function describeDueMark({ start, names, missed }) {
   const few = (all) => all.slice(0, 8).join(", ") + (all.length > 8 ? ` and ${all.length - 8} more` : "");
-  return [`Due ${formatTime(start)}`, few(names), missed.length ? `Missed: ${few(missed)}` : "Met"];
+  return [`Due ${formatDue(start)}`, few(names), missed.length ? `Missed: ${few(missed)}` : "Met"];
 }
 
 function drawDueMark(chart, time, y, isMissed, half = 5) {
@@ -59,8 +58,8 @@ function drawDueLane(chart, marks) {
     drawDueMark(chart, start, y, missed.length > 0, half);
     const right = chart.x(start) - 8;
     const room = right - Math.max(chart.left, index ? chart.x(shown[index - 1].start) + 12 : 0);
-    const label = [names.join(", "), `${names.length} jobs`]
-      .slice(0, names.length)
+    const counts = missed.length ? [`${missed.length} of ${names.length} late`, `${missed.length} late`] : [];
+    const label = [names.join(", "), ...(names.length > 1 ? [...counts, missed.length ? "" : `${names.length} due`] : [])]
       .find((text) => pen.measureText(text).width <= room);
     pen.fillStyle = missed.length ? ALERT : MUTED;
     if (label) pen.fillText(label, right, y + 0.5);

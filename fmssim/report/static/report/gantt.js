@@ -2,25 +2,23 @@
 "use strict";
 
 const MOST_JOBS_IN_LEGEND = 24;
+const MOST_MATCHES = 30;
 
 class Gantt {
   view = new TimeView();
   charts = [...document.querySelectorAll("#schedule .lanes")].map((node) => new LaneChart(node, this.view));
+  search = byId("gantt-part");
   runs = [];
+  followed = undefined; // a job or a part
 
   constructor() {
     addViewButtons(byId("gantt-zoom"), this.view);
-    for (const part of parts) byId("gantt-part").append(html("option", {}, part.name));
     for (const id of ["gantt-colours", "gantt-critical", "gantt-page"]) {
       byId(id).addEventListener("change", () => this.draw());
     }
-    for (const id of ["gantt-rows", "gantt-part"])
-      byId(id).addEventListener("change", () => this.pick(this.part));
-    byId("schedule").addEventListener("keydown", (event) => event.key === "Escape" && this.pick(NONE));
-  }
-
-  get part() {
-    return byId("gantt-part").selectedIndex - 1;
+    byId("gantt-rows").addEventListener("change", () => this.pick(this.followed));
+    this.search.addEventListener("input", () => this.find(this.search.value));
+    byId("schedule").addEventListener("keydown", (event) => event.key === "Escape" && this.follow());
   }
 
   get isByJob() {
@@ -33,8 +31,31 @@ class Gantt {
     this.draw();
   }
 
-  pick(part) {
-    byId("gantt-part").selectedIndex = part + 1;
+  /** A name counts as soon as it is whole, or fits only one job. With "#" it is a part's. */
+  find(typed) {
+    const named = typed.includes("#") ? [...shop.jobs, ...parts.filter(({ job }) => job.parts > 1)] : shop.jobs;
+    const found = typed.trim() ? matching(named, typed) : [];
+    const offered = found.slice(0, MOST_MATCHES).map(({ name }) => html("option", { value: name }));
+    byId("gantt-matches").replaceChildren(...offered);
+    const isClear = found.length === 1 || found[0]?.name.toLowerCase() === typed.trim().toLowerCase();
+    this.search.classList.toggle("alert", Boolean(typed.trim()) && !found.length);
+    this.pick(isClear ? found[0] : undefined);
+  }
+
+  follow(jobOrPart) {
+    this.search.value = jobOrPart?.name ?? "";
+    this.search.classList.remove("alert");
+    this.pick(jobOrPart);
+  }
+
+  /** The part whose path is drawn: for a job, the one that is done last. */
+  partIn(run) {
+    return run.lastPartOf.get(this.followed) ?? parts.indexOf(this.followed);
+  }
+
+  pick(jobOrPart) {
+    this.followed = jobOrPart;
+    const part = this.partIn(this.runs[0]);
     if (this.isByJob && part !== NONE) {
       pageOfLanes(byId("gantt-page"), partLanes(this.runs[0]));
       byId("gantt-page").selectedIndex = Math.floor(part / LANES_PER_PAGE);
@@ -51,17 +72,17 @@ class Gantt {
       chart.show(this.sceneOf(run));
     });
     this.drawLegend();
-    byId("part-path").replaceChildren(
-      ...(this.part === NONE ? [] : this.runs.map((run) => pathOfPart(run, this.part))),
-    );
+    const paths = this.runs.filter((run) => this.partIn(run) !== NONE);
+    byId("part-path").replaceChildren(...paths.map((run) => pathOfPart(run, this.partIn(run))));
   }
 
   sceneOf(run) {
-    const { part, isByJob } = this;
+    const { followed, isByJob } = this;
+    const part = this.partIn(run);
+    const isFollowed = (bar) => bar.part === part || parts[bar.part]?.job === followed;
     const lanes = pageOfLanes(byId("gantt-page"), isByJob ? partLanes(run) : resourceLanes(run));
     if (!isByJob && dueJobs.length) lanes.unshift(dueLane(run));
     const showsCritical = byId("gantt-critical").checked && part === NONE;
-    const isCritical = criticalTest(run);
     const isColouredByJob = byId("gantt-colours").value === "job";
     const route = showsCritical ? run.critical : (run.byPart[part] ?? []);
     return {
@@ -69,9 +90,9 @@ class Gantt {
       lookOf: (bar) => (isColouredByJob && isWorkOnPart(bar) ? parts[bar.part].job : bar.look),
       labelsOf: isByJob ? labelsInPartLane : labelsInResourceLane,
       describe: (bar) => (bar.look ? describeBar(bar) : describeDueMark(bar)),
-      isFaded: (bar) => (showsCritical ? !isCritical(bar) : part !== NONE && bar.part !== part),
-      isSlim: (bar) => isByJob && isTrip(bar), // so that more than colour tells it from an operation
-      pick: (bar) => this.pick(bar?.part ?? NONE),
+      isFaded: (bar) => (showsCritical ? !run.criticalBars.has(bar) : part !== NONE && !isFollowed(bar)),
+      isSlim: (bar) => isByJob && bar.look !== LOOKS.processing, // so that more than colour tells it from an operation
+      pick: (bar) => this.follow(parts[bar?.part]),
       decorate: (chart) => {
         drawEnd(chart, run.makespan);
         chart.drawRoute(placedInLanes(route, lanes, isByJob ? "part" : "resource"));
@@ -85,7 +106,9 @@ class Gantt {
   drawLegend() {
     const looks = new Set();
     for (const { scene } of this.charts.slice(0, this.runs.length)) {
-      for (const lane of scene.lanes) for (const bar of lane.bars) looks.add(scene.lookOf(bar));
+      for (const { bars, tracks = [] } of scene.lanes) {
+        for (const bar of [bars, ...tracks].flat()) looks.add(scene.lookOf(bar));
+      }
     }
     const isColoured = shop.jobs.some((job) => looks.has(job));
     const hasCodes = !this.isByJob && shop.jobs.some((job) => job.code !== job.name);
@@ -101,7 +124,8 @@ class Gantt {
   }
 }
 
-const isWorkOnPart = (bar) => bar.part >= 0;
+const isWorkOnPart = (bar) => bar.part >= 0 && bar.look !== LOOKS.resting;
+const restAfter = (bar) => ({ ...bar, start: bar.end, end: bar.end + bar.rest, look: LOOKS.resting });
 
 function jobKey(job, isColoured, hasCodes) {
   const item = isColoured ? legendItem(job, "") : html("li");
@@ -113,7 +137,7 @@ function jobKey(job, isColoured, hasCodes) {
 function partLanes(run) {
   return run.byPart.map((bars, part) => ({
     label: parts[part].name,
-    bars,
+    bars: bars.flatMap((bar) => (bar.rest ? [bar, restAfter(bar)] : [bar])),
     part,
     opensGroup: parts[part].number === 1,
   }));

@@ -37,13 +37,7 @@ class Magazines {
 
 /** Slots have no identity in the shop, so a tool is drawn in the first one that is free. */
 function slotLanes(holdings, machine) {
-  const slots = [];
-  for (const holding of holdings) {
-    const free = slots.find((slot) => slot.at(-1).end <= holding.start);
-    if (free) free.push(holding);
-    else slots.push([holding]);
-  }
-  return slots.map((bars, slot) => ({
+  return tracksOf(holdings).map((bars, slot) => ({
     label: `${shop.resources[machine]} · ${slot + 1}`,
     bars,
     opensGroup: slot === 0,

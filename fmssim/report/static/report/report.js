@@ -3,7 +3,10 @@
 
 const gantt = new Gantt();
 const sections = [
+  new Orders(),
+  new Capacity(),
   new Causes(),
+  new WorkLists(),
   new Queues(),
   new Replay(),
   ...(byId("magazine-chart") ? [new Magazines()] : []),
@@ -38,7 +41,7 @@ for (const select of methodChoices) {
   select.addEventListener("change", () => (window.reportDrawn = showMethod(select.selectedIndex)));
 }
 byId("gantt-other")?.addEventListener("change", () => (window.reportDrawn = showGantt()));
-byId("download").addEventListener("click", download);
+byId("download")?.addEventListener("click", download);
 
 /** Settles once the page shows the latest choice. */
 window.reportDrawn = showMethod(0);

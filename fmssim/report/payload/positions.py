@@ -15,10 +15,12 @@ def floor_positions(scenario: Scenario, shop: Shop) -> list[list[float]] | None:
         return None
     travel = np.array(shop.transport.travel, dtype=float)
     distances = (travel + travel.T) / 2
+    positions = scenario.transport.positions
+    centres = [*(machine.centre for machine in shop.machines), scenario.transport.station]
     given = {
-        place: scenario.transport.positions[name]
-        for place, name in enumerate(shop.place_names)
-        if name in scenario.transport.positions
+        place: position
+        for place, (name, centre) in enumerate(zip(shop.place_names, centres, strict=True))
+        if (position := positions.get(name) or positions.get(centre))
     }
     points = _around(given, distances) * (1, -1) if len(given) > 1 else _scaled(distances, shop.station)
     spread = np.ptp(points, axis=0)

@@ -1,0 +1,37 @@
+"""A result with all that can be worked out from it. The files, the page and the terminal share one."""
+
+from functools import cached_property
+
+from fmssim.analysis.figures import gap
+from fmssim.analysis.risk import Risk, best_rule, risks
+from fmssim.analysis.run import Analysis
+from fmssim.model.build import build_shop
+from fmssim.model.records import ResultRecord
+from fmssim.model.shop import Shop
+
+WIDEST_GAP = 0.5  # past this, a gap says more about the bound than about the schedule
+
+
+class Assessment:
+    def __init__(self, record: ResultRecord) -> None:
+        self.record = record
+        self.best_rule = best_rule(record)
+
+    @cached_property
+    def shop(self) -> Shop:
+        return build_shop(self.record.scenario)
+
+    @cached_property
+    def analyses(self) -> list[Analysis]:
+        """By run."""
+        return [Analysis(self.shop, run.activities) for run in self.record.runs]
+
+    @cached_property
+    def risks(self) -> list[Risk]:
+        return risks(self.record)
+
+    @cached_property
+    def bound_is_close(self) -> bool:
+        """Whether some run comes near enough to the objective's lower bound for gaps to inform."""
+        share = gap(min(run.objective for run in self.record.runs), self.record.objective_bound)
+        return share is not None and share <= WIDEST_GAP

@@ -1,0 +1,99 @@
+"""Why a part is done no sooner: what it waited for before each of its steps, and for how long."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from fmssim.analysis.history import History, grouped
+from fmssim.analysis.scarcity import Scarcity
+from fmssim.analysis.spans import Ints, Spans, first_come, ints
+from fmssim.analysis.states import States
+from fmssim.model.plan import NONE
+from fmssim.model.shop import PoolKey
+
+Reason = Literal["component", "queue", "changeover", "closed", "unit", "person", "vehicle", "turn", "resting"]
+
+
+class Cause(NamedTuple):
+    reason: Reason
+    name: str = ""  # of the component, the machine, the pool's unit or the crew
+
+
+class Delay(NamedTuple):
+    """One cause's share in the waits before some rows. Only `resting` follows its rows."""
+
+    cause: Cause
+    rows: Ints
+    ticks: Ints
+
+
+def delays(history: History, states: States, scarcity: Scarcity, parts: Sequence[int]) -> Iterator[Delay]:
+    """With a part's own rows, its delays fill the time from its release to its completion."""
+    for cause, rows, ticks in _Delays(history, states, scarcity).of(parts):
+        if ticks.any():
+            yield Delay(cause, rows[ticks > 0], ticks[ticks > 0])
+
+
+class _Delays:
+    def __init__(self, history: History, states: States, scarcity: Scarcity) -> None:
+        self._history = history
+        self._states = states
+        self._scarcity = scarcity
+
+    def of(self, parts: Sequence[int]) -> Iterator[Delay]:
+        history = self._history
+        rows = history.routes[np.isin(history.part[history.routes], parts)]
+        yield from self._components(ints(parts))
+        yield Delay(Cause("resting"), rows, history.rested[rows] - history.end[rows])
+        rows = rows[history.ready[rows] < history.start[rows]]
+        for resource, own in grouped(rows, history.resource[rows]):
+            alike: defaultdict[tuple[PoolKey, ...], list[int]] = defaultdict(list)
+            for row in own.tolist():
+                alike[self._scarcity.needs.get(row, ())].append(row)
+            is_machine = resource < len(history.shop.machines)
+            for pools, waiting in alike.items():
+                yield from (self._at_machine if is_machine else self._for_trip)(
+                    resource, pools, ints(waiting)
+                )
+
+    def _components(self, parts: Ints) -> Iterator[Delay]:
+        history, shop = self._history, self._history.shop
+        parts = parts[history.available[parts] > history.releases[parts]]
+        awaited = [history.last_components[shop.parts[part].job_index] for part in parts.tolist()]
+        for component, own in grouped(parts, awaited):
+            cause = Cause("component", shop.parts[component].job)
+            yield Delay(cause, history.first_rows[own], history.available[own] - history.releases[own])
+
+    def _at_machine(self, index: int, pools: Sequence[PoolKey], rows: Ints) -> Iterator[Delay]:
+        """The machine's own state tells most of it. Its work is for others until its last operation ends."""
+        history, machine = self._history, self._history.shop.machines[index]
+        since, until = history.ready[rows], history.start[rows]
+        work = Spans() if machine.unlimited else history.spans(history.lanes[index])
+        turn = np.clip(history.machine_free[rows], since, until)
+        yield Delay(Cause("queue", machine.name), rows, work.within(since, turn))
+        yield Delay(Cause("changeover", machine.name), rows, work.within(turn, until))
+        layers = {Cause("closed", machine.name): self._states.closed(machine)}
+        layers |= {self._unit(key): self._scarcity.pools[key].shortage(index) for key in pools}
+        if history.shop.people:
+            layers[Cause("person", self._crews(index))] = self._states.person_waits[index]
+        yield from self._shares(layers, ~work, rows)
+
+    def _for_trip(self, vehicle: int, pools: Sequence[PoolKey], rows: Ints) -> Iterator[Delay]:
+        layers = {self._unit(key): self._scarcity.pools[key].full for key in pools}
+        layers[Cause("vehicle")] = self._history.spans(self._history.lanes[vehicle])
+        yield from self._shares(layers, ~Spans(), rows)
+
+    def _unit(self, key: PoolKey) -> Cause:
+        return Cause("unit", self._history.shop.pools[key].name)
+
+    def _crews(self, machine: int) -> str:
+        history = self._history
+        people = np.unique(history.person[history.lanes[machine]]).tolist()
+        return " or ".join(dict.fromkeys(history.shop.people[one].crew for one in people if one != NONE))
+
+    def _shares(self, layers: dict[Cause, Spans], whole: Spans, rows: Ints) -> Iterator[Delay]:
+        since, until = self._history.ready[rows], self._history.start[rows]
+        for cause, spans in zip((*layers, Cause("turn")), first_come(layers.values(), whole), strict=True):
+            yield Delay(cause, rows, spans.within(since, until))

@@ -1,0 +1,86 @@
+"""All that a run's trace shows, each thing worked out once and only when it is asked for."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from fmssim.analysis.critical_path import CriticalPath, critical_path
+from fmssim.analysis.delays import Cause, Delay, delays
+from fmssim.analysis.figures import Figures, figures
+from fmssim.analysis.history import History
+from fmssim.analysis.scarcity import Scarcity
+from fmssim.analysis.states import States, Timeline
+from fmssim.model.shop import Shop
+from fmssim.model.trace import Trace
+
+
+class Delivery(NamedTuple):
+    """A job with a due date. Times are in ticks."""
+
+    name: str
+    last_part: int
+    due: int
+    done: int
+
+    @property
+    def lateness(self) -> int:
+        return self.done - self.due
+
+
+class Analysis:
+    """Its lists hold the machines, then the vehicles, then the people. The trace must pass the audit."""
+
+    def __init__(self, shop: Shop, trace: Trace) -> None:
+        self.shop = shop
+        self.history = History(shop, trace)
+        self._scarcity = Scarcity(self.history)
+        self._states = States(self.history, self._scarcity)
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [*self.history.resource_names, *(person.name for person in self.shop.people)]
+
+    @cached_property
+    def timelines(self) -> list[Timeline]:
+        return [*self._states.machines, *self._states.vehicles, *self._states.people]
+
+    @cached_property
+    def ticks(self) -> list[dict[str, int]]:
+        """By state. Each resource's add up to the makespan."""
+        return [{state: spans.ticks for state, spans in timeline.items()} for timeline in self.timelines]
+
+    @cached_property
+    def figures(self) -> Figures:
+        return figures(self.history, self.ticks)
+
+    @cached_property
+    def deliveries(self) -> list[Delivery]:
+        """The latest first."""
+        history = self.history
+        found = (
+            Delivery(job.name, part, due, history.completions[part])
+            for job, part in zip(self.shop.jobs, history.last_parts, strict=True)
+            if (due := self.shop.parts[part].due) is not None
+        )
+        return sorted(found, key=lambda delivery: -delivery.lateness)
+
+    @cached_property
+    def late(self) -> list[Delivery]:
+        return [delivery for delivery in self.deliveries if delivery.lateness > 0]
+
+    def critical_path(self, part: int | None = None) -> CriticalPath:
+        """To a part's completion, or else to the makespan."""
+        history = self.history
+        last = history.completions.index(history.makespan) if part is None else part
+        return critical_path(history, self._states, self._scarcity, last)
+
+    def delays(self, parts: Sequence[int]) -> list[Delay]:
+        return list(delays(self.history, self._states, self._scarcity, parts))
+
+    def waits(self, parts: Sequence[int]) -> Counter[Cause]:
+        """The ticks for which some parts waited in all, by cause."""
+        total: Counter[Cause] = Counter()
+        for cause, _, ticks in self.delays(parts):
+            total[cause] += sum(ticks.tolist())
+        return total
