@@ -1,12 +1,11 @@
 """How a scenario's times are shown: with a start as dates, days and hours, and otherwise in its unit."""
 
 from datetime import datetime, timedelta
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fmssim.model.records import ResultRecord
 from fmssim.model.scenario import SECONDS
 from fmssim.model.ticks import TICKS_PER_UNIT, to_time
-from fmssim.report.plots.style import axis
 from fmssim.report.wording import number, rounded
 
 _EPOCH = datetime(1970, 1, 1)
@@ -59,11 +58,6 @@ class Clock:
     def position(self, ticks: int) -> float | str:
         """A time on a chart's axis."""
         return self._moment(self.start, ticks).isoformat(" ") if self.start else to_time(ticks)
-
-    def axis(self, **settings: Any) -> dict[str, Any]:
-        if self.start:
-            return axis(type="date", hoverformat="%a %-d %b %H:%M", **settings)
-        return axis(f"Time ({self.unit})", **settings)
 
     def scale(self, time: float, *, is_work: bool = False, is_exact: bool = True) -> Scale:
         """For times of about this size: the largest unit of which they hold two. Work is never in days."""

@@ -45,7 +45,10 @@ def test_intervals_cover_the_true_mean_95_times_in_100(size):
 
 def run(method, values=(), priorities=(), late=(), tardiness=0):
     def replications(numbers):
-        return tuple(Replication(value + 100, value, 0, ("A",) if value in late else (), objective=value) for value in numbers)
+        return tuple(
+            Replication(value + 100, value, 0, ("A",) if value in late else (), objective=value)
+            for value in numbers
+        )
 
     return RunRecord(
         method=method,

@@ -41,7 +41,7 @@ def gantt_plot(analysis: Analysis, clock: Clock) -> FigureData:
         if (placed := by_state[state])
     ]
     span = [clock.position(0), clock.position(max(analysis.history.makespan, 1))]
-    return _by_resource(traces, analysis.names, barmode="overlay", xaxis=clock.axis(range=span))
+    return _by_resource(traces, analysis.names, barmode="overlay", xaxis=_time_axis(clock, range=span))
 
 
 def utilization_plot(analysis: Analysis, clock: Clock) -> FigureData:
@@ -89,7 +89,13 @@ def work_in_progress_plot(analysis: Analysis, clock: Clock) -> FigureData:
     }
     whole_steps = {"dtick": 1} if values.max() < 6 else {}
     parts_axis = axis("Pieces", rangemode="tozero", fixedrange=True, **whole_steps)
-    return figure([trace], height=220, xaxis=clock.axis(), yaxis=parts_axis, showlegend=False)
+    return figure([trace], height=220, xaxis=_time_axis(clock), yaxis=parts_axis, showlegend=False)
+
+
+def _time_axis(clock: Clock, **settings: Any) -> dict[str, Any]:
+    if clock.start:
+        return axis(type="date", hoverformat="%a %-d %b %H:%M", **settings)
+    return axis(f"Time ({clock.unit})", **settings)
 
 
 def _outline(levels: Levels) -> Levels:
