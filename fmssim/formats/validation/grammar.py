@@ -90,13 +90,15 @@ class Objective(Shape):
         if isinstance(value, Mapping):
             entries = list(value.items())
         elif isinstance(value, str) and "=" in value:
-            entries = [entry.partition("=")[::2] for entry in re.split(r"[,;](?!\d)", value)]
+            entries = [entry.partition("=")[::2] for entry in re.split(r"[,;](?!\d)", value.strip(" ,;"))]
         else:
             return self.term.read(value, path, reading)
         weights: dict[str, float] = {}
         for written, weight in entries:
             if (term := self.term.read(written, path, reading)) in weights:
                 raise BadValueError(f"{term} is given twice; keep one")
+            if weight == "" or shapes.is_nothing(weight):
+                raise BadValueError(f"{term} needs a weight, as in makespan=1,tardiness=0.2")
             try:
                 weights[term] = self.weight.read(weight, path, reading)
             except BadValueError as error:

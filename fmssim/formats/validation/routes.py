@@ -17,6 +17,9 @@ def route_faults(scenario: Scenario, staffing: Staffing) -> Iterator[Finding]:
     centre_of = centres(scenario)
     for path, operation in written_operations(scenario):
         yield from _operation_faults(path, operation, scenario)
+        asks_more = operation.options or operation.tools or operation.setup or operation.operator
+        if not asks_more and operation.times.keys() <= centre_of.keys():
+            continue
         for at, choice in enumerate(choices(operation)):
             if (centre := centre_of.get(choice.machine)) is None:
                 message = unknown("machine", choice.machine, centre_of)

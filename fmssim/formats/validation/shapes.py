@@ -123,6 +123,9 @@ class Amount(Shape):
     word: str | None = None  # that may stand in place of a number
 
     def read(self, value: Any, path: KeyPath, reading: Reading) -> float | str:
+        is_digits = type(value) is str and len(value) < 10 and value.isascii() and value.isdigit()
+        if (is_digits or type(value) is int) and self.least <= int(value) <= self.most:  # as most are
+            return int(value)
         if self.word and isinstance(value, str) and value.strip()[:1].isalpha():
             if value.strip().lower() != self.word:
                 raise BadValueError(f"expected a number or {self.word}, found {shown(value)}")

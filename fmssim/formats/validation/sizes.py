@@ -9,7 +9,7 @@ from fmssim.formats.faults import Finding
 from fmssim.formats.limits import past_limit
 from fmssim.formats.validation.names import tool_mentions
 from fmssim.formats.validation.staffing import Staffing
-from fmssim.formats.validation.walks import centres, steps
+from fmssim.formats.validation.walks import centres
 from fmssim.model.hours import holidays
 from fmssim.model.routings import choices
 from fmssim.model.scenario import Crews, MachineSpec, Scenario, crew_names
@@ -123,28 +123,26 @@ def _most_work(scenario: Scenario) -> tuple[Loads, float]:
     """The machines' work, and all the time in which parts rest or travel."""
     centre_of, machines = centres(scenario), scenario.machines
     overheads = {name: _longest_setup_and_change(machine) for name, machine in machines.items()}
-    processing: Loads = defaultdict(_Load)
-    changes: dict[str, _Load] = defaultdict(_Load)
+    operators = {name: tuple(crew_names(machine.operator)) for name, machine in machines.items()}
+    setters = {name: tuple(crew_names(machine.setter)) for name, machine in machines.items()}
+    loads: Loads = defaultdict(_Load)
     between, trip = 0.0, _longest_trip(scenario)
-    for _, job, _, operation in steps(scenario):
-        parts = job.part_count
-        # Each operation may need a trip to the machine and one to the station.
-        between += parts * (operation.wait + 2 * trip)
-        for machine, time, tools, fixed, own_setup, operator in choices(operation):
-            centre = centre_of[machine]
-            crews = machines[centre].operator if operator is None else operator
-            load = processing[centre, tuple(crew_names(crews)) if crews else ()]
-            load.time += job.quantity * time + parts * fixed
-            load.pieces_of_work += parts
-            setup, change = overheads[centre]
-            load = changes[centre]
-            load.time += parts * (setup + (own_setup or 0) + change * len(tools))
-            load.pieces_of_work += parts * (1 + 2 * len(tools))
-    for centre, change_load in changes.items():
-        load = processing[centre, tuple(crew_names(machines[centre].setter))]
-        load.time += change_load.time
-        load.pieces_of_work += change_load.pieces_of_work
-    return processing, between
+    for job in scenario.jobs.values():
+        parts, quantity = job.part_count, job.quantity
+        for operation in scenario.operations_of(job)[job.done :]:
+            # Each operation may need a trip to the machine and one to the station.
+            between += parts * (operation.wait + 2 * trip)
+            for machine, time, tools, fixed, own_setup, operator in choices(operation):
+                centre = centre_of[machine]
+                load = loads[centre, operators[centre] if operator is None else tuple(crew_names(operator))]
+                load.time += quantity * time + parts * fixed
+                load.pieces_of_work += parts
+                setup, change = overheads[centre]
+                if changeover := setup + (own_setup or 0) + change * len(tools):
+                    load = loads[centre, setters[centre]]
+                    load.time += parts * changeover
+                    load.pieces_of_work += parts * (1 + 2 * len(tools))
+    return loads, between
 
 
 def _longest_setup_and_change(machine: MachineSpec) -> tuple[float, float]:

@@ -105,6 +105,7 @@ UNSOUND_IN_FORMAT_2 = {
     "has a time of day": cell(start=START, holidays=[["2027-01-15", "2027-01-16 12:00"]]),
     "unknown value 'tardines'; did you mean 'tardiness'": cell(objective={"tardines": 1}),
     "the weight of makespan: cannot be negative": cell(objective={"makespan": -1}),
+    "makespan needs a weight": cell(objective="makespan,flow_time=1"),
     "a weight above 0": cell(objective={"makespan": 0}),
     "makespan is given twice": cell(objective="makespan=1,Makespan=2"),
     "jobs_late needs due dates": cell(objective={"jobs_late": 1, "makespan": 0}),
