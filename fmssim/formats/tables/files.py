@@ -47,11 +47,13 @@ class TableFiles:
         return read_sheets(content, source, self._watch)
 
     def _of_folder(self, folder: Path) -> list[Sheet]:
-        """Hidden files, and the lock files of open workbooks, are no tables."""
+        """Hidden files, a README and the lock files of open workbooks are no tables."""
         files = sorted(
             file
             for file in folder.iterdir()
-            if file.suffix.lower() in _ENDINGS and file.name[0] not in ".~" and file.is_file()
+            if file.suffix.lower() in _ENDINGS
+            and not file.name.lower().startswith((".", "~", "readme"))
+            and file.is_file()
         )
         if not files:
             raise InputError("this folder has no tables; it needs a routing as .csv or .xlsx", self.source)

@@ -175,6 +175,10 @@ class Table:
         ]
 
 
+def is_zero(cell: Any) -> bool:
+    return cell is not None and not str(cell).strip("0.,:")
+
+
 def header_columns(cells: Sequence[Any], kind: Columns, choices: Sequence[Choice] = ()) -> list[Column]:
     """The columns that a row would give as the header. A choice for a key puts other columns out of it."""
     choices = [one for one in choices if one.role in ("", kind.role) and one.key in (*kind.synonyms, IGNORE)]

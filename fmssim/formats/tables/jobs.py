@@ -8,7 +8,7 @@ from fmssim.formats.faults import BadValueError, KeyPath, listed, shown
 from fmssim.formats.parsing.grid import BLANKS
 from fmssim.formats.tables.gathered import Draft, and_more, names_in_cell, same_value
 from fmssim.formats.tables.headers import IGNORE, Column, Table
-from fmssim.formats.tables.language.vocabulary import joined, known
+from fmssim.formats.tables.language.vocabulary import joined, known, words_of
 from fmssim.formats.tables.layout import JOB_KEYS, MOMENTS
 from fmssim.formats.tables.orders import Order, find_link, name_column, read_orders, with_routes
 from fmssim.formats.tables.roles import has_own_name
@@ -316,7 +316,9 @@ def question_basis(table: Table, batch: str | None, draft: Draft) -> None:
     if stem in known("either_way", "times"):
         flags = f"{column.flag('time')} for a piece, or {column.flag('fixed')} for the lot"
         table.refuse(column, f"{subject} can be for one piece or for the whole lot; decide with {flags}")
-    elif stem in known("perhaps_for_the_lot", "times"):
+    elif stem in known("perhaps_for_the_lot", "times") or known("of_an_order", "times").keys() & words_of(
+        column.heading
+    ):
         message = f"{subject} is read for each piece; confirm it with {column.flag('time')}"
         draft.warn(
             table.sheet.label, f"{message}, or choose {column.flag('fixed')} if it is for the whole lot"

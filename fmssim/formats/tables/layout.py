@@ -14,6 +14,7 @@ SHEETS = tuple(section("sheets"))
 _TIMES = (*LENGTHS, *MOMENTS, "attach", "detach", "mtbf", "mttr", "life", "period", "from", "to")
 _NUMBERS = (
     "quantity",
+    "remaining",
     "completed",
     "batch",
     "weight",
@@ -24,10 +25,10 @@ _NUMBERS = (
     "magazine",
     "buffer",
 )
-_PROGRESS = ("status", "finished", "completed", "done")
+_PROGRESS = ("status", "finished", "completed", "remaining", "done")
 _ROUTING_KEYS = (
     *("job", "product", "routing", "version", "lot", "assembly"),
-    *("operation", "sequence", "operation name", "alternative", "machine", "centre"),
+    *("operation", "sequence", "operation name", "alternative", "machine", "centre", "other machines"),
     *(*LENGTHS, "unit", "per", "tools", "family", "operator", "fixture", "form"),
     *(*JOB_KEYS, "parent", *_PROGRESS),
 )

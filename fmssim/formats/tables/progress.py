@@ -7,12 +7,13 @@ from fmssim.formats.choices import spelled_flag
 from fmssim.formats.faults import listed, shown
 from fmssim.formats.parsing.grid import BLANKS
 from fmssim.formats.tables.gathered import Draft
-from fmssim.formats.tables.headers import Column, Table
+from fmssim.formats.tables.headers import Column, Table, is_zero
 from fmssim.formats.tables.language.vocabulary import joined, kind_of, phrases
 
 DONE, CANCELLED = "done", "cancelled"
 STATUS_SETTINGS = (DONE, CANCELLED, "open")
 _OF_A_JOB = re.compile("order|job|auftrag", re.IGNORECASE)
+_DATE = re.compile(r"(?!0+\W0)\d+[-./]\w+[-./]\d+")
 _PRECEDENCE = (CANCELLED, DONE, "running", "open")
 
 
@@ -29,6 +30,22 @@ def settle_progress_columns(table: Table) -> None:
         elif column.rank == 0 and table.kind.role != "jobs":
             flags = f"{column.flag('completed')} for pieces, or {column.flag('done')} for operations"
             table.refuse(column, f"{shown(column.heading)} counts something; decide with {flags}")
+    _settle_remaining(table)
+
+
+def _settle_remaining(table: Table) -> None:
+    """A quantity that remains is the one to schedule, and a row with none is done."""
+    if (column := table.first("remaining")) is None or any(
+        one.choice for one in table.columns.get("quantity", ())
+    ):
+        return
+    for key in ("remaining", "quantity", "completed"):
+        for other in list(table.columns.get(key, ())):
+            table.assign(other, None)
+    table.assign(column, "quantity")
+    are_over = [is_zero(cell) or None for cell in column.cells]
+    table.assign(Column(column.at, column.heading, cells=are_over), "finished")
+    column.cells = [None if is_over else cell for cell, is_over in zip(column.cells, are_over, strict=True)]
 
 
 def row_states(table: Table, draft: Draft) -> list[str | None]:
@@ -72,7 +89,7 @@ def _meaning(cell: Any, column: Column, draft: Draft) -> str | None:
     for name in STATUS_SETTINGS:
         if joined(cell) in phrases(draft.decisions.get(name, "")) or cell == draft.decisions.get(name):
             return name
-    kind = "yes" if hasattr(cell, "year") else kind_of(cell, "status")
+    kind = "yes" if hasattr(cell, "year") or _DATE.match(str(cell)) else kind_of(cell, "status")
     if kind in ("yes", "no"):
         return None if column.key == "status" else DONE if kind == "yes" else "open"
     if kind is None and str(cell).isupper() and all(2 < len(code) < 5 for code in str(cell).split()):

@@ -8,7 +8,7 @@ from fmssim.formats.choices import spelled_flag
 from fmssim.formats.faults import near_miss, shown
 from fmssim.formats.parsing.yaml_json import Document
 from fmssim.formats.tables.gathered import Draft, and_more
-from fmssim.formats.tables.headers import IGNORE, Column, Table
+from fmssim.formats.tables.headers import IGNORE, Column, Table, is_zero
 from fmssim.formats.tables.language.headings import looks_like_a_time
 from fmssim.formats.tables.language.measures import split_measure
 from fmssim.formats.tables.language.vocabulary import joined, kind_of, mentions, section, words_of
@@ -59,11 +59,9 @@ def account_for_the_rest(roles: Roles, draft: Draft) -> None:
 
 
 def _doubt_about(column: Column, table: Table) -> str | None:
-    if (
-        column.key == IGNORE
-        or not column.holds_numbers()
-        or not any(str(one).strip("0.,:") for one in column.values())
-    ):
+    if column.key in ("operator", "setter", "fixture") and column.remark:
+        return f"{column.remark}; or add {column.flag(IGNORE)}"
+    if column.key == IGNORE or not column.holds_numbers() or all(map(is_zero, column.values())):
         return None
     role, ignore = table.kind.role, column.flag(IGNORE)
     if limit := kind_of(column.heading, "not_modelled"):
@@ -99,7 +97,7 @@ def _doubt_about(column: Column, table: Table) -> str | None:
 def _remark_on(column: Column, table: Table) -> str | None:
     if limit := kind_of(column.heading, "not_modelled"):
         return f"{limit} is not modelled"
-    if column.key or not column.values():
+    if column.key or not column.values() or "(" in column.heading:
         return None
     if "priority" in words_of(column.heading) and "weight" in table.kind.synonyms and column.holds_numbers():
         return f"if a higher number is more urgent, use {column.flag('weight')}"

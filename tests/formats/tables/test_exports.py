@@ -1,5 +1,6 @@
 """One order, made up and written as many systems would write it. Each must give the same work."""
 
+# ruff: noqa: E501
 import re
 import shlex
 
@@ -101,10 +102,16 @@ EXPORTS_WITHOUT_SETUPS = {
         Pick,WH/MO/00012,Store,Shaft,20,5,Finished
         Cut,WH/MO/00012,Saw,Shaft,20,60,Ready
         Face,WH/MO/00012,Mill,Shaft,20,120,Waiting for another WO""",
-    "Odoo work orders as shown": """
-        Work Order,Manufacturing Order,Work Center,Quantity,Expected Duration
-        Cut,WH/MO/00012,Saw,20,60:00
-        Face,WH/MO/00012,Mill,20,120:00""",
+    "pieces that remain": """
+        Job,Op,Machine,Time,Qty,Remaining Qty
+        A,5,Store,1,30,0
+        A,10,Saw,3,30,20
+        A,20,Mill,4,30,30""",
+    "an actual end": """
+        Job,Op,Machine,Time,Qty,Actual Finish
+        A,5,Store,1,20,08.01.2027
+        A,10,Saw,3,20,
+        A,20,Mill,6,20,""",
     "Odoo bill of materials": """
         Product,Quantity,Operations/Operation,Operations/Work Center,Operations/Manual Duration
         Shaft,20,Cut,Saw,3
@@ -137,8 +144,14 @@ TWO_WAYS = {
         "Job,Op,WC,Est Setup Hrs,Est Run Hrs,Qty\nA,10,Saw,0.5,1,20\nA,20,Mill,0.75,2,20",
         "fixed",
     ),
-    "no unit beside hours": ("Job,Op,WC,Setup Hrs,Run Time,Qty\nA,10,Saw,0.5,3,20\nA,20,Mill,0.75,6,20", "(min)"),
-    "no unit beside seconds": ("Job,Op,WC,Setup,Cycle (s),Qty\nA,10,Saw,30,180,20\nA,20,Mill,45,360,20", "(min)"),
+    "no unit beside hours": (
+        "Job,Op,WC,Setup Hrs,Run Time,Qty\nA,10,Saw,0.5,3,20\nA,20,Mill,0.75,6,20",
+        "(min)",
+    ),
+    "no unit beside seconds": (
+        "Job,Op,WC,Setup,Cycle (s),Qty\nA,10,Saw,30,180,20\nA,20,Mill,45,360,20",
+        "(min)",
+    ),
     "an unknown heading": ("Job,Op,WC,Setup time,Tempo,Qty\nA,10,Saw,30,3,20\nA,20,Mill,45,6,20", "Tempo"),
     "two versions": (
         "Item,Version,Op,WC,Setup,Time,Qty\nA,1,10,Saw,1,1,20\nA,2,10,Saw,30,3,20\nA,2,20,Mill,45,6,20",
@@ -152,7 +165,11 @@ def work(scenario):
     [job] = scenario.jobs.values()
     minutes = SECONDS[scenario.time_unit] / 60
     return [
-        (machine, round((step.setup or 0) * minutes, 2), round((time * job.quantity + step.fixed) * minutes, 2))
+        (
+            machine,
+            round((step.setup or 0) * minutes, 2),
+            round((time * job.quantity + step.fixed) * minutes, 2),
+        )
         for step in scenario.operations_of(job)[job.done :]
         for machine, time in step.times.items()
     ]
@@ -187,7 +204,9 @@ def test_a_setup_time_is_never_offered_as_the_processing_time(table):
     assert "Setup" not in str(refusal.value)
 
 
-@pytest.mark.parametrize("heading", ["Time (min/kg)", "Time per metre", "Lead time", "Run time (hours per day)"])
+@pytest.mark.parametrize(
+    "heading", ["Time (min/kg)", "Time per metre", "Lead time", "Run time (hours per day)"]
+)
 def test_a_heading_with_a_word_that_is_not_understood_is_no_match(table, heading):
     with pytest.raises(fmssim.InputError, match="no column is known to hold the processing time"):
         table(f"Job,Op,Machine,{heading}\nA,10,Saw,30")
@@ -212,7 +231,8 @@ def test_what_could_change_the_times_is_a_doubt(table, heading, cell, words):
 
 
 @pytest.mark.parametrize(
-    ("heading", "cell"), [("Setup Cost", 5), ("Start Time", "2027-01-11 06:00"), ("Weight (kg)", 5), ("Lead Time", 0)]
+    ("heading", "cell"),
+    [("Setup Cost", 5), ("Start Time", "2027-01-11 06:00"), ("Weight (kg)", 5), ("Lead Time", 0)],
 )
 def test_other_unused_columns_are_only_named(table, heading, cell):
     scenario = table(f"Job,Op,Machine,Time,{heading}\nA,10,Saw,30,{cell}")
@@ -226,7 +246,9 @@ def test_an_operation_of_time_0_is_a_doubt(table):
 
 
 def test_a_queue_comes_before_its_step_and_a_move_after(table):
-    job = table("Job,Op,Machine,Time,Queue (min),Move (min),Wait (h)\nA,10,Saw,5,7,2,1\nA,20,Mill,5,11,0,0").jobs["A"]
+    job = table(
+        "Job,Op,Machine,Time,Queue (min),Move (min),Wait (h)\nA,10,Saw,5,7,2,1\nA,20,Mill,5,11,0,0"
+    ).jobs["A"]
     assert (job.release, [operation.wait for operation in job.operations]) == (7, [73, 0])
 
 
@@ -266,9 +288,24 @@ def test_an_order_for_two_products_is_two_jobs(table):
 
 
 def test_dates_of_each_operation_give_the_job_its_last(table):
-    text = "start,2027-01-11 00:00\nJob,Op,Machine,Time,Due Date\nA,10,Saw,5,2027-01-11\nA,20,Mill,5,2027-01-12"
+    text = (
+        "start,2027-01-11 00:00\nJob,Op,Machine,Time,Due Date\nA,10,Saw,5,2027-01-11\nA,20,Mill,5,2027-01-12"
+    )
     assert table(text).jobs["A"].due == 2880
 
 
 def test_a_date_that_lost_its_format(table):
-    assert table("start,2027-01-11 00:00\nJob,Op,Machine,Time,Due Date\nA,10,Saw,5,46399").jobs["A"].due == 2880
+    assert (
+        table("start,2027-01-11 00:00\nJob,Op,Machine,Time,Due Date\nA,10,Saw,5,46399").jobs["A"].due == 2880
+    )
+
+
+def test_a_clock_time_without_a_format_is_a_doubt_that_its_flag_settles(table):
+    text = "Work Order,Manufacturing Order,Work Center,Quantity,Expected Duration\nCut,M,Saw,20,60:00"
+    assert '--column "total (mm:ss)=Expected Duration"' in table(text).remarks.doubts[0]
+    assert work(table(text, columns={"total (mm:ss)": "Expected Duration"})) == [("Saw", 0, 60)]
+
+
+def test_a_column_of_alternative_machines(table):
+    [step] = table("Job,Op,Work Center,Alt. Machine,Time\nA,10,Saw,Laser,5").jobs["A"].operations
+    assert step.times == {"Saw": 5, "Laser": 5}

@@ -18,7 +18,9 @@ CASES = list(csv.DictReader((FAULTS / "expected.csv").read_text(encoding="utf-8"
 def load(name, flags=""):
     words = shlex.split(flags)
     pairs = list(zip(words[::2], words[1::2], strict=True))
-    columns, settings = ([value for flag, value in pairs if flag == wanted] for wanted in ("--column", "--set"))
+    columns, settings = (
+        [value for flag, value in pairs if flag == wanted] for wanted in ("--column", "--set")
+    )
     return fmssim.load(FAULTS / name, columns=columns, settings=settings)
 
 
@@ -57,7 +59,10 @@ def test_refusals(name, words):
 
 @pytest.mark.parametrize(
     ("name", "words"),
-    [("order_duration.csv", '--column "fixed=Duration (min)"'), ("hidden_rows.xlsx", "1 hidden or filtered-out row")],
+    [
+        ("order_duration.csv", '--column "fixed=Duration (min)"'),
+        ("hidden_rows.xlsx", "1 hidden or filtered-out row"),
+    ],
 )
 def test_doubts(name, words):
     [doubt] = load(name).remarks.doubts

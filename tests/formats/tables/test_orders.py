@@ -40,7 +40,9 @@ SCENARIO = {
 }
 
 
-@pytest.mark.parametrize("names", [list(SHOP), ["a", "b", "c"], ["Aufträge", "Arbeitspläne", "Arbeitsplätze"]])
+@pytest.mark.parametrize(
+    "names", [list(SHOP), ["a", "b", "c"], ["Aufträge", "Arbeitspläne", "Arbeitsplätze"]]
+)
 def test_a_folder_is_read_whatever_its_files_are_called(folder, names):
     assert folder(dict(zip(names, SHOP.values(), strict=True))) == parse_scenario(SCENARIO)
 
@@ -66,7 +68,9 @@ def test_orders_may_name_nothing_but_their_product(folder):
 
 def test_an_order_without_a_routing_is_refused_or_left_out(folder):
     shop = {**SHOP, "export_orders_2027": ORDERS + "\n    W4,Bolt,5,,,"}
-    with pytest.raises(fmssim.InputError, match=r"line 5, column Item: unknown product 'Bolt'.*missing_routing=skip"):
+    with pytest.raises(
+        fmssim.InputError, match=r"line 5, column Item: unknown product 'Bolt'.*missing_routing=skip"
+    ):
         folder(shop)
     assert list(folder(shop, settings={"missing_routing": "skip"}).jobs) == ["W1", "W3"]
 
@@ -112,7 +116,10 @@ def test_people_fixtures_hours_and_tool_life(folder):
 
 def test_a_workbook_holds_every_key(tmp_path):
     step = {"fixed": 2, "setup": 0, "wait": 3, "operator": ["A crew"], "fixture": "F", "family": "x"}
-    options = [{"machine": "M", "time": 1 / 3, "setup": 4, "operator": []}, {"machine": "Saw, big", "time": 1}]
+    options = [
+        {"machine": "M", "time": 1 / 3, "setup": 4, "operator": []},
+        {"machine": "Saw, big", "time": 1},
+    ]
     scenario = parse_scenario(
         {
             "start": "2027-01-11 06:00",
@@ -149,11 +156,14 @@ def test_a_table_is_refused_as_soon_as_it_has_too_many_operations(tmp_path, monk
 
 def test_choices_are_kept_reused_and_repeated(command_line, tmp_path):
     export = tmp_path / "export.csv"
-    export.write_text("Job,Op,Machine,Tempo,Qty,Cooling\nA,10,Saw,3,20,7\nA,20,Mill,1,20,0")
+    export.write_text("Job,Op,Machine,Tempo,Qty,Lead time\nA,10,Saw,3,20,7\nA,20,Mill,1,20,0")
     flags = ["--column", "time (s)=Tempo", "--set", "batch=all"]
     answer = command_line("check", str(export), *flags, "--save-choices", "erp.yaml")
     assert "processing time, in s, for each piece" in answer.out
-    assert command_line("run", str(export), "--method", "spt", "--choices", "erp.yaml", "--out", "out").status == 0
+    assert (
+        command_line("run", str(export), "--method", "spt", "--choices", "erp.yaml", "--out", "out").status
+        == 0
+    )
     result = json.loads((tmp_path / "out" / "result.json").read_text())
     assert result["runs"][0]["makespan"] == 80
     assert "--column 'time (s)=Tempo' --set batch=all" in result["command"].replace('"', "'")
@@ -161,12 +171,16 @@ def test_choices_are_kept_reused_and_repeated(command_line, tmp_path):
 
 
 def test_warnings_pass_from_load_into_the_result(table):
-    record = fmssim.solve(table("Job,Op,Machine,Time,Lead time\nA,10,Saw,3,7"), "spt", objective="flow_time").record
+    record = fmssim.solve(
+        table("Job,Op,Machine,Time,Lead time\nA,10,Saw,3,7"), "spt", objective="flow_time"
+    ).record
     assert record.warnings == record.doubts != ()
 
 
 def test_settings_apply_to_a_scenario_file(tmp_path):
-    (tmp_path / "cell.yaml").write_text("machines: [M]\njobs: {J: {quantity: 3, operations: [{times: {M: 1}}]}}")
+    (tmp_path / "cell.yaml").write_text(
+        "machines: [M]\njobs: {J: {quantity: 3, operations: [{times: {M: 1}}]}}"
+    )
     settings = ["batch=all", "start=2027-01-11", "machines.M.count=2", "calendar=Mon-Fri 06:00-14:00"]
     scenario = fmssim.load(tmp_path / "cell.yaml", settings=[*settings, "holidays=2027-01-12 to 2027-01-13"])
     assert (scenario.jobs["J"].batch, scenario.machines["M"].count, len(scenario.holidays)) == ("all", 2, 1)
@@ -177,7 +191,10 @@ def test_settings_apply_to_a_scenario_file(tmp_path):
 @pytest.mark.parametrize(
     ("keywords", "words"),
     [
-        ({"columns": {"time": "Nope"}}, "no column is headed 'Nope'; the headings are Job, Op, Machine, Time"),
+        (
+            {"columns": {"time": "Nope"}},
+            "no column is headed 'Nope'; the headings are Job, Op, Machine, Time",
+        ),
         ({"columns": {"tme": "Time"}}, "unknown key 'tme'; did you mean 'time'"),
         ({"columns": ["Time"]}, "expected KEY=HEADING"),
         ({"columns": {"time (parsecs)": "Time"}}, "unknown unit"),

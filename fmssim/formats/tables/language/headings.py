@@ -61,11 +61,12 @@ class Columns:
         return found and found._replace(rank=found.rank + 1)
 
     def _time(self, measure: Measure, rest: list[str]) -> Heading | None:
-        if found := self._stem(rest):
+        found = self._stem(rest)
+        if found and (found.key in self.times or not measure.unit):
             return found
         stem = "".join(word for word in rest if word not in known("neutral"))
         is_rate = measure.basis == "rate" and (stem == "rate" or stem in known("rate", "times"))
-        is_bare = measure.unit and (not stem or (measure.basis and stem in ("machine", "prod")))
+        is_bare = measure.unit and stem in ("", "machine", "prod")
         return Heading("time", _DERIVED) if is_rate or is_bare else None
 
     def _number(self, text: str) -> Heading | None:
@@ -76,10 +77,13 @@ class Columns:
         return found if found and found.key in self.numbers else None
 
     def _name(self, text: str) -> Heading | None:
-        """A remark in brackets does not change what a name is. Nor does a word such as No."""
+        """A remark in brackets does not change what a name or a date is. Nor does No. change a name."""
         words = words_of(_BRACKETS.sub(" ", text))
         for found, rank in ((self._stem(words), 0), *self._identified("".join(words))):
-            if found and found.key not in (*self.times, *self.numbers):
+            is_date = (
+                found and found.key in ("due", "release") and not rank and not split_measure(text)[0].unit
+            )
+            if found and (is_date or found.key not in (*self.times, *self.numbers)):
                 return found._replace(rank=found.rank + rank)
         return None
 

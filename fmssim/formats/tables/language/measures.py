@@ -20,6 +20,9 @@ _FORMS: dict[Form, re.Pattern[str]] = {
     "clock": re.compile(r"time of day|uhrzeit", re.I),
 }
 _PLURAL_MARK = re.compile(r"(?<=hour|nute|cond)\(s\)|(?<=day|min)\(s\)", re.I)
+_SLASH_BEFORE_UNIT = re.compile(
+    r"(time|zeit|duration|dauer|due|release) ?/ ?(?=(s|sec|min|h|hrs?|d)\.?$)", re.I
+)
 _GLUED_UNIT = re.compile(r"(.{3,}?)(hours|hrs|minutes|mins|min|seconds|secs|sec)")
 
 
@@ -46,7 +49,7 @@ def split_measure(text: str) -> tuple[Measure, list[str]]:
         text, found = pattern.subn(" ", text[:200])
         form = form or (name if found else None)
     text = section("abbreviations").get(joined(text), text)
-    words = _words(_PLURAL_MARK.sub("", text))
+    words = _words(_SLASH_BEFORE_UNIT.sub(r"\1 ", _PLURAL_MARK.sub("", text)))
     measure, rest = Measure(form=form), []
     at = 0
     while at < len(words):
@@ -82,7 +85,7 @@ def _phrase(words: Sequence[str], is_first: bool, has_unit: bool) -> tuple[Measu
     """The piece of a measure at the start of these words, and how many of them it takes."""
     first, second, third, fourth = [*words[:4], "", "", ""][:4]
     piece = known("piece")
-    if first in piece and second == "per" and not has_unit:
+    if (first in piece or first in known("rate", "times")) and second == "per" and not has_unit:
         if third in UNITS:
             return Measure(UNITS[third], "rate"), 3
         if third in ("mch", "machine", "lbr", "labor") and fourth in UNITS:

@@ -1,7 +1,7 @@
 """Which of a routing's columns holds what, judged together and by their values."""
 
 from fmssim.formats.faults import shown
-from fmssim.formats.tables.headers import IGNORE, Column, Table
+from fmssim.formats.tables.headers import IGNORE, Column, Table, is_zero
 from fmssim.formats.tables.language.headings import looks_like_a_time
 from fmssim.formats.tables.language.measures import split_measure
 from fmssim.formats.tables.language.vocabulary import joined, known
@@ -51,6 +51,8 @@ def settle_batch(table: Table) -> None:
 
 def _settle_job(table: Table) -> None:
     """Of two columns of orders, the second may tell lots apart, or name the steps, as in Odoo."""
+    if "lot" in table.columns and table.columns.keys().isdisjoint(("job", "product", "routing")):
+        table.assign(table.columns["lot"][0], "job")
     job, others = table.first("job"), table.columns.get("job", [])[1:]
     if job is None or job.choice or not others:
         return
@@ -83,6 +85,11 @@ def _settle_steps(table: Table) -> None:
     numbered = [column for column in columns if _holds_step_numbers(column)]
     if chosen := [column for column in numbered if column.choice]:
         numbered = chosen
+    for column in numbered[1:]:
+        if joined(column.heading) in ("pos", "position") and not column.choice:
+            table.assign(column, "lot")  # beside a step's number, it is the line of the order
+            numbered.remove(column)
+            columns.remove(column)
     labels = {column.key: column for column in reversed(numbered or columns[:1])}
     if len(labels) == 2 and not labels["operation"].holds_numbers():
         del labels["operation"]  # a code, such as OP20, only names the step where a sequence is given
@@ -123,6 +130,9 @@ def _settle_time(table: Table) -> None:
         machine.rank = -1
     if "time" in table.columns:
         table.columns["time"].sort(key=lambda one: (not one.choice, one.measure.basis is None, one.rank))
+    if (total := table.first("total")) and joined(total.heading) == "total" and not total.choice:
+        table.assign(total, None)  # it may as well be money
+        total.key = None
     totals = [one for one in table.columns.get("time", ()) if one.measure.basis == "lot" and not one.choice]
     for column in totals:
         table.assign(
@@ -132,6 +142,12 @@ def _settle_time(table: Table) -> None:
     for column in list(table.columns.get("total", ())) if time or "fixed" in table.columns else ():
         if not column.choice:
             table.assign(column, None)
+    fixed = table.first("fixed")
+    is_tick = (
+        fixed and not fixed.choice and not fixed.measure.unit and set(map(str, fixed.values())) <= {"0", "1"}
+    )
+    if fixed and is_tick and time and joined(time.heading).startswith(("operationtime", "timeinmins")):
+        table.assign(fixed, "unit")  # ERPNext's tick for a time that does not grow with the quantity
     if not time or not time.measure.basis or time.choice:
         return
     for other in others:
@@ -150,13 +166,8 @@ def stem_of(column: Column) -> str:
 
 
 def _fills_gaps(column: Column, other: Column) -> bool:
-    def is_nothing(cell: object) -> bool:
-        return cell is None or not str(cell).strip("0.,:")
-
-    return any(
-        is_nothing(theirs) and not is_nothing(own)
-        for own, theirs in zip(column.cells, other.cells, strict=True)
-    )
+    pairs = zip(column.cells, other.cells, strict=True)
+    return any(own and not is_zero(own) and (theirs is None or is_zero(theirs)) for own, theirs in pairs)
 
 
 def _settle_machine(table: Table) -> None:

@@ -9,7 +9,7 @@ from fmssim.formats.choices import spelled_flag
 from fmssim.formats.faults import BadValueError, shown
 from fmssim.formats.parsing.grid import BLANKS, TypedClock
 from fmssim.formats.tables.gathered import Draft
-from fmssim.formats.tables.headers import Column, Table
+from fmssim.formats.tables.headers import Column, Table, is_zero
 from fmssim.formats.tables.language.measures import NO_MEASURE, Measure, split_measure, whole_measure
 from fmssim.formats.tables.language.vocabulary import joined, mentions, section, words_of
 from fmssim.formats.tables.layout import LENGTHS
@@ -53,7 +53,7 @@ class Lengths:
         if not 0 < len(values) < 30:
             return False
         measures = [_cell_measure(column, value) for value in values]
-        if not mentions(column.heading, "unit"):
+        if not mentions(column.heading, "unit") and column.key != "unit":
             return all(one and one.unit for one in measures) and any(len(str(value)) > 1 for value in values)
         counts = (self.table.first("quantity"), self.table.first("per"))
         follows_a_count = any(count and count.at == column.at - 1 for count in counts)
@@ -64,8 +64,10 @@ class Lengths:
         words = words_of(units.heading)
         for length in range(len(words) - 1, 0, -1):  # Setup Time Unit, Run Method
             named = self.table.kind.heading(" ".join(words[:length]))
-            if named and named.key in LENGTHS and words[:length] != ["time"]:
-                columns = [column for column in self.columns if column.key == named.key]
+            columns = [column for column in self.columns if named and column.key == named.key]
+            if named and named.key in LENGTHS and not columns and mentions(units.heading, "unit"):
+                return []
+            if columns and words[:length] != ["time"]:
                 return [column for column in columns if words_of(column.heading)[:1] == words[:1]] or columns
         if any((_cell_measure(units, value) or NO_MEASURE).basis for value in units.values()):
             return self.table.columns.get("time", [])
@@ -82,7 +84,7 @@ class Lengths:
     def time_unit(self) -> str | None:
         """That of the processing time, unless hours would round another column's minutes."""
         main = self.columns[0]
-        if main.measure.basis == "rate" or main in self._unit_columns or not (unit := main.measure.unit):
+        if main.measure.basis == "rate" or not (unit := main.measure.unit):
             return None
         finer = any(self._units(column) & {"s", "min"} for column in self.columns)
         return unit if unit in ("s", "min") else "min" if finer else "h"
@@ -142,7 +144,8 @@ class Lengths:
                     lengths.append(Length(1, False))
                     continue
             lengths.append(known[case])
-        self._explain(column, units, bases, {type(cell) for cell, *_ in known})
+        self._explain(column, units, bases)
+        self._question_clocks(column, units, [cell for cell, *_ in known])
         return lengths
 
     def _length(self, column: Column, cell: Any, unit: Any, base: Any) -> Length:
@@ -153,7 +156,7 @@ class Lengths:
                     f"unknown unit {shown(unit)}; use s, min, h or d, as in min/piece or pcs/h"
                 )
             measure = stated.over(measure)
-        elif column in self._unit_columns and not measure.unit and _is_plain(cell) and notation.length(cell):
+        elif self._units(column) and not measure.unit and _is_plain(cell) and not is_zero(cell):
             raise BadValueError(
                 f"its unit is missing in the column {shown(self._unit_columns[column].heading)}"
             )
@@ -188,24 +191,39 @@ class Lengths:
     def _base(self, cell: Any) -> float:
         if cell is None or cell in BLANKS:
             return 0
-        codes = section("codes").get(joined(self.table.columns["per"][0].heading), {})
-        if (pieces := self.draft.notation.number(codes.get(cell, cell))) < 0:
+        if (pieces := self.draft.notation.number(_decoded(self.table.columns["per"][0], cell))) < 0:
             raise BadValueError(f"its base quantity cannot be negative, found {shown(cell)}")
         return pieces
 
-    def _explain(self, column: Column, units: Column | None, bases: Column | None, types: set[type]) -> None:
+    def _explain(self, column: Column, units: Column | None, bases: Column | None) -> None:
         measure, default = column.measure, self.draft.notation.time_unit
         unit = (
             measure.form
             or measure.unit
             or (f"{default} (no unit is named)" if _has_plain_numbers(column) else "")
         )
-        unit = f"the unit in {units.heading}" if units else unit or "each cell's own unit"
+        has_units = units and self._units(column) - {measure.unit}
+        unit = f"the unit in {units.heading}" if units and has_units else unit or "each cell's own unit"
         basis = f"{measure.pieces:,g} pieces" if (measure.pieces or 1) != 1 else "each piece"
         basis = f"the pieces in {bases.heading}" if bases else basis
         basis = basis if column.key == "time" and measure.basis != "lot" else "each lot"
+        if units and any((_cell_measure(units, cell) or NO_MEASURE).basis for cell in units.values()):
+            basis = f"a piece or a lot as {units.heading} says"
         column.remark = f"pieces per {measure.unit}" if measure.basis == "rate" else f"in {unit}, for {basis}"
-        if TypedClock in types and measure.unit in ("min", "s") and not measure.form:
+
+    def _question_clocks(self, column: Column, units: Column | None, cells: list[Any]) -> None:
+        """1:30 is hours and minutes, but for a processing time it may have been meant otherwise."""
+        unit = column.measure.unit
+        if (
+            column.measure.form
+            or units
+            or unit in ("h", "d")
+            or not (unit or column.key in ("time", "total"))
+        ):
+            return
+        if any(
+            isinstance(cell, TypedClock) or (not unit and _TWO_FIELDS.fullmatch(str(cell))) for cell in cells
+        ):
             flags = " or ".join(column.flag(f"{column.key} ({form})") for form in ("h:mm", "mm:ss"))
             message = (
                 f"{shown(column.heading)} has cells like 1:30, read as hours and minutes; "
@@ -214,11 +232,15 @@ class Lengths:
             self.draft.warn(self.table.sheet.label, message)
 
 
+def _decoded(column: Column, cell: Any) -> Any:
+    """What a code stands for in a column of this heading."""
+    heading = joined(column.heading)
+    codes = next((codes for name, codes in section("codes").items() if name != "any" and name in heading), {})
+    return codes.get(str(cell), cell)
+
+
 def _cell_measure(column: Column, cell: Any) -> Measure | None:
-    codes = section("codes")
-    return whole_measure(
-        codes.get(joined(column.heading[-9:]), {}).get(cell) or codes["any"].get(joined(cell), cell)
-    )
+    return whole_measure(section("codes")["any"].get(joined(cell)) or _decoded(column, cell))
 
 
 def _measured(cell: Any, measure: Measure, draft: Draft) -> Any:
@@ -251,7 +273,7 @@ def _is_plain(cell: Any) -> bool:
 
 
 def _has_plain_numbers(column: Column) -> bool:
-    return any(_is_plain(cell) and str(cell).strip("0.,") for cell in column.values())
+    return any(_is_plain(cell) and not is_zero(cell) for cell in column.values())
 
 
 def _sum(one: float | None, other: float | None) -> float | None:

@@ -29,7 +29,7 @@ def machines_by_cell(table: Table, cells: list[str | None], draft: Draft) -> dic
             for member in ([name] if name in declared else draft.groups.get(name, [name]))
         ]
     alone = {*declared, *(cell for cell in written if machines[cell] == [cell])}
-    for cell in written if may_split and "machine_lists" not in draft.decisions else ():
+    for cell in () if "machine_lists" in draft.decisions or "other machines" in table.columns else written:
         names, together = machines[cell], _TOGETHER.split(cell)
         if cell not in declared and len(together) > 1 and alone.issuperset(together):
             message = (

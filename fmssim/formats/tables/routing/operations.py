@@ -26,6 +26,11 @@ class Operations:
         self.cells = table.names(table.first("machine"))
         if centre := table.first("centre"):
             self.cells = [own or other for own, other in zip(self.cells, table.names(centre), strict=True)]
+        if spare := table.first("other machines"):
+            pairs = zip(self.cells, table.names(spare), strict=True)
+            self.cells = [
+                f"{own}, {more}" if own and more not in (None, own, *BLANKS) else own for own, more in pairs
+            ]
         self.machines = machines_by_cell(table, self.cells, draft)
         self.first_rows: dict[str, int] = {}  # of each machine that is used
         self.times, self.queues = times.get("time", blank), times.get("queue")

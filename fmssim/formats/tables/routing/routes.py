@@ -110,6 +110,12 @@ class Routes:
         labels = [{self._labels[at] for at in rows} for rows in groups.values()]
         return sum(map(len, labels)) > len(set().union(*labels))
 
+    def _are_routes(self, column: Column, groups: dict[str, list[int]]) -> bool:
+        """The lots of one order have a step in common, where the routes of its products may not."""
+        if column.key != "lot":
+            return self._share_steps(groups)
+        return bool(set.intersection(*({self._labels[at] for at in rows} for rows in groups.values())))
+
     def _one_version(self, name: str, rows: list[int]) -> list[int]:
         for column, names in self._versions.items():
             if len(groups := self._groups(rows, names)) > 1 and self._share_steps(groups):
@@ -128,7 +134,7 @@ class Routes:
     def _split(self, route: Route, first: int = 0) -> Iterator[Route]:
         for at, (column, names) in enumerate(list(self._splitters.items())[first:], start=first):
             groups = self._groups(route.rows, names)
-            if len(groups) > 1 and (column.key == "assembly" or self._share_steps(groups)):
+            if len(groups) > 1 and (column.key == "assembly" or self._are_routes(column, groups)):
                 self._splits.append((column, route.name))
                 parts = {
                     name: Route(f"{route.name}/{name}", route.owner, rows, route.parent)
