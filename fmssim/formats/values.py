@@ -26,6 +26,7 @@ START = 'the setting start, such as 2027-01-11 06:00 (for a table: --set "start=
 _MONTHS = "january february march april may june july august september october november december"
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_WITH_CENTS = re.compile(r"[0-9]{1,9}\.[0-9]{1,2}")  # common, and with one reading
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {
     "comma": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}([ .']\d{3})+)(,\d+)?([eE][+-]?\d+)?"),
@@ -108,6 +109,9 @@ class Notation:
     def number(self, value: object) -> float:
         if isinstance(value, str):
             is_digits = value.isascii() and value.isdigit()
+            if not is_digits and _WITH_CENTS.fullmatch(value):
+                self.seen["decimal"].add("point")
+                return float(value)
             number = float(value) if is_digits else self._spelled_number(_tidy(value), value)
         elif isinstance(value, Real) and not isinstance(value, bool):
             number = math.inf if isinstance(value, int) and value.bit_length() > 1000 else float(value)
@@ -147,6 +151,8 @@ class Notation:
 
     def length(self, value: object) -> float:
         """A duration in the scenario's unit."""
+        if type(value) is float and math.isfinite(value):  # as most are
+            return value
         unit = self.time_unit
         if isinstance(value, Measured):
             unit, value = value.unit, value.value
@@ -159,7 +165,7 @@ class Notation:
     def _seconds(self, value: object) -> float | None:
         """The length of a value that brings its own unit."""
         if isinstance(value, str):
-            return None if value.isdigit() else self._spelled_seconds(_tidy(value))
+            return None if value[-1:].isdigit() and ":" not in value else self._spelled_seconds(_tidy(value))
         if isinstance(value, time):
             return value.hour * 3600 + value.minute * 60 + value.second + value.microsecond / 10**6
         return value.total_seconds() if isinstance(value, timedelta) else None

@@ -28,6 +28,8 @@ from fmssim.formats.tables.shop_sheets import ShopSheets, read_travel_matrix
 from fmssim.formats.validation.validate import Origin, notation_of, validate
 from fmssim.model.scenario import Scenario
 
+_SHAPE = str.maketrans("23456789", "1" * 8)
+_NUMBER = re.compile(r"\d+[.,]\d+")
 _WITH_WORD = re.compile(r"([\d.,' ]*\d) ?([^\W\d]+)\.?")
 
 
@@ -198,7 +200,11 @@ class _Reader:
             for key in (*table.kind.times, *table.kind.numbers, "x", "y"):
                 for column in table.columns.get(key, ()):
                     cells |= column.values()
-        return (cell for cell in cells if isinstance(cell, str) and not cell.isdigit())
+        texts = (cell for cell in cells if isinstance(cell, str) and not cell.isdigit())
+        # One of each shape will do, but a date's digits tell its order.
+        return iter(
+            {text.translate(_SHAPE) if _NUMBER.fullmatch(text) else text: text for text in texts}.values()
+        )
 
     def _leave_out_undefined(self, role: str, *keys: str) -> None:
         """Without a table of crews or fixtures, how many there are is unknown."""

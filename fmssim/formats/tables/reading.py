@@ -15,6 +15,7 @@ from fmssim.formats.tables.language.vocabulary import joined, kind_of, mentions,
 from fmssim.formats.tables.layout import SHEETS
 from fmssim.formats.tables.roles import Roles, described, titles
 from fmssim.model.reading import ColumnReading, Remarks, TableReading, WorkTotal
+from fmssim.model.routings import choices
 from fmssim.model.scenario import SECONDS, OperationSpec, Scenario
 
 _MOST_UNUSED = 40
@@ -162,34 +163,25 @@ class _Work:
         self.without_time: list[tuple[str | int, ...]] = []
         for name, job in scenario.jobs.items():
             self.done += job.done
+            batches = job.part_count
             home = ("products", job.product) if job.product else ("jobs", name)
             for at, operation in enumerate(scenario.operations_of(job)[job.done :], start=job.done):
-                if not self._add(name, operation, job.quantity, job.part_count) and not operation.wait:
+                if not self._add(name, operation, job.quantity, batches) and not operation.wait:
                     self.without_time.append((*home, "operations", at))
 
     def _add(self, job: str, operation: OperationSpec, pieces: int, batches: int) -> bool:
         """Whether all of its options take time."""
-        options = [
-            (machine, time, operation.fixed, operation.setup) for machine, time in operation.times.items()
-        ]
-        options += (
-            (
-                one.machine,
-                one.time,
-                operation.fixed if one.fixed is None else one.fixed,
-                operation.setup if one.setup is None else one.setup,
-            )
-            for one in operation.options
-        )
+        count, takes_time = len(operation.times) + len(operation.options), True
         self.operations += 1
-        self.with_alternatives += len(options) > 1
-        for machine, time, fixed, setup in options:
+        self.with_alternatives += count > 1
+        for machine, time, _, fixed, setup, _ in choices(operation):
             load = self.loads[machine]
             load.jobs.add(job)
             load.operations += 1
-            load.run += (time * pieces + fixed * batches) / len(options)
-            load.setup += (setup or 0) / len(options)
-        return all(time or fixed for _, time, fixed, _ in options)
+            load.run += (time * pieces + fixed * batches) / count
+            load.setup += (setup or 0) / count
+            takes_time &= time + fixed > 0
+        return takes_time
 
     def notes(self) -> Iterator[str]:
         if self.with_alternatives:

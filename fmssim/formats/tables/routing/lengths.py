@@ -16,6 +16,7 @@ from fmssim.formats.tables.layout import LENGTHS
 from fmssim.formats.values import SECONDS, Measured
 
 _WORK = ("time", "total", "fixed", "setup")
+_SCENARIO_KEYS = {"total": "fixed", "move": "wait"}
 _TWO_FIELDS = re.compile(r"(\d+):([0-5]\d(?:[.,]\d+)?)")
 _WITH_MEASURE = re.compile(r"([\d.,' ]*\d) ?([^\W\d].*(?:/|\b(?:per|pro|je)\b).*)")
 
@@ -34,6 +35,7 @@ class Lengths:
         self.table, self.draft = table, draft
         self.columns = [column for key in LENGTHS for column in table.columns.get(key, ())]
         self._unit_columns = dict(self._match_unit_columns())
+        self._in_cells = {column for column in self._unit_columns if self._units(column)}
 
     def _match_unit_columns(self) -> Iterator[tuple[Column, Column]]:
         table = self.table
@@ -112,10 +114,7 @@ class Lengths:
         """By key. A time for the whole lot counts as `fixed`, and several columns of one key add up."""
         times: dict[str, Times] = {}
         for column in self.columns:
-            lengths, key = (
-                self._read(column),
-                str(column.key).replace("total", "fixed").replace("move", "wait"),
-            )
+            lengths, key = self._read(column), _SCENARIO_KEYS.get(str(column.key), str(column.key))
             parts = {key: [length and length.value for length in lengths]}
             if key == "time" and any(length and length.is_for_lot for length in set(lengths)):
                 parts["fixed"] = [one.value if one and one.is_for_lot else None for one in lengths]
@@ -156,7 +155,7 @@ class Lengths:
                     f"unknown unit {shown(unit)}; use s, min, h or d, as in min/piece or pcs/h"
                 )
             measure = stated.over(measure)
-        elif self._units(column) and not measure.unit and _is_plain(cell) and not is_zero(cell):
+        elif column in self._in_cells and not measure.unit and _is_plain(cell) and not is_zero(cell):
             raise BadValueError(
                 f"its unit is missing in the column {shown(self._unit_columns[column].heading)}"
             )
@@ -268,7 +267,7 @@ def _measured(cell: Any, measure: Measure, draft: Draft) -> Any:
 
 def _is_plain(cell: Any) -> bool:
     if isinstance(cell, str):
-        return ":" not in cell and not split_measure(cell)[0].unit
+        return ":" not in cell and not (any(map(str.isalpha, cell)) and split_measure(cell)[0].unit)
     return not isinstance(cell, Measured | time | timedelta)
 
 

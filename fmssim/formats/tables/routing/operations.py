@@ -39,13 +39,18 @@ class Operations:
         others = times | (
             {"operator": self._by_cell("operator", draft.crews)} if "operator" in table.columns else {}
         )
-        self.of_options = {key: others[key] for key in _OF_AN_OPTION if key in others}
+        self.own: list[dict[str, Any]] = [{} for _ in table.rows]  # what each row says of its option alone
+        for key in filter(others.__contains__, _OF_AN_OPTION):
+            for own, value in zip(self.own, others[key], strict=True):
+                if value is not None:
+                    own[key] = value
         self.waits = times.get("wait")
         self.of_steps = {key: table.cells(key) for key in ("family", "fixture") if key in table.columns}
         self.forms, self.states = table.cells("form"), row_states(table, draft)
         self.quantities, self.completed = self._numbers("quantity"), self._numbers("completed")
         self.options = list(zip(self.cells, table.cells("tools"), table.cells("operator"), strict=True))
         self.steps = Steps(table, draft, self.options)
+        self._has_progress = any(self.states) or any(self.completed)
         self.skipped: list[int] = []
         self._shares: dict[int, float] = {}  # by row, where a step has fewer pieces than its job
 
@@ -77,8 +82,10 @@ class Operations:
             self.table.fault(
                 self.table.rows[route.rows[0]], "job", f"job {shown(route.name)} has no operations"
             )
+        has_progress = self._has_progress or self.step_quantities(route) - {quantity}
         for step in self.steps.of(rows):
-            if (state := self._progress(step, route, quantity)) == CANCELLED:
+            state = self._progress(step, route, quantity) if has_progress else None
+            if state == CANCELLED:
                 continue
             if state == DONE and route.done < len(route.operations):
                 self.draft.left_out.append(f"a done step of {shown(route.name)} that follows one still to do")
@@ -114,40 +121,38 @@ class Operations:
 
     def _operation(self, step: Step, is_done: bool) -> dict[str, Any] | None:
         data = self._keys_of_step(step)
-        is_long = any(self.forms[at] == LONG_FORM for at in step.rows)
-        options = []
+        is_long, options = False, []
         for at in step.rows:
-            own = {key: values[at] for key, values in self.of_options.items() if values[at] is not None}
+            own = self.own[at]
+            is_long |= self.forms[at] == LONG_FORM
             if self.forms[at] == OPERATION_FORM:
                 data |= own
             elif (time := self._time(at, is_done)) is not None and (machines := self._machines(at, is_done)):
                 options += [(at, machine, time, own) for machine in machines]
         if not options:
             return None
-        step.rows = [option[0] for option in options]
-        first, _, _, shared = options[0]
-        times = {machine: time for _, machine, time, _ in options}
-        if len(times) < len(options) and not is_long:
-            self._refuse_repeated_rows(options)
-        tools = self.tools[first]
-        if (
-            is_long
-            or len(times) < len(options)
-            or any(self.tools[at] != tools or own != shared for at, *_, own in options[1:])
-        ):
-            long_form = [
+        first, machine, time, shared = options[0]
+        times, tools = {machine: time}, self.tools[first]
+        if len(options) > 1 or len(step.rows) > 1:
+            step.rows = [option[0] for option in options]
+            times = {machine: time for _, machine, time, _ in options}
+            if len(times) < len(options) and not is_long:
+                self._refuse_repeated_rows(options)
+            is_long |= len(times) < len(options)
+            is_long |= any(self.tools[at] != tools or own != shared for at, _, _, own in options)
+        if is_long:
+            data["options"] = [
                 {"machine": machine, "time": time, "tools": self.tools[at], **own}
                 for at, machine, time, own in options
             ]
-            return {**data, "options": long_form}
-        return (
-            {**data, **shared, "times": times, "tools": tools}
-            if tools
-            else {**data, **shared, "times": times}
-        )
+        else:
+            data |= {**shared, "times": times, "tools": tools} if tools else {**shared, "times": times}
+        return data
 
     def _keys_of_step(self, step: Step) -> dict[str, Any]:
-        name = next((name for at in step.rows for name in self.steps.names[at] if name), None)
+        name = None
+        if step.name:
+            name = next((name for at in step.rows for name in self.steps.names[at] if name), None)
         if name is None and step.label and not ((number := step_number(step.label)) and number.is_bare):
             name = step.label
         data: dict[str, Any] = {"name": name} if name else {}
