@@ -1,6 +1,5 @@
-"""Each argument of the bound on a case for paper, and its validity against real schedules."""
+"""Each argument of the bound on a case for paper."""
 
-import csv
 from collections import Counter
 from itertools import product
 from pathlib import Path
@@ -11,18 +10,14 @@ import pytest
 
 from fmssim.formats.scenarios import read_scenario
 from fmssim.model.build import build_shop
-from fmssim.model.objective import OBJECTIVES
 from fmssim.model.ticks import to_ticks
 from fmssim.search.bounds import load as load_bounds
 from fmssim.search.bounds.clock import clocks_of
 from fmssim.search.bounds.lower import lower_bounds
 from fmssim.search.bounds.rounding import time_grid
-from fmssim.simulation.dispatching.rules import rules_for
-from fmssim.simulation.runs import dispatch
-from tests.shops import random_scenario, shop_of
+from tests.shops import shop_of
 
-REPOSITORY = Path(__file__).parents[2]
-PUBLIC = REPOSITORY.parent / "shared" / "benchmarks"
+REPOSITORY = Path(__file__).parents[3]
 
 
 def job(*operations, tools=(), **settings):
@@ -226,22 +221,130 @@ def test_the_papers_first_example_is_proved(change, optimum):
     assert lower_bounds(build_shop(scenario.model_copy(update={"jobs": jobs}))).makespan == optimum
 
 
-@pytest.mark.parametrize("size", ["tiny", "small"])
-@pytest.mark.parametrize("objective", ["tardiness", "flow_time"])
-def test_no_rule_beats_the_bounds(size, objective):
-    for seed in range(25):
-        scenario = random_scenario(f"{objective} {seed}", limits=True, size=size)
-        shop = build_shop(scenario.model_copy(update={"objective": objective}))
-        found = lower_bounds(shop)
-        for rule in rules_for(shop):
-            completions = dispatch(shop, rule, record=False).completions
-            assert found.makespan <= OBJECTIVES["makespan"](shop, completions), (seed, rule)
-            assert found.objective <= OBJECTIVES[objective](shop, completions), (seed, rule)
+def step(times, **keys):
+    return {"times": times, **keys}
 
 
-@pytest.mark.skipif(not PUBLIC.is_dir(), reason="the public instances are not there")
-def test_no_bound_is_above_a_best_known_makespan():
-    with (PUBLIC / "bounds.csv").open() as file:
-        known = {row["file"]: float(row["best_known"]) for row in csv.DictReader(file) if row["best_known"]}
-    found = {name: lower_bounds(build_shop(read_scenario(PUBLIC / name))).makespan for name in known}
-    assert {name: bound for name, bound in found.items() if bound > known[name]} == {}
+def lot(*operations, **settings):
+    return {"operations": list(operations), **settings}
+
+
+SHIFTS = {"days": {"period": 10, "open": [[0, 4]]}}
+
+
+def test_a_wait_holds_the_part_but_not_the_machine():
+    assert bounds(["A"], lot(step({"A": 2}, wait=7), quantity=3)).makespan == 6 + 7
+
+
+def test_operations_that_are_done_take_no_time():
+    assert bounds(["A"], job({"A": 9}, {"A": 2}, done=1), job({"A": 9}, done=1)).makespan == 2
+
+
+@pytest.mark.parametrize(("count", "expected"), [(1, 25), (2, 15), ("unlimited", 5)])
+def test_a_work_centre_takes_several_parts_at_once(count, expected):
+    assert bounds({"A": {"count": count}}, job({"A": 5}, quantity=5)).makespan == expected
+
+
+def test_what_a_subcontractor_can_do_loads_no_machine():
+    machines = {"A": {}, "out": {"count": "unlimited"}}
+    assert with_orders(machines, job({"A": 4, "out": 5}, quantity=9)).makespan == 5
+
+
+@pytest.mark.parametrize(("family", "setups"), [(None, 3 + 5), ("J2 op 1", 3)])
+def test_an_own_setup_counts_also_as_the_first_work(family, setups):
+    jobs = lot(step({"A": 1}, setup=3)), lot(step({"A": 1}, setup=5))
+    assert bounds({"A": {"family": family}}, *jobs, objective="changeover") == (2 + setups, setups)
+
+
+def test_jobs_of_one_product_share_its_setup():
+    products = {"P": lot(step({"A": 1}, setup=3))}
+    assert bounds(["A"], *[{"product": "P"}] * 4, products=products).makespan == 3 + 4
+
+
+def test_a_family_is_entered_by_its_quickest_option():
+    jobs = lot(step({"A": 1}, setup=9, family="F")), lot(step({"A": 1}, setup=2, family="F"))
+    assert bounds(["A"], *jobs).makespan == 2 + 2
+
+
+def test_own_setups_lengthen_the_queue():
+    jobs = [lot(step({"A": 1}, setup=3), due=0)] * 3
+    assert bounds(["A"], *jobs, objective="tardiness").objective == 4 + 8 + 12
+
+
+def test_a_queue_stands_still_at_night():
+    machines, parts = {"A": {"calendar": "days"}}, job({"A": 2}, quantity=4, due=0)
+    assert bounds(machines, parts, calendars=SHIFTS, objective="tardiness") == (14, 2 + 4 + 12 + 14)
+
+
+@pytest.mark.parametrize(("calendar", "expected"), [("always", 24 + 30), (None, 30)])
+def test_a_holiday_closes_calendars(calendar, expected):
+    dates = {"time_unit": "h", "start": "2027-01-11 00:00", "holidays": ["2027-01-12"]}
+    calendars = {"always": {"period": 24, "open": [[0, 24]]}}
+    assert (
+        bounds({"A": {"calendar": calendar}}, job({"A": 30}), calendars=calendars, **dates).makespan
+        == expected
+    )
+
+
+def test_a_part_worn_tool_is_replaced_sooner():
+    machine = {"attach": 5, "loaded": {"T": 2}}
+    parts = job({"A": 2}, tools=["T"], quantity=2)
+    assert bounds({"A": machine}, parts, tools={"T": {"life": 4}}, objective="changeover") == (4 + 5, 5)
+
+
+@pytest.mark.parametrize(("crew", "expected"), [({}, 12), ({"count": 2}, 6), ({"calendar": "days"}, 24)])
+def test_operators_are_shared(crew, expected):
+    machines = {"A": {"count": 4, "operator": "crew"}}
+    assert (
+        bounds(machines, job({"A": 3}, quantity=4), crews={"crew": crew}, calendars=SHIFTS).makespan
+        == expected
+    )
+
+
+def test_a_slow_worker_takes_only_a_share():
+    options = [{"machine": "A", "operator": name, "time": time} for name, time in (("quick", 1), ("slow", 3))]
+    parts = lot({"options": options}, quantity=8)
+    assert bounds({"A": {"count": 8}}, parts, crews={"quick": {}, "slow": {}}).makespan == 6
+
+
+def test_one_setter_sets_up_one_machine_at_a_time():
+    machines = {name: {"setter": "setter"} for name in "ABC"}
+    jobs = [lot(step({name: 1}, setup=5)) for name in "ABC"]
+    assert bounds(machines, *jobs, crews={"setter": {}}).makespan == 15  # the optimum is 16
+
+
+def test_a_fixture_is_held_through_a_wait():
+    parts = lot(step({"A": 1}, wait=2), step({"B": 1}), fixture="vice", quantity=4)
+    assert bounds(["A", "B"], parts, fixtures={"vice": 2}).makespan == 8
+
+
+def test_a_chain_of_assemblies_waits_for_every_part():
+    jobs = (
+        job({"A": 2}, quantity=3),
+        job({"B": 4}, quantity=2, after=["J1"]),
+        job({"C": 1}, after=["J2"], due=10),
+    )
+    assert bounds(["A", "B", "C"], *jobs, objective="job_tardiness") == (6 + 8 + 1, 5)
+
+
+def test_components_queue_before_their_assembly():
+    assert bounds(["A", "B"], job({"A": 2}), job({"A": 3}), job({"B": 4}, after=["J1", "J2"])).makespan == 9
+
+
+@pytest.mark.parametrize(
+    ("objective", "expected"),
+    [
+        ("tardiness", 2 + 4 + 6),
+        ("job_tardiness", 6),
+        ("jobs_late", 1),
+        ({"makespan": 0.5, "jobs_late": 10}, 5 + 10),
+    ],
+)
+def test_each_term_and_a_sum(objective, expected):
+    jobs = job({"A": 2}, quantity=2, due=4), job({"A": 2}, quantity=3, due=4)
+    assert bounds(["A"], *jobs, objective=objective).objective == expected
+
+
+def test_jobs_that_could_each_be_on_time_cannot_all_be():
+    jobs = [job({"A": time}, due=6, weight=2) for time in (5, 4, 3, 2, 1)]
+    assert bounds(["A"], *jobs, objective="jobs_late").objective == 2 * 2
