@@ -29,8 +29,10 @@ class Floor:
         self.moves = _least_moves(shop)
         self.returns = shop.transport is not None and shop.transport.return_to_station
         self.has_setups = any(machine.has_setups for machine in shop.machines)
+        self.is_always_open = all(clock is WALL for clock in (*self.clocks, *self.person_clocks))
         self.entries = _entries(shop)  # by machine and family
         self._crew_clocks: dict[tuple[int, ...], WorkClock] = {(): WALL}
+        self.prepared_by = self._all_prepared()  # after this, no first preparation holds a part up
 
     def entry(self, option: Option) -> Entry:
         return self.entries[option.machine].get(option.family, NO_SETUP)
@@ -54,6 +56,15 @@ class Floor:
         machine = self.shop.machines[option.machine]
         work = self.entry(option).first + (_first_tool_change(machine, option.tools) if option.tools else 0)
         return work and self.finish(option.machine, machine.setters, 0, work)
+
+    def _all_prepared(self) -> int:
+        latest = 0
+        for index, (machine, entries) in enumerate(zip(self.shop.machines, self.entries, strict=True)):
+            tools = len(machine.attach) if machine.magazine is None else machine.magazine
+            work = max([entry.first for entry in entries.values()], default=0)
+            work += tools * (max(machine.attach, default=0) + max(machine.detach, default=0))
+            latest = max(latest, self.finish(index, machine.setters, 0, work))
+        return latest
 
     def changeover(self, before: Option, after: Option) -> int:
         """The least work between two operations on one machine, whatever else runs between them."""

@@ -17,6 +17,7 @@ from fmssim.search.bounds.work import Chore, Workload
 _ROUNDS = 3  # capacities bend where a shift or a machine's head ends, so the best weights can change
 _LARGEST_PROGRAM = 12_000  # options
 _BALANCING_STEPS = 300
+_BALANCING_EFFORT = 15_000_000  # steps times options: the more chores, the sooner the weights settle
 _WEIGHT_SCALE = 1 << 40
 _PACKING_STEPS = 40_000
 
@@ -50,6 +51,8 @@ def load_bound(workload: Workload, known: int, grid: int) -> LoadBound:
         gains = {new - old for new, old in zip(workload.capacities(bound), before, strict=True)}
         if len(gains) == 1:
             break
+    if len(workload.chores) > _PACKING_STEPS:
+        return LoadBound(bound, weights)
     packer = _Packer(workload.chores, weights)
     return LoadBound(
         first_unrefuted(lambda time: packer.may_fit(workload.capacities(time)), bound, grid), weights
@@ -78,7 +81,7 @@ def _sole_machine_bound(workload: Workload) -> int:
 
 
 def _covering_makespan(workload: Workload, weights: Sequence[int], known: int, grid: int) -> int:
-    cost = sum(count * _least_cost(chore, weights) for chore, count in workload.chores.items())
+    cost = sum([count * _least_cost(chore, weights) for chore, count in workload.chores.items()])
     return first_unrefuted(lambda time: _worth(workload.capacities(time), weights) >= cost, known, grid)
 
 
@@ -92,18 +95,15 @@ def _worth(capacities: Sequence[int], weights: Sequence[int]) -> int:
 
 def _weights(chores: Counter[Chore], capacities: Sequence[int]) -> list[int]:
     unit = max(*capacities, 1)
-    rows = [
-        (index, machine, count * time / unit)
-        for index, (chore, count) in enumerate(chores.items())
-        for machine, time in chore
-    ]
-    chore, machine, work = (np.array(column) for column in zip(*rows, strict=True))
+    chore = np.repeat(np.arange(len(chores)), list(map(len, chores)))
+    machine = np.array([machine for own in chores for machine, _ in own])
+    work = np.array([count * time / unit for own, count in chores.items() for _, time in own])
     options = _Options(chore, machine, work, np.array([capacity / unit for capacity in capacities]))
-    if len(rows) == len(chores):
+    if len(work) == len(chores):
         excess = np.bincount(machine, work, len(capacities)) - options.capacities
         shares = (excess == excess.max()).astype(np.float64)
     else:
-        shares = _dual_weights(options) if len(rows) <= _LARGEST_PROGRAM else _balanced_weights(options)
+        shares = _dual_weights(options) if len(work) <= _LARGEST_PROGRAM else _balanced_weights(options)
     return [max(0, round(_WEIGHT_SCALE * share)) for share in shares.tolist()]
 
 
@@ -132,7 +132,8 @@ def _balanced_weights(options: _Options) -> Floats:
     firsts = np.flatnonzero(np.diff(options.chore, prepend=-1))
     best = weights = np.full(machines, 1 / machines)
     best_overrun = -np.inf
-    for step in np.geomspace(0.5, 0.01, _BALANCING_STEPS):
+    steps = min(_BALANCING_STEPS, max(_BALANCING_EFFORT // len(options.work), _BALANCING_STEPS // 10))
+    for step in np.geomspace(0.5, 0.01, steps):
         costs = weights[options.machine] * options.work
         cheapest = costs == np.minimum.reduceat(costs, firsts)[options.chore]
         shares = cheapest / np.add.reduceat(cheapest, firsts, dtype=np.float64)[options.chore]

@@ -58,14 +58,13 @@ def _makespan_bound(
     bound = max(
         *(route.completion + route.onward for route in routes),
         *all_routes.job_completions,
-        *map(queue_bound, shared),
         round_trip_bound(floor, routes),
     )
     processing = machine_work(floor, routes)
-    bound, worths = load_bound(processing, round_up(bound, grid), grid)
+    bound, worths = load_bound(processing, round_up(queue_bound(shared, bound), grid), grid)
     worths = [0 if machine in floor.unlimited else worth for machine, worth in enumerate(worths)]
     shared.append(all_machines(floor, visits, worths))
-    bound = max(bound, round_up(queue_bound(shared[-1]), grid))
+    bound = round_up(queue_bound(shared[-1:], bound), grid)
     for workload in other_workloads(floor, routes, processing, preparations):
         bound = load_bound(workload, bound, grid).makespan
     if len(floor.shop.operations) <= MOST_OPERATIONS:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from heapq import heappop, heappush, nsmallest
+from operator import itemgetter, mul
 from typing import NamedTuple
 
 from fmssim.search.bounds.clock import WALL, WorkClock
@@ -25,32 +26,45 @@ class Resource(NamedTuple):
     divisible: bool = False  # whether a demand may be spread over several of its units
 
 
-def queue_bound(resource: Resource) -> int:
-    if not resource.demands:
-        return 0
-    bound = _preemptive_bound(resource)
-    return bound if resource.divisible or resource.size == 1 else max(bound, _parallel_bound(resource))
+def queue_bound(resources: Iterable[Resource], known: int) -> int:
+    """Raise a known bound as far as any one of the resources proves."""
+    ceilings = [(_ceiling(resource), resource) for resource in resources if resource.demands]
+    for ceiling, resource in sorted(ceilings, key=itemgetter(0), reverse=True):
+        if ceiling > known:
+            known = max(known, _preemptive_bound(resource))
+            if resource.size > 1 and not resource.divisible:
+                known = max(known, _parallel_bound(resource))
+    return known
+
+
+def _ceiling(resource: Resource) -> int:
+    """More than the resource can prove, quickly. Most resources then need no closer look."""
+    heads, works, tails, _, parts = zip(*resource.demands, strict=True)
+    work = sum(map(mul, works, parts)) // resource.size + 1 + (0 if resource.divisible else max(works))
+    return resource.clock.finish(max(heads), work) + max(tails)
 
 
 def _preemptive_bound(resource: Resource) -> int:
     """Jackson's schedule on one unit of the resource's whole speed: the longest tail always goes first."""
     size, demands, clock, _ = resource
-    arrivals = [(clock.worked(head) * size, -tail, work * parts) for head, work, tail, _, parts in demands]
-    arrivals.sort(reverse=True)
-    waiting: list[tuple[int, int]] = []  # the tail negated, and the work left
+    arrivals = [(clock.worked(head) * size, tail, work * parts) for head, work, tail, _, parts in demands]
+    arrivals.sort(key=itemgetter(0))
+    left: dict[int, int] = {}  # the work that waits, by its tail
+    urgent: list[int] = []  # those tails, negated
     ends: dict[int, int] = {}  # by tail, the last
     now = 0  # in working time, times the size
-    while arrivals or waiting:
-        if not waiting:
-            now = max(now, arrivals[-1][0])
-        while arrivals and arrivals[-1][0] <= now:
-            heappush(waiting, arrivals.pop()[1:])
-        urgency, left = heappop(waiting)
-        if arrivals and (excess := now + left - arrivals[-1][0]) > 0:
-            now = arrivals[-1][0]
-            heappush(waiting, (urgency, excess))
-        else:
-            ends[-urgency] = now = now + left
+    for arrival, tail, work in arrivals:
+        while urgent and now + left[-urgent[0]] <= arrival:
+            served = -heappop(urgent)
+            ends[served] = now = now + left.pop(served)
+        if urgent:
+            left[-urgent[0]] -= arrival - now
+        now = arrival
+        if tail not in left:
+            heappush(urgent, -tail)
+        left[tail] = left.get(tail, 0) + work
+    for tail in sorted(left, reverse=True):
+        ends[tail] = now = now + left[tail]
     return max([clock.reached(-(-end // size)) + tail for tail, end in ends.items()])
 
 
@@ -59,7 +73,7 @@ def _parallel_bound(resource: Resource) -> int:
     heads, works, tails, _, parts = zip(*resource.demands, strict=True)
     count = sum(parts)
     units = min(resource.size, count)
-    work = sum(map(int.__mul__, works, parts))
+    work = sum(map(mul, works, parts))
     margins = _sum_of_least(units, zip(heads, parts, strict=True))
     margins += _sum_of_least(units, zip(tails, parts, strict=True))
     share = _sum_of_least(divide_up(count, units), zip(works, parts, strict=True))

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
 from itertools import groupby, pairwise
 
 from fmssim.model.shop import NO_FIXTURE
@@ -100,17 +101,18 @@ def _with_setups(floor: Floor, visits: Visits) -> list[tuple[Group, Demand]]:
     """
     if not floor.has_setups:
         return []
-    members: Counter[int] = Counter()
+    members = [0] * len(floor.shop.families)
     for stage, demand in visits:
         for family in {option.family for option in stage.operation.options}:
             members[family] += demand.parts
+    clock_of = cache(partial(common_clock, floor.clocks))
     needs, any_setup = [], False
     for stage, demand in visits:
         options = stage.operation.options
-        if setup := min([floor.entry(option).first * (members[option.family] == 1) for option in options]):
-            clock, any_setup = common_clock(floor.clocks, stage.machines), True
-            head = clock.reached(max(0, clock.worked(demand.head) - setup))
-            demand = Demand(head, demand.work + setup, *demand[2:])
+        if setup := min([floor.entry(one).first if members[one.family] == 1 else 0 for one in options]):
+            clock, any_setup = clock_of(stage.machines), True
+            head, work, tail, route, parts = demand
+            demand = Demand(clock.reached(clock.worked(head) - setup), work + setup, tail, route, parts)
         if floor.unlimited.isdisjoint(stage.machines):
             needs.append((stage.machines, demand))
     return needs if any_setup else []

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from graphlib import TopologicalSorter
 from itertools import groupby
+from operator import add
 from typing import NamedTuple
 
 from fmssim.model.objective import weights
@@ -55,10 +56,11 @@ def identical_parts(shop: Shop) -> list[list[int]]:
     ]
 
     def outline(job: int, first: int) -> Hashable:
+        """Quicker to compare than the work, and enough to tell most lots apart."""
         part = shop.parts[first]
         apart = job if jobs_count or job in awaited else None
-        first_option = shop.operations[part.operations.start].options[0][:2]
-        return part.release, part.due, part.weight, part.pieces, shop.jobs[job].after, apart, first_option
+        sample = tuple([step.options[0].time for step in _operations(shop, first)])
+        return part.release, part.due, part.weight, part.pieces, shop.jobs[job].after, apart, sample
 
     def work(first: int) -> Hashable:
         return tuple(
@@ -181,20 +183,20 @@ def _route(floor: Floor, parts: list[int], ready: int, tails: _Tails, onward: in
     stages = []
     for operation, after in zip(_operations(shop, parts[0]), tails.by_operation, strict=True):
         options, wait = operation.options, operation.wait
-        machines, times, tools, *_ = zip(*options, strict=True)
+        machines, times, tools, _, _, operators = zip(*options, strict=True)
         if shop.transport is None:
             heads = [ready] * len(options)
         else:
             heads = [floor.arrival(places, machine) for machine in machines]
-        if floor.has_setups or shop.tools:
+        if ready < floor.prepared_by:
             heads = list(map(max, heads, map(floor.prepared, options)))
-        ends = [
-            floor.finish(option.machine, option.operators, head, option.time) + wait
-            for option, head in zip(options, heads, strict=True)
-        ]
-        ready = min(ends)
+        if floor.is_always_open:
+            ends = list(map(add, heads, times))
+        else:
+            ends = list(map(floor.finish, machines, operators, heads, times))
+        ready = min(ends) + wait
         if shop.transport is not None:
-            places = list(zip(machines, ends, strict=True))
+            places = [(machine, end + wait) for machine, end in zip(machines, ends, strict=True)]
         needed = frozenset(tools[0]).intersection(*tools) if tools[0] else _NO_TOOLS
         stages.append(
             Stage(operation, heads, after, frozenset(machines), needed, min(heads), min(times), min(after))
