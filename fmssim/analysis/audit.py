@@ -10,6 +10,7 @@ from fmssim.analysis.checks.rows import check_rows
 from fmssim.analysis.checks.vehicles import check_vehicles
 from fmssim.analysis.checks.violation import Violation
 from fmssim.analysis.checks.work import Schedule
+from fmssim.model.collector import collector_paused
 from fmssim.model.scenario import Scenario
 from fmssim.model.trace import Trace
 
@@ -28,6 +29,7 @@ CHECKS = (
 )
 
 
+@collector_paused()
 def audit(scenario: Scenario, trace: Trace) -> list[Violation]:
     """What is wrong with a schedule, whose rows may be in any order. Empty when it obeys every rule.
 

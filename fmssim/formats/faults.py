@@ -2,7 +2,6 @@
 
 import contextlib
 import difflib
-import gc
 import warnings
 from bisect import bisect
 from collections.abc import Iterable, Iterator, Mapping
@@ -117,15 +116,3 @@ def with_warnings(scenario: Scenario, kept: Mapping[str, bool]) -> Scenario:
     new = [text for text in kept if text not in before.warnings]
     doubts = (*before.doubts, *(text for text in new if kept[text]))
     return scenario.with_remarks(Remarks((*before.warnings, *new), doubts, before.reading))
-
-
-@contextlib.contextmanager
-def collector_paused() -> Iterator[None]:
-    """A reader makes millions of objects and no garbage; scanning them would double its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

@@ -10,7 +10,7 @@ from typing import Annotated, Any, NotRequired
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, with_config
 from typing_extensions import TypedDict
 
-from fmssim.formats.faults import collector_paused, dotted
+from fmssim.formats.faults import dotted
 from fmssim.formats.files import FilePath, decode, read_bytes, write_atomically
 from fmssim.formats.limits import MAX_HORIZON, MAX_RESULT_BYTES
 from fmssim.formats.parsing.yaml_json import Document
@@ -18,6 +18,7 @@ from fmssim.formats.validation.references import reference_faults
 from fmssim.formats.validation.validate import Origin, validate
 from fmssim.formats.writing.activity_rows import KINDS, activity_row, row_activity
 from fmssim.model.build import build_shop
+from fmssim.model.collector import collector_paused
 from fmssim.model.errors import Fault, InputError
 from fmssim.model.objective import TERMS, Ending, measures, weighted_sum, weights
 from fmssim.model.reading import Remarks, TableReading

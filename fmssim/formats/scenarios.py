@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fmssim.formats.choices import Choices
-from fmssim.formats.faults import BadValueError, collector_paused, warnings_kept, with_warnings
+from fmssim.formats.faults import BadValueError, warnings_kept, with_warnings
 from fmssim.formats.files import FilePath, decode, read_bytes, write_atomically
 from fmssim.formats.limits import MAX_OPERATIONS, past_limit
 from fmssim.formats.parsing.benchmark_files import LAYOUTS, looks_like_benchmark, parse_benchmark
@@ -20,6 +20,7 @@ from fmssim.formats.validation.validate import Origin, reading_setting, validate
 from fmssim.formats.values import read_name
 from fmssim.formats.writing.xlsx import write_sheets
 from fmssim.formats.writing.yaml_text import to_yaml
+from fmssim.model.collector import collector_paused
 from fmssim.model.errors import InputError
 from fmssim.model.scenario import Scenario
 

@@ -10,7 +10,6 @@ from fmssim.formats.cell_text import from_text, join_names, split_names
 from fmssim.formats.faults import (
     BadValueError,
     FaultList,
-    collector_paused,
     listed,
     near_miss,
     shown,
@@ -35,6 +34,7 @@ from fmssim.formats.writing.activity_rows import (
 )
 from fmssim.formats.writing.csv_text import csv_file
 from fmssim.formats.writing.xlsx import write_sheets
+from fmssim.model.collector import collector_paused
 from fmssim.model.errors import InputError
 from fmssim.model.scenario import Scenario
 from fmssim.model.trace import Activity, Trace

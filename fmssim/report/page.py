@@ -3,8 +3,8 @@
 from fmssim.analysis.assessment import Assessment
 from fmssim.analysis.capacity import apparent_centres, groups
 from fmssim.analysis.figures import gap
-from fmssim.formats.faults import collector_paused
 from fmssim.formats.schedules import schedule_csv
+from fmssim.model.collector import collector_paused
 from fmssim.model.records import ResultRecord
 from fmssim.model.ticks import to_time
 from fmssim.report.clock import Clock

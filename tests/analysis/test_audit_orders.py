@@ -103,7 +103,7 @@ def test_a_schedule_at_every_limit_passes():
         (23, "machines.Mill.setter", None),
         (23, "machines.Mill.operator", "loaders"),
         (23, "products.shaft.operations.1.operator", "setters"),
-        (23, "products.shaft.operations.1.operator", "loaders 1"),
+        (23, "products.shaft.operations.1.operator", []),
         (24, "jobs.A.fixture", "vice"),
     ],
 )

@@ -91,6 +91,29 @@ def test_one_wrong_row_is_caught(mutate):
     assert caught > 50
 
 
+@cache
+def dispatched_with_extras(seed):
+    scenario = random_scenario(seed, extras=True)
+    return scenario, dispatch(build_shop(scenario), "spt").trace
+
+
+def send_away(trace, row):
+    return replaced(trace, row, person=None) if trace[row].person else None
+
+
+@pytest.mark.parametrize("mutate", [leave_out, double, lengthen, shorten, renumber, send_away])
+def test_one_wrong_row_is_caught_among_lots_people_and_assemblies(mutate):
+    caught = 0
+    for seed in SEEDS[:60]:
+        scenario, trace = dispatched_with_extras(seed)
+        assert audit(scenario, Random(seed).sample(trace, len(trace))) == [], seed
+        for row in Random(seed).choices(range(len(trace)), k=4):
+            if wrong := mutate(list(trace), row):
+                assert audit(scenario, wrong), (seed, trace[row])
+                caught += 1
+    assert caught > 15
+
+
 def tighter_limits(data):
     """Each rule that counts, with one of its limits in turn lowered by one."""
     sections = [(10, data, "pallets", 1)]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from fmssim.analysis.checks.facts import Facts
 from fmssim.analysis.checks.violation import Violation, describe, during
 from fmssim.analysis.checks.work import Schedule, Work, overlaps
-from fmssim.model.scenario import Crews
+from fmssim.model.scenario import Crews, crew_names
 from fmssim.model.trace import Trace
 
 
@@ -32,7 +32,7 @@ def check_crews(facts: Facts, schedule: Schedule) -> Iterator[Violation]:
 
 
 def wrong_person(work: Work, allowed: Iterable[Crews | None]) -> Violation:
-    names = (name for crews in allowed for name in ([crews] if isinstance(crews, str) else crews or ()))
+    names = (name for crews in allowed for name in crew_names(crews))
     needed = " or ".join(dict.fromkeys(names)) or "no one"
     return Violation(23, f"{work} needs {needed}, but has {work.activity.person or 'no one'}", work.rows)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from fmssim.analysis.checks.hours import Hours, holidays
-from fmssim.model.scenario import Crews, CrewSpec, JobSpec, MachineSpec, OperationSpec, Scenario
+from fmssim.model.scenario import Crews, CrewSpec, JobSpec, MachineSpec, OperationSpec, Scenario, crew_names
 from fmssim.model.ticks import TICKS_PER_UNIT, to_ticks
 from fmssim.model.trace import Activity
 
@@ -113,8 +113,7 @@ class Facts:
         """Whether work has one of the people that it needs, or nobody if it needs no one."""
         if not crews or person is None:
             return not crews and person is None
-        named = [crews] if isinstance(crews, str) else crews
-        return person in named or self.crews[person] in named
+        return self.crews[person] in crew_names(crews)
 
 
 def _groups(specs: Mapping[str, MachineSpec | CrewSpec]) -> dict[str, str]:

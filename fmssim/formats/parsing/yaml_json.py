@@ -13,9 +13,10 @@ from typing import Any
 
 import yaml
 
-from fmssim.formats.faults import FaultList, KeyPath, collector_paused, shown
+from fmssim.formats.faults import FaultList, KeyPath, shown
 from fmssim.formats.files import FilePath, decode, read_bytes
 from fmssim.formats.limits import MAX_ALIASED_VALUES, MAX_DEPTH, MAX_VALUES, past_limit
+from fmssim.model.collector import collector_paused
 from fmssim.model.errors import Fault, InputError
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from fmssim.model.collector import collector_paused
 from fmssim.model.objective import TERMS, Ending, weighted_sum, weights
 from fmssim.model.scenario import Term
 from fmssim.model.shop import Shop
@@ -27,6 +28,7 @@ class Bounds(NamedTuple):
     objective: float  # on the shop's own objective
 
 
+@collector_paused()
 def lower_bounds(shop: Shop) -> Bounds:
     """No schedule beats any term's bound, so none beats their weighted sum."""
     if not shop.parts:
