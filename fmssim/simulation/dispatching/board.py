@@ -2,7 +2,7 @@
 
 from random import Random
 
-from fmssim.model.shop import PALLETS, Option
+from fmssim.model.shop import PALLETS
 from fmssim.simulation.dispatching.queues import Queue, Ranking
 from fmssim.simulation.dispatching.routes import routes_of
 from fmssim.simulation.dispatching.staffing import Staffing
@@ -51,17 +51,6 @@ class Board:
         if not self._holdups[job]:
             parts = self.floor.shop.jobs[job].parts
             self.ready += self._travellers[parts.start : parts.stop]
-
-    def bind(self, traveller: Traveller, option: Option) -> None:
-        self.workplaces[option.machine].bind(traveller, option)
-        if option.operators:
-            self.staffing.count_on(option, 1)
-
-    def unbind(self, traveller: Traveller) -> None:
-        option = traveller.option
-        self.workplaces[option.machine].unbind(traveller)
-        if option.operators:
-            self.staffing.count_on(option, -1)
 
     def book(self, traveller: Traveller) -> None:
         """Set aside the units that a part needs."""

@@ -31,13 +31,11 @@ class Dispatcher:
 
     def run(self) -> FloorRun:
         peek, step, decide = self._env.peek, self._env.step, self._decide
-        following = peek()
-        while (now := following) != Infinity:
-            while following == now:
+        while (now := peek()) != Infinity:
+            step()
+            while peek() == now:
                 step()
-                following = peek()
             decide(int(now))
-            following = peek()
         return self._floor.outcome()
 
     def _decide(self, now: int) -> None:
@@ -60,7 +58,7 @@ class Dispatcher:
 
     def _route(self, now: int) -> None:
         """Give each ready part a machine. The most urgent chooses first."""
-        board, floor = self._board, self._floor
+        board, floor, operations = self._board, self._floor, self._floor.shop.operations
         ready, board.ready = board.ready, []
         if len(ready) > 1:
             rank = self._policy.ranking.rank
@@ -68,9 +66,11 @@ class Dispatcher:
                 traveller.joined = now
             ready.sort(key=lambda traveller: (rank(traveller), traveller.index))
         for traveller in ready:
-            options = traveller.options
+            options = operations[traveller.step].options
             option = self._policy.choose(board, traveller) if len(options) > 1 else options[0]
-            board.bind(traveller, option)
+            board.workplaces[option.machine].bind(traveller, option)
+            if option.operators:
+                board.staffing.count_on(option, 1)
             if floor.vehicles and floor.place_of[traveller.index] != option.machine:
                 self._haulage.call(traveller, now)
             elif (rested := floor.resting_until[traveller.index]) > now:
@@ -157,4 +157,5 @@ class Dispatcher:
         """
         if self._floor.vehicles:
             return 0
-        return max(self._board.workplaces[option.machine].changeover(option) for option in traveller.options)
+        options = self._floor.shop.operations[traveller.step].options
+        return max(self._board.workplaces[option.machine].changeover(option) for option in options)

@@ -87,12 +87,17 @@ class Haulage:
         if self._finished:
             return self._finished.popleft(), self._station
         lanes = self._queue.lanes
-        if open_lanes := list(filter(self._is_open, lanes)):
+        places, stock = self._unbooked_places, self._board.stock
+        if open_lanes := [
+            lane for lane in lanes if places[lane[0]] > 0 and (not lane[1] or stock.has(lane[1]))
+        ]:
             self._queue.rank_anew()
             if self._weighs_trips:
                 traveller = self._cheapest(open_lanes, now)
-            else:
+            elif len(open_lanes) > 1:
                 traveller = min([lanes[lane][0] for lane in open_lanes])[-1]
+            else:
+                traveller = lanes[open_lanes[0]][0][-1]
             self._withdraw(traveller)
             if traveller.lane[1]:
                 self._board.book(traveller)
@@ -100,7 +105,8 @@ class Haulage:
             return traveller, traveller.option.machine
         if in_the_way := self._part_to_park(now):
             self._withdraw(in_the_way)
-            self._board.unbind(in_the_way)
+            self._workplaces[in_the_way.option.machine].unbind(in_the_way)
+            self._board.staffing.count_on(in_the_way.option, -1)
             return in_the_way, self._station
         return None
 
@@ -119,10 +125,6 @@ class Haulage:
                 if cost < least:
                     best, least = traveller, cost
         return best
-
-    def _is_open(self, lane: Lane) -> bool:
-        gate, needs, _ = lane
-        return self._unbooked_places[gate] > 0 and (not needs or self._board.stock.has(needs))
 
     def _withdraw(self, traveller: Traveller) -> None:
         origin = self._floor.place_of[traveller.index]
@@ -148,7 +150,7 @@ class Haulage:
 
     def _is_choked(self, machine: int) -> bool:
         workplace, stock = self._workplaces[machine], self._board.stock
-        if workplace.in_work or workplace.coming or self._leaving[machine] or workplace.front(1, stock):
+        if workplace.in_work or workplace.coming or self._leaving[machine] or workplace.has_work(stock):
             return False
         return any(gate == machine and stock.has(needs) for gate, needs, _ in self._queue.lanes)
 

@@ -1,7 +1,6 @@
 """What the rules know of a part's way ahead: its own work, and that of the assemblies that wait for it."""
 
 from graphlib import TopologicalSorter
-from itertools import accumulate
 from math import inf
 from operator import attrgetter
 from typing import NamedTuple
@@ -13,13 +12,14 @@ _time = attrgetter("time")
 
 
 class Route(NamedTuple):
-    """Shared by the like parts of a job. Lists are by the operation's position."""
+    """Shared by the like parts of a job. Lists are by operation."""
 
     fastest: list[Option]
     later_work: list[int]  # the operation's wait, and the later operations by their fastest options
     assembly_work: int  # the longest chain of jobs that wait for this one
     due: float  # in the scenario's unit
     weight: float
+    has_instant_work: bool
 
 
 class _Urgency(NamedTuple):
@@ -40,9 +40,8 @@ def routes_of(shop: Shop) -> list[Route]:
         due = min(inherited[index].due, inf if full.due is None else full.due)
         for part in (last, full) if last.pieces != full.pieces else (full,):
             route = routes[index, part.pieces] = _route(shop, part, due, inherited[index])
-        work = route.fastest[0].time + route.later_work[0]
         for component in job.after:
-            other = inherited[component]
+            work, other = route.fastest[0].time + route.later_work[0], inherited[component]
             inherited[component] = _Urgency(
                 max(other.work, work + route.assembly_work),
                 min(other.due, due - work),
@@ -60,10 +59,13 @@ def _assemblies_first(shop: Shop) -> list[int]:
 
 
 def _route(shop: Shop, part: Part, due: float, inherited: _Urgency) -> Route:
-    operations = shop.operations[part.operations.start : part.operations.stop]
-    fastest = [min(operation.options, key=_time) for operation in operations]
-    lengths = [option.time + operation.wait for option, operation in zip(fastest, operations, strict=True)]
-    from_here = list(accumulate(reversed(lengths)))[::-1]
-    later_work = [work - option.time for work, option in zip(from_here, fastest, strict=True)]
+    fastest, later_work, work, has_instant_work = [], [], 0, False
+    for operation in reversed(shop.operations[part.operations.start : part.operations.stop]):
+        fastest.append(option := min(operation.options, key=_time))
+        later_work.append(work := work + operation.wait)
+        work += option.time
+        has_instant_work |= not option.time
     weight = max(part.weight * part.pieces, inherited.weight)
-    return Route(fastest, later_work, inherited.work, due / TICKS_PER_UNIT, weight)
+    return Route(
+        fastest[::-1], later_work[::-1], inherited.work, due / TICKS_PER_UNIT, weight, has_instant_work
+    )

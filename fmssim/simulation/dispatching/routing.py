@@ -24,35 +24,32 @@ def earliest_finish(
     A machine's surcharge is added to that end.
     """
     workplaces, floor, now = board.workplaces, board.floor, board.env.now
-    trip_times = board.trip_times[floor.place_of[traveller.index]]
-    rested = max(now, floor.resting_until[traveller.index])
+    trip_times, rested = (
+        board.trip_times[floor.place_of[traveller.index]],
+        floor.resting_until[traveller.index],
+    )
+    if rested < now:
+        rested = now
     best, best_end = traveller.option, inf
-    for option in traveller.options:
+    for option in floor.shop.operations[traveller.step].options:
         machine, time = option.machine, option.time
         workplace = workplaces[machine]
+        spec, backlog = workplace.spec, workplace.backlog
         # Parts that lack a pallet or a fixture are no hindrance to one that has them.
-        ahead = (
-            0
-            if workplace.spec.unlimited
-            else sum(workplace.backlog)
-            if traveller.needs
-            else workplace.backlog[0]
-        )
-        free_at = workplace.free_at if workplace.free_at > now else now
+        ahead = 0 if spec.unlimited else backlog[0] + backlog[1] if traveller.needs else backlog[0]
+        start = (workplace.free_at if workplace.free_at > now else now) + ahead
         ready = rested + trip_times[machine]
-        if free_at + ahead + time > best_end or ready + time > best_end:
+        if start + time > best_end or ready + time > best_end:
             continue
-        changeover = workplace.likely_changeover(option)
+        changeover = workplace.likely_changeover(option) if option.tools or spec.has_setups else 0
         if board.tooling.is_scarce:
             ready = max(ready, board.tooling.expected(workplace, option))
-        if changeover and workplace.spec.setters:
-            ready = max(
-                ready, board.staffing.expected_end(workplace.spec.setters, free_at + ahead, changeover, now)
-            )
+        if changeover and spec.setters:
+            ready = max(ready, board.staffing.expected_end(spec.setters, start, changeover, now))
         if workplace.hours:
-            end = _end_in_hours(workplace, now, free_at, ahead + changeover, ready, time)
+            end = _end_in_hours(workplace, now, start - ahead, ahead + changeover, ready, time)
         else:
-            end = max(free_at + ahead + changeover, ready) + time
+            end = (start + changeover if start + changeover > ready else ready) + time
         if option.operators:
             end = board.staffing.expected_end(option.operators, end - time, time, now)
         if surcharges:
@@ -109,12 +106,18 @@ def _onward_costs(board: Board, part: int) -> list[dict[int, int]]:
 
 def shortest_queue(board: Board, traveller: Traveller) -> Option:
     """Where the fewest parts are bound or in work. Ties go to the faster."""
-    return min(traveller.options, key=lambda option: (_parts_for(board, option), option.time))
+    return min(
+        board.floor.shop.operations[traveller.step].options,
+        key=lambda option: (_parts_for(board, option), option.time),
+    )
 
 
 def fastest(board: Board, traveller: Traveller) -> Option:
     """The shortest processing time. Ties go to the shorter queue."""
-    return min(traveller.options, key=lambda option: (option.time, _parts_for(board, option)))
+    return min(
+        board.floor.shop.operations[traveller.step].options,
+        key=lambda option: (option.time, _parts_for(board, option)),
+    )
 
 
 def _parts_for(board: Board, option: Option) -> int:

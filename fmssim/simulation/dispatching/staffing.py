@@ -89,7 +89,7 @@ class Staffing:
         self.has_news = True
 
     def count_on(self, option: Option, change: int) -> None:
-        """One part more or less is bound for an option that needs an operator."""
+        """One part more or less is bound for an option."""
         for crew in self._crews(option.operators):
             crew.backlog += change * (option.time // len(option.operators))
 

@@ -25,7 +25,8 @@ class Starter:
         self._tooling, self._stock, self._staffing = board.tooling, board.stock, board.staffing
         self._has_people = bool(shop.people)
         self._machines_compete = board.tooling.is_scarce or board.stock.is_limited or self._has_people
-        self.has_instant_work = any(not option.time for route in board.routes for option in route.fastest)
+        self._ranks_change = not ranking.is_steady
+        self.has_instant_work = any(route.has_instant_work for route in board.routes)
 
     def enqueue(self, traveller: Traveller, now: int) -> None:
         option = traveller.option
@@ -53,18 +54,18 @@ class Starter:
             if traveller := self._next_part(workplace, now):
                 workplace.queue.remove(traveller)
                 self._start(workplace, traveller, now)
-            elif workplace.coming and not workplace.prepared_for and not workplace.front(1, self._stock):
+            elif workplace.coming and not workplace.prepared_for and not workplace.has_work(self._stock):
                 self._prepare(workplace, now)
-            if not self._has_people:
-                continue
-            if traveller or not workplace.wake:
-                return  # the machine takes its person before the next one chooses
-            if not (self._tooling.is_scarce or workplace.backlog[1]) and self._waits_for_people(workplace):
-                self._board.to_look_at.pop(workplace, None)
+            if self._has_people:
+                if traveller or not workplace.wake:
+                    return  # the machine takes its person before the next one chooses
+                if self._waits_for_people(workplace):
+                    self._board.to_look_at.pop(workplace, None)
 
     def _waits_for_people(self, workplace: Workplace) -> bool:
         """And for nothing else, so that it need not be looked at until the staffing says so."""
-        return not workplace.coming and not any(needs for needs, _ in workplace.queue.lanes)
+        lacks_units = any(needs for needs, _ in workplace.queue.lanes)
+        return not (lacks_units or workplace.coming or self._tooling.is_scarce)
 
     def _idle_workplaces(self, now: int) -> list[Workplace]:
         """The machines that could start something. If they compete, the most urgent part goes first."""
@@ -75,8 +76,9 @@ class Starter:
                 continue
             if workplace.hours and (opens := workplace.opens_at(now)) > now:
                 board.floor.later(opens - now, board.look_at, workplace)
-            elif not stock.is_limited or workplace.coming or workplace.front(1, stock):
-                workplace.queue.rank_anew()
+            elif not stock.is_limited or workplace.coming or workplace.has_work(stock):
+                if self._ranks_change:
+                    workplace.queue.rank_anew()
                 idle.append(workplace)
             else:
                 waiting.append(workplace)
@@ -87,17 +89,18 @@ class Starter:
 
     def _next_part(self, workplace: Workplace, now: int) -> Traveller | None:
         """The most urgent part whose tools are at hand, or else the most urgent, to wait for its tools."""
+        if not self._machines_compete:
+            for lane in workplace.queue.lanes.values():  # there is at most one
+                return lane[0][-1]
+            return None
         tooling = self._tooling
         depth = LOOK_AHEAD if tooling.is_scarce else 1
         if self._has_people:
-            # A changeover is worth beginning even while the operator is away, so such a lane needs no search.
+            # The parts of a lane share their operators, but only some of them may need a setter.
             front = workplace.front(SETTER_LOOK_AHEAD if workplace.spec.setters else depth, self._stock)
             parts = list(islice(self._staffed(workplace, (entry[-1] for entry in front), now), depth))
-        elif tooling.is_scarce:
-            parts = [entry[-1] for entry in workplace.front(depth, self._stock)[:depth]]
         else:
-            front = workplace.front(1, self._stock)
-            return front[0][-1] if front else None
+            parts = [entry[-1] for entry in workplace.front(depth, self._stock)[:depth]]
         for traveller in parts:
             if not tooling.is_scarce or tooling.are_at_hand(workplace, traveller.option, now):
                 return traveller
@@ -111,8 +114,9 @@ class Starter:
         return None
 
     def _staffed(self, workplace: Workplace, parts: Iterable[Traveller], now: int) -> Iterator[Traveller]:
-        """The parts whose people can begin. Last comes the most urgent that lacks only its operator, if the
-        machine can change over for it meanwhile.
+        """The parts whose people can begin.
+
+        Last comes the most urgent that lacks only its operator, if the machine can change over meanwhile.
         """
         can_begin, setters = self._staffing.can_begin, workplace.spec.setters
         unmanned: list[Traveller] = []
@@ -133,12 +137,13 @@ class Starter:
 
     def _prepare(self, workplace: Workplace, now: int) -> None:
         """Get ready for the part that will arrive first. A set-up binds the machine to it; tools do not."""
-        coming = [traveller for traveller in workplace.coming if self._stock.has(traveller.needs)]
+        coming = [part for part in workplace.coming if not part.needs or self._stock.has(part.needs)]
         if not coming:
             return
-        first = min(traveller.expected for traveller in coming)
-        together = [traveller for traveller in coming if traveller.expected == first]
-        traveller = min(together, key=self._rank) if len(together) > 1 else together[0]
+        if len(coming) > 1:
+            first = min(part.expected for part in coming)
+            coming = [part for part in coming if part.expected == first]
+        traveller = min(coming, key=self._rank) if len(coming) > 1 else coming[0]
         option, spec = traveller.option, workplace.spec
         if self._tooling.is_scarce and not self._tooling.are_at_hand(workplace, option, now):
             return
@@ -159,7 +164,9 @@ class Starter:
         board, option, spec = self._board, traveller.option, workplace.spec
         if traveller.needs:
             board.book(traveller)
-        board.unbind(traveller)
+        workplace.unbind(traveller)
+        if option.operators:
+            self._staffing.count_on(option, -1)
         if spec.unlimited:
             board.env.process(self._alongside(workplace, traveller))
             return

@@ -4,13 +4,15 @@ A part books all that it needs at once, so it never holds a fixture while it wai
 """
 
 from fmssim.model.holds import takes_fixture
-from fmssim.model.shop import PALLETS, PoolKey, Shop
+from fmssim.model.shop import NO_FIXTURE, PALLETS, PoolKey, Shop
 
 Needs = tuple[PoolKey, ...]  # the pools of which a part must book a unit before it goes on
 
 
 def needs_of(shop: Shop, operation: int) -> Needs:
     spec = shop.operations[operation]
+    if spec.position and spec.fixture == NO_FIXTURE:
+        return ()
     pallets_bind = not spec.position and shop.pallets is not None and shop.pallets < len(shop.parts)
     pallet: Needs = (PALLETS,) if pallets_bind else ()
     return (*pallet, ("fixture", spec.fixture)) if takes_fixture(shop, operation) else pallet

@@ -30,11 +30,9 @@ class Traveller:
         "joined",
         "lane",
         "last_step",
-        "later_work",
         "load",
         "needs",
         "option",
-        "options",
         "patience",
         "random",
         "route",
@@ -59,13 +57,10 @@ class Traveller:
 
     def face(self, step: int) -> None:
         """Turn to an operation. Until the part is routed, it counts as bound for the fastest option."""
-        shop = self._shop
-        operation = shop.operations[step]
-        self.step, self.options = step, operation.options  # the step is an index into the shop's operations
-        self.option: Option = self.route.fastest[operation.position]
+        self.step = step  # an index into the shop's operations
+        self.option: Option = self.route.fastest[step - self.last_step - 1]
         self.workload = self._workloads[self.option.machine]
-        self.later_work = self.route.later_work[operation.position]
-        self.needs: Needs = needs_of(shop, step) if shop.pools else ()
+        self.needs: Needs = needs_of(self._shop, step) if self._shop.pools else ()
         self.patience: int | None = None  # until when it waits for a tool in a closed machine
         self.random = self._generator.random()
 
@@ -107,7 +102,7 @@ class Traveller:
 
     @property
     def remaining_time(self) -> float:
-        return (self.option.time + self.later_work) / TICKS_PER_UNIT
+        return (self.option.time + self.route.later_work[self.step - self.last_step - 1]) / TICKS_PER_UNIT
 
     @property
     def assembly_time(self) -> float:

@@ -1,7 +1,6 @@
 """A machine as the dispatcher knows it: the parts that wait for it, and what it has been told to do."""
 
 from collections import deque
-from itertools import chain
 from typing import Any
 
 from simpy import Event
@@ -40,7 +39,8 @@ class Workplace(Workload):
 
     def bind(self, traveller: Traveller, option: Option) -> None:
         traveller.workload, traveller.option = self, option
-        if changeover := self.likely_changeover(option):
+        changeover = self.likely_changeover(option) if option.tools or self.spec.has_setups else 0
+        if changeover:
             self.changeovers += 1
             self.changeover_time += changeover
         traveller.load = option.time + changeover
@@ -80,11 +80,17 @@ class Workplace(Workload):
     def opens_at(self, now: int) -> int:
         return self.hours.window(now)[0] if self.hours else now
 
+    def has_work(self, stock: Stock) -> bool:
+        """Whether some part here could book all that it needs."""
+        for needs, _ in self.queue.lanes:  # noqa: SIM110
+            if not needs or stock.has(needs):
+                return True
+        return False
+
     def front(self, depth: int, stock: Stock | None = None) -> list[Entry]:
         """The first parts of each lane, the most urgent first; with a stock, only those that it can serve."""
-        heads = [
-            lane[:depth]
-            for (needs, _), lane in self.queue.lanes.items()
-            if not needs or stock is None or stock.has(needs)
-        ]
-        return heads[0] if len(heads) == 1 else sorted(chain.from_iterable(heads))
+        entries: list[Entry] = []
+        for (needs, _), lane in self.queue.lanes.items():
+            if not needs or stock is None or stock.has(needs):
+                entries = sorted(entries + lane[:depth]) if entries else lane[:depth]
+        return entries

@@ -150,7 +150,10 @@ class Machine:
 
         factors = floor.disturbances.processing
         time = round(option.time * factors[operation]) if factors else option.time
-        stretches, delay = self._work(now, time, option.operators, person)
+        if self.hours or option.operators:
+            stretches, delay = self._work(now, time, option.operators, person)
+        else:
+            stretches, delay = ((now, now + time),), time
         if floor.recorder:
             floor.recorder.process(self.name, stretches, operation, option, person)
         if delay:
@@ -207,10 +210,13 @@ class Machine:
 
     def _change_over(self, time: int, person: int) -> tuple[Sequence[Interval], int]:
         self.floor.changeover += time
-        return self._work(self.env.now, time, self.spec.setters if time else (), person)
+        now, setters = self.env.now, self.spec.setters if time else ()
+        return (
+            self._work(now, time, setters, person) if self.hours or setters else (((now, now + time),), time)
+        )
 
     def _work(self, now: int, time: int, able: Sequence[int], person: int) -> tuple[Sequence[Interval], int]:
-        """The stretches in which work from now on is done, and the wait until the last one ends."""
+        """For work that may pause: its stretches, and the wait until the last one ends."""
         floor = self.floor
         if able:
             if person not in able or floor.busy_until[person] > now:
@@ -218,10 +224,9 @@ class Machine:
                 floor.stall(f"{self.name} waits for {listed(names, ' or ')}")
             stretches = floor.shifts[person].stretches(now, time, self.hours)
             floor.busy_until[person] = stretches[-1][1]
-        elif self.hours:
-            stretches = self.hours.stretches(now, time)
         else:
-            return ((now, now + time),), time
+            assert self.hours
+            stretches = self.hours.stretches(now, time)
         return stretches, stretches[-1][1] - now
 
 

@@ -51,6 +51,9 @@ class Hours:
 
     def stretches(self, time: int, work: int, other: "Hours | None" = None) -> list[Interval]:
         """When work that may begin at `time` is done. Even work of no time waits for an opening."""
+        opens, closes = self._window
+        if opens <= time and time + work < closes and not other:
+            return [(time, time + work)]
         stretches: list[Interval] = []
         for _ in range(MAX_STOPS):
             opens, time = self.window_with(other, time) if other else self.window(time)
@@ -67,6 +70,9 @@ class Hours:
         """When work from `time` on would end, by what can be known: the calendar and the downtime."""
         if not work:
             return time
+        opens, closes = self._window
+        if opens <= time and time + work <= closes:
+            return time + work
         for stops, resumes in self._downtime[bisect_right(self._downtime, time, key=_end) :]:
             before = self._open_time(max(stops, time)) - self._open_time(time)
             if work <= before:

@@ -5,15 +5,16 @@ order, like a counter in a shop, and a step starts when all of its tickets are u
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator
 
 from simpy import Event, Timeout
 
-from fmssim.model.plan import AFTER_WAIT, AT_END, AT_START, ATTACH, DETACH, NONE, PROCESS, TRIP, Plan
+from fmssim.model.plan import AFTER_WAIT, AT_END, AT_START, ATTACH, DETACH, NONE, PERSON, PROCESS, TRIP, Plan
 from fmssim.simulation.floor.disturbances import leg_after, leg_to
 from fmssim.simulation.floor.floor import Floor, FloorRun, Machine, Story, Vehicle
 from fmssim.simulation.floor.wording import part_name
+
+_PART_STEPS = (PROCESS, TRIP)
 
 
 class Turns:
@@ -26,10 +27,6 @@ class Turns:
         self.serving = 0
         self.waiting: dict[int, tuple[Event, str]] = {}
 
-    def ticket(self) -> "Ticket":
-        self.issued += 1
-        return self, self.issued - 1
-
     def wait(self, number: int, who: Machine | Vehicle) -> Event:
         return self.waiting.setdefault(number, (Event(who.env), who.name))[0]
 
@@ -39,19 +36,24 @@ class Turns:
             self.waiting.pop(self.serving)[0].succeed()
 
 
-class OffBeat(NamedTuple):
-    """What a step passes on at another moment than its end."""
-
-    at_start: Sequence[Turns]
-    after_wait: Sequence[Turns]
-    wait: int
-
-
 Ticket = tuple[Turns, int]
-# A plain tuple, because the colony has millions of steps replayed. For a machine it starts with the kind,
-# the subject, the option and the person; for a vehicle with the part, from, to and the leg. Then come the
-# time before which the step may not start, the tickets that it waits for, and what it passes on.
-Step = tuple[int, int, int, int, int, list[Ticket], list[Turns], OffBeat | None]
+
+
+class Terms:
+    """What a step needs besides its part, and what it passes on. Most steps have none."""
+
+    __slots__ = ("passes", "person", "release", "tickets")
+
+    def __init__(self) -> None:
+        self.release = 0
+        self.person = NONE
+        self.tickets: list[Ticket] = []
+        self.passes: tuple[list[Turns], ...] = [], [], []  # by moment
+
+
+# Plain tuples, because the colony has millions of steps replayed. Both end with a ticket for the part.
+MachineStep = tuple[int, int, int, Turns | None, int, Terms | None]  # kind, subject, option
+Trip = tuple[int, int, int, int, Turns, int, Terms | None]  # part, from, to, leg
 
 
 def follow(floor: Floor, plan: Plan) -> FloorRun:
@@ -71,16 +73,15 @@ def follow(floor: Floor, plan: Plan) -> FloorRun:
     return floor.outcome()
 
 
-def _work(machine: Machine, steps: list[Step]) -> Story:
-    env, operations = machine.env, machine.floor.shop.operations
-    for kind, subject, option, person, release, tickets, freed, off_beat in steps:
-        if release and release > env.now:
-            yield Timeout(env, release - env.now)
-        for turns, number in tickets:
-            if turns.serving != number:
-                yield turns.wait(number, machine)
-        if off_beat:
-            _pass_on(off_beat.at_start)
+def _work(machine: Machine, steps: list[MachineStep]) -> Story:
+    operations = machine.floor.shop.operations
+    for kind, subject, option, part, number, terms in steps:
+        if part and part.serving != number:
+            yield part.wait(number, machine)
+        person = NONE
+        if terms:
+            yield from _meet(terms, machine)
+            person = terms.person
         if kind == PROCESS:
             yield from machine.process(subject, operations[subject].options[option], person)
         elif kind == ATTACH:
@@ -89,30 +90,42 @@ def _work(machine: Machine, steps: list[Step]) -> Story:
             yield from machine.detach(subject, person)
         else:
             yield from machine.set_up(operations[subject].options[option], person)
-        for turns in freed:
-            turns.pass_on()
-        if off_beat and off_beat.wait:
-            machine.floor.later(off_beat.wait, _pass_on, off_beat.after_wait)
+        if part and (wait := operations[subject].wait):
+            machine.floor.later(wait, _pass_on, [part, *terms.passes[AFTER_WAIT]] if terms else [part])
+            _pass_on(terms.passes[AT_END] if terms else [])
+            continue
+        if part:
+            part.pass_on()
+        if terms:
+            _pass_on(terms.passes[AT_END] + terms.passes[AFTER_WAIT])
 
 
-def _haul(vehicle: Vehicle, trips: list[Step]) -> Story:
-    env = vehicle.env
-    for part, origin, destination, leg, release, tickets, freed, off_beat in trips:
+def _haul(vehicle: Vehicle, trips: list[Trip]) -> Story:
+    for subject, origin, destination, leg, part, number, terms in trips:
         if vehicle.place != origin:
             yield from vehicle.drive_to(origin, leg)
-        if release and release > env.now:
-            yield Timeout(env, release - env.now)
-        for turns, number in tickets:
-            if turns.serving != number:
-                yield turns.wait(number, vehicle)
-        if off_beat:
-            _pass_on(off_beat.at_start)
-        yield from vehicle.carry(part, destination, leg)
-        for turns in freed:
-            turns.pass_on()
+        if part.serving != number:
+            yield part.wait(number, vehicle)
+        if terms:
+            yield from _meet(terms, vehicle)
+        yield from vehicle.carry(subject, destination, leg)
+        part.pass_on()
+        if terms:
+            _pass_on(terms.passes[AT_END] + terms.passes[AFTER_WAIT])
 
 
-def _pass_on(things: Sequence[Turns]) -> None:
+def _meet(terms: Terms, who: Machine | Vehicle) -> Story:
+    """Wait until a step can start."""
+    if terms.release and (delay := terms.release - who.env.now) > 0:
+        yield Timeout(who.env, delay)
+    for turns, number in terms.tickets:
+        if turns.serving != number:
+            yield turns.wait(number, who)
+    for turns in terms.passes[AT_START]:
+        turns.pass_on()
+
+
+def _pass_on(things: list[Turns]) -> None:
     for turns in things:
         turns.pass_on()
 
@@ -121,22 +134,25 @@ class _WorkLists:
     """A plan dealt out to the machines and vehicles, each step with its tickets."""
 
     def __init__(self, floor: Floor, plan: Plan) -> None:
-        self._floor, self._shop = floor, floor.shop
-        self._parts = [Turns() for _ in floor.shop.parts]
-        self._people = [Turns() for _ in floor.shop.people]
-        # Each part of a component passes its job's turn on, and an assembly's ticket is the one after all.
-        self._components = {component: Turns() for job in floor.shop.jobs for component in job.after}
+        self._shop = shop = floor.shop
+        self._parts = [Turns() for _ in shop.parts]
+        self._people = [Turns() for _ in shop.people]
         self._units: defaultdict[int, Turns] = defaultdict(Turns)
-        self._takes: dict[int, list[Ticket]] = {}  # by row
-        self._gives: dict[int, tuple[list[Turns], ...]] = {}  # by row and moment
-        self.by_machine: list[list[Step]] = [[] for _ in floor.machines]
-        self.by_vehicle: list[list[Step]] = [[] for _ in floor.vehicles]
+        self._components = {component: Turns() for job in shop.jobs for component in job.after}
+        self._terms: defaultdict[int, Terms] = defaultdict(Terms)  # by row
+        self.by_machine: list[list[MachineStep]] = [[] for _ in floor.machines]
+        self.by_vehicle: list[list[Trip]] = [[] for _ in floor.vehicles]
 
+        steps = plan.steps.tolist()
         for unit, taker, giver, moment in plan.holds.tolist():
-            turns = self._units[unit]
-            self._takes.setdefault(taker, []).append(turns.ticket())
-            self._gives.setdefault(giver, ([], [], []))[moment].append(turns)
-        self._deal(plan.steps.tolist())
+            self._hold(self._units[unit], taker, giver, moment)
+        for row, step in enumerate(steps if shop.people else ()):
+            if (person := step[PERSON]) != NONE:
+                self._terms[row].person = person
+                self._hold(self._people[person], row, row, AT_END)
+        if self._components:
+            self._add_assemblies(steps)
+        self._deal(floor, steps)
 
     def open_waits(self) -> list[str]:
         """Who still waits for what, after the run."""
@@ -146,68 +162,48 @@ class _WorkLists:
             for _, who in turns.waiting.values()
         ]
 
-    def _deal(self, steps: list[list[int]]) -> None:
-        floor, shop, takes, gives = self._floor, self._shop, self._takes, self._gives
-        operations, parts, of_part, components = shop.operations, shop.parts, self._parts, self._components
-        place_of, next_operation = list(floor.place_of), list(floor.next_operation)
-        for row, (kind, resource, subject, target, person) in enumerate(steps):
-            release = wait = 0
-            if kind == PROCESS or kind == TRIP:  # noqa: SIM109
-                if kind == TRIP:
-                    part = subject
-                else:
-                    operation = operations[subject]
-                    part, wait = operation.part, operation.wait
-                    next_operation[part] = subject + 1
-                turns = of_part[part]
-                tickets, freed = [(turns, turns.issued)], [turns]
-                if not turns.issued:
-                    release = parts[part].release
-                    tickets += self._component_tickets(part) if components else ()
-                turns.issued += 1
-                if components and self._completes(kind, part, next_operation[part]):
-                    freed.append(components[parts[part].job_index])
+    def _hold(self, turns: Turns, taker: int, giver: int, moment: int) -> None:
+        self._terms[taker].tickets.append((turns, turns.issued))
+        turns.issued += 1
+        self._terms[giver].passes[moment].append(turns)
+
+    def _add_assemblies(self, steps: list[list[int]]) -> None:
+        """Each part of a component passes its job's turn on. An assembly's ticket is the one after all."""
+        shop, components = self._shop, self._components
+        rows: defaultdict[int, list[int]] = defaultdict(list)  # by part
+        for row, (kind, _, subject, _, _) in enumerate(steps):
+            if kind in _PART_STEPS:
+                rows[subject if kind == TRIP else shop.operations[subject].part].append(row)
+        for part, (first, *later) in rows.items():
+            job = shop.parts[part].job_index
+            for component in shop.jobs[job].after:
+                self._terms[first].tickets.append((components[component], len(shop.jobs[component].parts)))
+            if job in components:
+                self._terms[later[-1] if later else first].passes[AFTER_WAIT].append(components[job])
+
+    def _deal(self, floor: Floor, steps: list[list[int]]) -> None:
+        operations, parts, turns_of, terms = self._shop.operations, self._shop.parts, self._parts, self._terms
+        by_machine, place_of, next_operation = (
+            self.by_machine,
+            list(floor.place_of),
+            list(floor.next_operation),
+        )
+        for row, (kind, resource, subject, target, _) in enumerate(steps):
+            if kind not in _PART_STEPS:
+                by_machine[resource].append((kind, subject, target, None, NONE, terms.get(row)))
+                continue
+            part = subject if kind == TRIP else operations[subject].part
+            turns = turns_of[part]
+            number, turns.issued = turns.issued, turns.issued + 1
+            if not number and parts[part].release:
+                terms[row].release = parts[part].release
+            if kind == PROCESS:
+                next_operation[part] = subject + 1
+                by_machine[resource].append((kind, subject, target, turns, number, terms.get(row)))
             else:
-                tickets, freed = [], []
-
-            off_beat = None
-            if wait:
-                off_beat, freed = OffBeat((), freed, wait), []
-            if row in takes:
-                tickets += takes[row]
-            if row in gives:
-                given = gives[row]
-                freed += given[AT_END]
-                rested = [*off_beat.after_wait, *given[AFTER_WAIT]] if off_beat else ()
-                freed += () if off_beat else given[AFTER_WAIT]
-                if off_beat or given[AT_START]:
-                    off_beat = OffBeat(given[AT_START], rested, wait)
-            if person != NONE:
-                tickets.append(self._people[person].ticket())
-                freed.append(self._people[person])
-
-            if kind == TRIP:
-                origin, place_of[subject] = place_of[subject], target
-                ahead = next_operation[subject]
-                leg = leg_after(ahead - 1) if target == floor.station else leg_to(ahead)
-                self.by_vehicle[resource].append(
-                    (subject, origin, target, leg, release, tickets, freed, off_beat)
-                )
-            else:
-                self.by_machine[resource].append(
-                    (kind, subject, target, person, release, tickets, freed, off_beat)
-                )
-
-    def _component_tickets(self, part: int) -> list[Ticket]:
-        jobs = self._shop.jobs
-        after = jobs[self._shop.parts[part].job_index].after
-        return [(self._components[component], len(jobs[component].parts)) for component in after]
-
-    def _completes(self, kind: int, part: int, next_operation: int) -> bool:
-        """Whether this is the last step of a part that an assembly waits for."""
-        spec = self._shop.parts[part]
-        is_last = next_operation == spec.operations.stop and (kind == TRIP) == self._floor.returns_parts
-        return is_last and spec.job_index in self._components
+                origin, place_of[part], operation = place_of[part], target, next_operation[part]
+                leg = leg_after(operation - 1) if target == floor.station else leg_to(operation)
+                self.by_vehicle[resource].append((part, origin, target, leg, turns, number, terms.get(row)))
 
     def _awaited(self) -> Iterator[tuple[str, Turns]]:
         shop = self._shop
