@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from fmssim.model.objective import Score
-from fmssim.model.ticks import to_ticks
 from fmssim.search.ants.base import Errand, Find
 from fmssim.search.ants.choice import ants_for
 from fmssim.search.gates import admitted
@@ -42,8 +41,8 @@ class Colony:
         self._ants = ants = ants_for(task.shop, parameters)
         steps = ants.decoder.decode(blank_tour(ants.problem.routes)).plan.steps
         self._pace = set_pace(ants.habits, effort, len(task.shop.operations), len(steps))
-        target = to_ticks(task.bound) if task.shop.objective == "makespan" else 0
-        self._budget = Budget(self._pace.work, float(target), np.zeros(1, np.int64))
+        target = ants.target(task.bound)
+        self._budget = Budget(self._pace.work, target, np.zeros(1, np.int64))
         self.trails = Trails(self._pace.guides)
 
     def compile(self) -> None:
@@ -58,7 +57,7 @@ class Colony:
         if ant < len(self._task.rule_plans):
             tour = tour_of_plan(problem.routes, self._task.rule_plans[ant])
             tour = tour._replace(order=admitted(problem.routes, problem.gates, tour.order))
-            find = Find(ants.finish(tour, errand), ants.usual_traits)
+            find = ants.finish(Find(tour, ants.usual_traits), errand)
         else:
             find = ants.walk(errand)
         verdict = judge(self._task, ants.decoder.decode(find.tour), to_beat)

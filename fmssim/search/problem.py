@@ -8,12 +8,12 @@ import numpy as np
 from fmssim.model.hours import merge_intervals
 from fmssim.model.shop import NO_FAMILY, Calendar, Interval, Option, PoolKey, Shop
 from fmssim.search.gates import Gates, build_gates, firsts
+from fmssim.search.goal import Goal, build_goal
 from fmssim.search.kernels.bits import WORD
 from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import NEVER, Indices, Ints
 from fmssim.search.routes import Routes, build_routes
 
-MAKESPAN, TARDINESS, FLOW_TIME = range(3)
 _FIRST, _UNLISTED = -2, -1
 
 
@@ -75,10 +75,11 @@ class Problem(NamedTuple):
     fleet: Fleet
     crews: Crews
     gates: Gates
+    goal: Goal
     machines: int
     workers: int  # the machines and the people
-    objective: int
     has_tools: bool
+    has_equipment: bool  # tools or vehicles
     has_setups: bool
     has_hours: bool
     has_crews: bool
@@ -100,10 +101,11 @@ def build_problem(shop: Shop, separate_trips: bool = False) -> Problem:
         fleet=_fleet(shop),
         crews=crews,
         gates=gates,
+        goal=build_goal(shop),
         machines=len(shop.machines),
         workers=len(shop.workers),
-        objective={"makespan": MAKESPAN, "flow_time": FLOW_TIME}.get(str(shop.objective), TARDINESS),
         has_tools=any(toolsets),
+        has_equipment=any(toolsets) or shop.transport is not None,
         has_setups=has_setups,
         has_hours=any(worker.calendar or worker.downtime for worker in shop.workers),
         has_crews=len(crews.members) > 0,

@@ -12,7 +12,7 @@ import numpy as np
 from fmssim.model.plan import NONE
 from fmssim.model.shop import Shop
 from fmssim.search.kernels.chance import Chance, below
-from fmssim.search.kernels.jit import NEVER, Floats, Indices, Ints, inlined
+from fmssim.search.kernels.jit import Indices, Ints, inlined
 
 WORK, FETCH, RETURN = range(3)
 
@@ -32,8 +32,6 @@ class Routes(NamedTuple):
     # by part
     first_node: Ints  # and one more entry at the end
     release: Ints
-    due: Ints
-    weight: Floats  # in the objective's sum; the mean is 1
     lot: Ints  # parts of one lot are interchangeable
 
 
@@ -65,16 +63,8 @@ def build_routes(shop: Shop, toolsets: Mapping[tuple[int, ...], int], separate_t
         family=np.array([option.family for option in options], np.int64),
         first_node=np.array(first_node, np.int64),
         release=np.array([part.release for part in shop.parts], np.int64),
-        due=np.array([NEVER if part.due is None else part.due for part in shop.parts], np.int64),
-        weight=_weights(shop),
         lot=np.array([lots.setdefault((part.job, part.pieces), len(lots)) for part in shop.parts], np.int64),
     )
-
-
-def _weights(shop: Shop) -> Floats:
-    weighted = shop.objective == "tardiness"
-    weights = np.array([part.pieces * (part.weight if weighted else 1) for part in shop.parts], np.float64)
-    return weights / (weights.mean() or 1)
 
 
 def nodes_of_options(routes: Routes) -> Ints:

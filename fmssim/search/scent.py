@@ -6,7 +6,7 @@ import numpy as np
 
 from fmssim.model.plan import NONE
 from fmssim.search.kernels.jit import Floats, Ints
-from fmssim.search.problem import MAKESPAN, Problem
+from fmssim.search.problem import Problem
 from fmssim.search.routes import WORK, Routes
 from fmssim.search.trails import Guide
 
@@ -68,5 +68,5 @@ def _turns(problem: Problem, random: np.random.Generator) -> Ints:
     key = random.random(parts)
     if random.random() < 0.5:
         key = random.random(parts)[routes.lot] + 0.1 * key
-    by_due_date = problem.objective != MAKESPAN and random.random() < 0.7
-    return np.argsort(np.lexsort((key, routes.due * by_due_date)))
+    by_due_date = problem.goal.counts_lateness and random.random() < 0.7
+    return np.argsort(np.lexsort((key, problem.goal.due * by_due_date)))

@@ -3,7 +3,7 @@ import pytest
 
 from fmssim.model.build import build_shop
 from fmssim.model.objective import score
-from fmssim.search.ants.base import Errand
+from fmssim.search.ants.base import Errand, Find
 from fmssim.search.ants.choice import ants_for
 from fmssim.search.ants.general import GeneralAnts
 from fmssim.search.ants.plain import PlainAnts
@@ -19,7 +19,7 @@ from tests.shops import random_scenario, scenario_of, shop_of
 KINDS = {
     PlainAnts: {"tools": False, "transport": False, "limits": False},
     TransportAnts: {"tools": False, "transport": True, "limits": False},
-    GeneralAnts: {"tools": True, "limits": True},
+    GeneralAnts: {"limits": True, "extras": True},
 }
 
 
@@ -27,6 +27,8 @@ def shop_for(kind, seed, copies=1):
     """`copies` multiplies the lots, to reach the code for larger shops."""
     data = random_scenario(seed, **KINDS[kind]).to_data()
     for job in data["jobs"].values():
+        if job.get("batch") == "all":  # a larger batch would outlast its tools
+            job["batch"] = job.get("quantity", 1)
         job["quantity"] = job.get("quantity", 1) * copies
     if kind is not GeneralAnts:
         data["objective"] = "makespan"
@@ -45,7 +47,9 @@ def test_local_search_never_makes_a_tour_worse(kind, seed):
     ants = kind(shop, ColonyParameters())
     tour = random_tour(ants.problem, seed)
     before = score(shop, ants.decoder.decode(tour)).value
-    after = score(shop, ants.decoder.decode(ants.finish(tour, errand(seed)))).value
+    after = score(
+        shop, ants.decoder.decode(ants.finish(Find(tour, ants.usual_traits), errand(seed)).tour)
+    ).value
     assert after <= before + 1e-9
 
 

@@ -12,10 +12,8 @@ from fmssim.search.kernels.jit import Floats
 from fmssim.search.local.anneal.search import Annealing
 from fmssim.search.pacing import Habits
 from fmssim.search.parameters import ColonyParameters
-from fmssim.search.problem import MAKESPAN
 from fmssim.search.scarcity import over_alternatives, scarce_time
 from fmssim.search.scent import Mixing
-from fmssim.search.tour import Tour
 
 _HABITS = Habits(briskness=25, guides=6, solitary=0.5)
 _SMALL_SHOP = 30  # operations; so few can afford to order their trips apart from their operations
@@ -37,6 +35,7 @@ _LEANINGS = 5
 
 class GeneralAnts(Ants):
     mixing = Mixing(by_part=0.3, by_time=0.7, second=0.3, strays=1)
+    counts_makespan = False
 
     def __init__(self, shop: Shop, parameters: ColonyParameters) -> None:
         size = len(shop.operations)
@@ -48,10 +47,12 @@ class GeneralAnts(Ants):
         self._dispatching = 0 if size <= _SMALL_SHOP else 0.4 + 0.5 * min(size / _LARGE_SHOP, 1) ** 2
         scarce = scarce_time(self.problem)
         self._regret = scarce - over_alternatives(np.minimum, self.problem.routes, scarce)
-        self.usual_traits = np.zeros(_LEANINGS)
+        self.usual_traits = np.append(np.zeros(_LEANINGS), self._search.first_lessons)
 
-    def finish(self, tour: Tour, errand: Errand) -> Tour:
-        return self._search.improve(tour, errand.heat, errand.budget, errand.chance)
+    def finish(self, start: Find, errand: Errand) -> Find:
+        traits = start.traits.copy()
+        tour = self._search.improve(start.tour, traits[_LEANINGS:], errand.heat, errand.budget, errand.chance)
+        return Find(tour, traits)
 
     def walk(self, errand: Errand) -> Find:
         if not self._dispatching or (errand.guides and errand.random.random() >= self._dispatching):
@@ -64,11 +65,11 @@ class GeneralAnts(Ants):
             if errand.budget.stop[0]:
                 break
             best = min(best, self._dispatch(best[1].traits, errand), key=lambda attempt: attempt[0])
-        tour, traits = best[1]
-        return Find(self.finish(tour, polishing(errand, self._dispatching)), traits)
+        return self.finish(best[1], polishing(errand, self._dispatching))
 
     def _dispatch(self, near: Floats, errand: Errand) -> tuple[Score, Find]:
-        traits = near + errand.random.normal(0, _TRAIT_STEP, _LEANINGS)
+        traits = near.copy()
+        traits[:_LEANINGS] += errand.random.normal(0, _TRAIT_STEP, _LEANINGS)
         tour = dispatch_tour(self.decoder, self._leanings(traits, errand))
         state = self.decoder.state_after(tour, len(tour.order))
         return score(self._shop, Ending(state.ready.tolist(), int(state.totals[CHANGEOVER]))), Find(
@@ -77,12 +78,12 @@ class GeneralAnts(Ants):
 
     def _leanings(self, traits: Floats, errand: Errand) -> Leanings:
         problem, routes = self.problem, self.problem.routes
-        crowding, urgency, regret, preparation, trip = np.exp(np.clip(traits, -8, 8)).tolist()
+        crowding, urgency, regret, preparation, trip = np.exp(np.clip(traits[:_LEANINGS], -8, 8)).tolist()
         order = np.argsort(self.smell(errand).place, kind="stable").astype(np.uint32)
         turn = np.argsort(admitted(routes, problem.gates, order) if len(problem.gates.before) else order)
         time_per_turn = routes.time.mean() / problem.machines
         urgency *= self.parameters.alpha * (
-            _URGENCY if problem.objective == MAKESPAN else _URGENCY_FOR_LATENESS
+            _URGENCY_FOR_LATENESS if problem.goal.counts_lateness or problem.goal.counts_flow else _URGENCY
         )
         under_way = 1 + int(_PARTS_PER_MACHINE * problem.machines * min(crowding, 16) ** 0.5)
         first_nodes = routes.first_node[:-1]

@@ -1,12 +1,11 @@
 """Ants for the makespan of shops that have only machines."""
 
 from fmssim.model.shop import Shop
-from fmssim.search.ants.base import Ants, Errand
+from fmssim.search.ants.base import Ants, Errand, Find
 from fmssim.search.local.tabu.search import TabuSearch
 from fmssim.search.pacing import Habits
 from fmssim.search.parameters import ColonyParameters
 from fmssim.search.scent import Mixing
-from fmssim.search.tour import Tour
 
 _HABITS = Habits(briskness=35, guides=11, solitary=0)
 
@@ -18,5 +17,5 @@ class PlainAnts(Ants):
         super().__init__(shop, parameters, _HABITS, separate_trips=False)
         self._search = TabuSearch(self.problem)
 
-    def finish(self, tour: Tour, errand: Errand) -> Tour:
-        return self._search.improve(tour, errand.budget, errand.chance)
+    def finish(self, start: Find, errand: Errand) -> Find:
+        return start._replace(tour=self._search.improve(start.tour, errand.budget, errand.chance))

@@ -13,7 +13,7 @@ from fmssim.search.local.sweep.search import SweepSearch
 from fmssim.search.pacing import Habits
 from fmssim.search.parameters import ColonyParameters
 from fmssim.search.scent import Mixing
-from fmssim.search.tour import Tour, blank_tour
+from fmssim.search.tour import blank_tour
 
 
 class _Manner(NamedTuple):
@@ -59,8 +59,10 @@ class TransportAnts(Ants):
         self._search = SweepSearch(self.decoder, manner.climate, manner.burden_share)
         self.usual_traits = np.zeros(self._beam.traits)
 
-    def finish(self, tour: Tour, errand: Errand) -> Tour:
-        return self._search.improve(tour, errand.heat, errand.budget, errand.chance)
+    def finish(self, start: Find, errand: Errand) -> Find:
+        return start._replace(
+            tour=self._search.improve(start.tour, errand.heat, errand.budget, errand.chance)
+        )
 
     def walk(self, errand: Errand) -> Find:
         routes, random = self.problem.routes, errand.random
@@ -76,4 +78,4 @@ class TransportAnts(Ants):
             toll[one.option] = toll[two.option] = 0
         traits = self.inherited_traits(errand) + random.normal(0, _TRAIT_STEP, self._beam.traits)
         tour = self._beam.rebuild(tour, keep, traits, toll, errand.budget.share(_BEAM_SHARE))
-        return Find(self.finish(tour, polishing(errand, _BEAM_SHARE)), traits)
+        return self.finish(Find(tour, traits), polishing(errand, _BEAM_SHARE))

@@ -13,6 +13,7 @@ from fmssim.model.plan import NONE
 from fmssim.search.decoding.decoder import Decoder, advance, preparation_time, trip_time
 from fmssim.search.decoding.pools import gates_open_at
 from fmssim.search.decoding.state import State
+from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import NEVER, Floats, Ints, inlined, kernel, routine, signed
 from fmssim.search.problem import Problem
 from fmssim.search.routes import RETURN, is_last
@@ -60,7 +61,7 @@ def dispatch_tour(decoder: Decoder, leanings: Leanings) -> Tour:
         np.zeros(len(routes.release), np.int64),
     )
     tour = blank_tour(routes)
-    _dispatch(problem, decoder.new_state(), leanings, queues, tour)
+    _dispatch(problem, decoder.new_state(), handle(leanings), handle(queues), handle(tour))
     return tour
 
 

@@ -6,6 +6,7 @@ from fmssim.search.decoding.decoder import Decoder, advance, preparation_time, t
 from fmssim.search.decoding.state import State
 from fmssim.search.gates import admitted
 from fmssim.search.kernels.chance import Chance, uniform
+from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import Floats, inlined, kernel
 from fmssim.search.problem import Problem
 from fmssim.search.routes import FETCH, WORK
@@ -19,7 +20,7 @@ def follow_trail(decoder: Decoder, trail: Trail, alpha: float, beta: float, chan
     problem = decoder.problem
     order = admitted(problem.routes, problem.gates, np.argsort(trail.place, kind="stable").astype(np.uint32))
     tour = Tour(order, blank_tour(problem.routes).option, trail.vehicle, trail.style)
-    _choose_options(problem, decoder.new_state(), tour, trail.on_option**alpha, float(beta), chance)
+    _choose_options(problem, decoder.new_state(), handle(tour), trail.on_option**alpha, float(beta), chance)
     return tour
 
 

@@ -22,6 +22,7 @@ from fmssim.search.decoding.state import (
 from fmssim.search.decoding.transport import bring, leave_buffer
 from fmssim.search.decoding.working import Heeds, change_over, occupy, person_of, staff
 from fmssim.search.gates import AROUND_ALL, AROUND_WORK
+from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import NEVER, inlined, kernel, routine, signed
 from fmssim.search.problem import Problem
 from fmssim.search.routes import FETCH, RETURN, WORK, is_last
@@ -56,7 +57,7 @@ class Decoder:
     def state_after(self, tour: Tour, end: int, steps: int = 0) -> State:
         """The floor when the tour's nodes up to the position `end` are scheduled."""
         state = self.new_state(steps)
-        if not _decode(self.problem, state, tour, end):
+        if not _decode(self.problem, state, handle(tour), end):
             raise AssertionError("the tour was not admitted through its gates")
         return state
 
@@ -97,11 +98,35 @@ def link_machines(problem: Problem, state: State, tour: Tour, first: int) -> Non
 def advance(problem: Problem, state: State, tour: Tour, first: int, end: int) -> bool:
     """Schedule the nodes at these positions of the tour. The answer is False if one finds a gate shut."""
     heeds = Heeds(problem.has_setups, problem.has_duties, problem.has_hours, problem.has_crews, True, True)
-    return advance_heeding(problem, state, heeds, tour, first, end)
+    return _advance(problem, state, heeds, tour, first, end)
+
+
+@routine
+def advance_quickly(problem: Problem, state: State, tour: Tour, first: int, end: int, causes: bool) -> bool:
+    """The same for a shop without equipment, and with no steps recorded. Each call is a loop of its own."""
+    setups, duties, hours, crews = (
+        problem.has_setups,
+        problem.has_duties,
+        problem.has_hours,
+        problem.has_crews,
+    )
+    if hours or crews:
+        if causes:
+            return _advance(
+                problem, state, Heeds(setups, duties, hours, crews, False, True), tour, first, end
+            )
+        return _advance(problem, state, Heeds(setups, duties, hours, crews, False, False), tour, first, end)
+    if causes:
+        return _advance(problem, state, Heeds(setups, duties, False, False, False, True), tour, first, end)
+    if duties:
+        return _advance(problem, state, Heeds(setups, True, False, False, False, False), tour, first, end)
+    if setups:
+        return _advance(problem, state, Heeds(True, False, False, False, False, False), tour, first, end)
+    return _advance(problem, state, Heeds(False, False, False, False, False, False), tour, first, end)
 
 
 @inlined
-def advance_heeding(problem: Problem, state: State, heeds: Heeds, tour: Tour, first: int, end: int) -> bool:
+def _advance(problem: Problem, state: State, heeds: Heeds, tour: Tour, first: int, end: int) -> bool:
     routes = problem.routes
     for position in range(np.uint64(first), np.uint64(end)):
         node = tour.order[position]

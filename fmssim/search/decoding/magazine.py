@@ -265,4 +265,4 @@ def _detach(problem: Problem, state: State, machine: int, tool: int) -> None:
     record(state, DETACH, machine, tool, NONE, person)
     copy = held_by(state, tooling.first_copy[tool], tooling.first_copy[tool + 1], machine)
     if copy != NONE:
-        give(state, copy, state.free[machine], state.totals[STEPS] - 1, AT_END)
+        give(state, copy, state.free[machine], state.totals[STEPS] - 1, AT_END, state.worker_culprit[machine])

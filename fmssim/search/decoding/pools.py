@@ -21,8 +21,8 @@ def take(state: State, unit: int, part: int) -> None:
 
 
 @routine
-def give(state: State, unit: int, time: int, step: int, moment: int) -> None:
-    state.holder[unit], state.unit_free[unit], state.unit_culprit[unit] = NONE, time, state.totals[POSITION]
+def give(state: State, unit: int, time: int, step: int, moment: int, culprit: int) -> None:
+    state.holder[unit], state.unit_free[unit], state.unit_culprit[unit] = NONE, time, culprit
     record_giving(state, unit, step, moment)
 
 
@@ -89,7 +89,8 @@ def settle(problem: Problem, state: State, node: int, machine: int) -> None:
         if pool != NONE:
             unit = held_by(state, gates.first_unit[pool], gates.first_unit[pool + 1], part)
             time = ready - routes.wait[node] if span == AROUND_WORK else ready
-            give(state, unit, time, step, AFTER_WAIT if span == AROUND_ALL and is_work else AT_END)
+            moment = AFTER_WAIT if span == AROUND_ALL and is_work else AT_END
+            give(state, unit, time, step, moment, state.totals[POSITION])
     if len(gates.parts) and is_last(routes, node):
         job = gates.job[part]
         state.parts_left[job] -= 1

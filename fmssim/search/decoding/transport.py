@@ -53,7 +53,8 @@ def _carry(fleet: Fleet, state: State, part: int, destination: int, place: int, 
     leave_buffer(fleet, state, origin, part, state.ready[part], AT_START)
     state.vehicle_free[vehicle] = state.ready[part] = state.ready[part] + duration
     state.vehicle_at[vehicle] = state.at[part] = destination
-    state.vehicle_culprit[vehicle] = state.totals[POSITION]
+    is_parked = destination == len(fleet.travel) - 1
+    state.vehicle_culprit[vehicle] = state.part_culprit[part] if is_parked else state.totals[POSITION]
     state.totals[DRIVING] += empty + duration
 
 
@@ -74,4 +75,4 @@ def _best_vehicle(fleet: Fleet, state: State, origin: int, ready: int, needed: i
 def leave_buffer(fleet: Fleet, state: State, machine: int, part: int, time: int, moment: int) -> None:
     place = held_by(state, fleet.first_place[machine], fleet.first_place[machine + 1], part)
     if place != NONE:
-        give(state, place, time, state.totals[STEPS] - 1, moment)
+        give(state, place, time, state.totals[STEPS] - 1, moment, state.part_culprit[part])

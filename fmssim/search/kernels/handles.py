@@ -6,6 +6,7 @@ from which a kernel loads just the fields that it uses.
 """
 
 import zlib
+from itertools import accumulate
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -14,6 +15,7 @@ from numba import typeof, types
 from numba.core.imputils import lower_getattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, models, register_model, unbox
+from numpy.typing import NDArray
 
 Fields = TypeVar("Fields", bound=tuple[Any, ...])
 
@@ -30,16 +32,22 @@ class _Handle:
     """In Python it has the tuple's attributes, and so keeps the arrays alive that its table points to."""
 
     def __init__(self, fields: Any) -> None:
-        words: list[int] = []
-        layout = {}
-        for name, given in fields._asdict().items():
-            value = handle(given) if isinstance(given, tuple) else given
-            setattr(self, name, value)
-            layout[name] = len(words), typeof(value)
-            words += _words(value)
-        self._table = np.array(words, np.int64)
-        self._address = self._table.ctypes.data
-        self._numba_type_ = HandleType(type(fields).__name__, layout)
+        values = [handle(value) if isinstance(value, tuple) else value for value in fields]
+        vars(self).update(zip(fields._fields, values, strict=True))
+        words = list(map(_words, values))
+        self._table = np.array([word for own in words for word in own], np.int64)
+        self._address = _address(self._table)
+        key = (
+            type(fields),
+            *(value.dtype if isinstance(value, np.ndarray) else type(value) for value in values),
+        )
+        if key not in _TYPES:  # Numba is slow to tell a type
+            places = zip(accumulate(map(len, words), initial=0), map(typeof, values), strict=False)
+            _TYPES[key] = HandleType(type(fields).__name__, dict(zip(fields._fields, places, strict=True)))
+        self._numba_type_ = _TYPES[key]
+
+
+_TYPES: dict[tuple[Any, ...], HandleType] = {}
 
 
 def handle(fields: Fields) -> Fields:
@@ -47,12 +55,16 @@ def handle(fields: Fields) -> Fields:
     return cast(Fields, _Handle(fields))
 
 
+def _address(array: NDArray[Any]) -> int:
+    return int(array.__array_interface__["data"][0])
+
+
 def _words(value: Any) -> list[int]:
     if isinstance(value, _Handle):
         return [value._address]
     if isinstance(value, np.ndarray):
         assert value.flags.c_contiguous
-        return [value.ctypes.data, *value.shape]
+        return [_address(value), *value.shape]
     return [int(np.float64(value).view(np.int64))] if isinstance(value, float) else [int(value)]
 
 

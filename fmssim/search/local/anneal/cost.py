@@ -1,45 +1,129 @@
-"""What the annealing search minimizes.
+"""What the annealing minimizes: the objective, and a little of what leads to a better one.
 
-Most changes leave the objective as it is. So the cost adds the strain on the floor, which rewards any
-saving. Both are measured in time on shift, or a night would stand like a wall between two schedules.
+Many changes leave the objective as it is, so the cost also rewards parts that end sooner and machines that
+are free sooner. Those are measured in time on shift, or a night would stand like a wall between two
+schedules. The cost is scaled so that a tick's delay of one part that counts is worth about 1.
 """
 
-import math
+from typing import NamedTuple
+
+import numpy as np
 
 from fmssim.search.decoding.hours import time_on_shift
 from fmssim.search.decoding.state import CHANGEOVER, DRIVING, PROCESSING, State
-from fmssim.search.kernels.jit import inlined
-from fmssim.search.problem import FLOW_TIME, MAKESPAN, Problem
+from fmssim.search.kernels.jit import Floats, inlined, routine
+from fmssim.search.problem import Problem
+from fmssim.search.routes import typical_time
 
-# Weights of the machines' mean finish, their mean busy time, and the vehicles' mean driving time.
-_FINISH, _EFFORT, _DRIVING = 3.0, 0.4, 0.3
-# For the objectives that sum over parts: the weights of the strain, and of the parts' mean completion.
-_STRAIN, _COMPLETION = 0.15, 0.15
+TUNE = {
+    "crest": 1.0,
+    "band": 2.0,
+    "finish": 0.3,
+    "effort": 0.3,
+    "driving": 0.3,
+    "completion": 0.0,
+    "span": 0.05,
+    "pull": 0.5,
+}
+
+
+class Scales(NamedTuple):
+    objective: float
+    makespan: float  # on shift
+    crest: float  # for each part's time within the `band` below the shortest makespan so far
+    band: int
+    completion: float  # for each part
+    finish: float  # for each machine
+    effort: float
+    driving: float
+    reach: float  # a job that is this late counts as halfway to hopeless
+    pull: float  # the share of a late job's weight that falls away as it comes near its due date
+
+
+class Price(NamedTuple):
+    objective: float
+    makespan: int
+    cost: float
+
+
+def scales_for(problem: Problem) -> Scales:
+    goal, parts, time = problem.goal, len(problem.goal.due), typical_time(problem.routes)
+    reach = 5 * time
+    by_part = goal.tardiness + goal.job_tardiness + goal.flow_time + goal.jobs_late / reach
+    usual = float(by_part[by_part > 0].mean()) if by_part.any() else 0.0
+    unit = goal.makespan + usual + goal.changeover or 1.0
+    makespan = max(goal.makespan / unit, TUNE["span"])
+    return Scales(
+        objective=1 / unit,
+        makespan=makespan,
+        crest=goal.makespan / unit * TUNE["crest"] / parts,
+        band=int(TUNE["band"] * time),
+        completion=TUNE["completion"] * usual / unit / parts,
+        finish=TUNE["finish"] / problem.machines,
+        effort=TUNE["effort"] / problem.machines,
+        driving=TUNE["driving"] / max(problem.fleet.vehicles, 1),
+        reach=reach,
+        pull=TUNE["pull"],
+    )
 
 
 @inlined
-def strain(problem: Problem, state: State) -> float:
-    machines = _EFFORT * (state.totals[PROCESSING] + state.totals[CHANGEOVER])
-    for machine, free in enumerate(state.free[: problem.machines]):
-        machines += _FINISH * time_on_shift(problem.hours, machine, free)
-    total = machines / problem.machines + _DRIVING * state.totals[DRIVING] / max(problem.fleet.vehicles, 1)
-    return float(total if problem.objective == MAKESPAN else _STRAIN * total)
+def _on_shift(problem: Problem, calendar: int, time: int) -> int:
+    return time_on_shift(problem.hours, calendar, time) if problem.has_hours else time
 
 
 @inlined
-def objective_and_cost(problem: Problem, state: State) -> tuple[float, float]:
-    """Of a whole schedule. The objective is in ticks, and off by a constant factor if it is a sum."""
-    if problem.objective == MAKESPAN:
-        makespan = 0
-        for end in state.ready:
-            makespan = max(makespan, end)
-        return float(makespan), time_on_shift(problem.hours, problem.workers, makespan) + strain(
-            problem, state
-        )
-    routes, parts = problem.routes, len(state.ready)
-    total = completions = 0.0
-    for part, end in enumerate(state.ready):
-        since = routes.release[part] if problem.objective == FLOW_TIME else routes.due[part]
-        total += routes.weight[part] * max(end - since, 0)
-        completions += end
-    return total, total / math.sqrt(parts) + _COMPLETION * completions / parts + strain(problem, state)
+def strain(problem: Problem, scales: Scales, state: State) -> float:
+    """The part of the cost that can be told before the end of a tour."""
+    finish = 0
+    for machine in range(np.uint64(problem.machines)):
+        finish += _on_shift(problem, np.int64(machine), state.free[machine])
+    effort = state.totals[PROCESSING] + state.totals[CHANGEOVER]
+    return float(scales.finish * finish + scales.effort * effort + scales.driving * state.totals[DRIVING])
+
+
+@routine
+def price(problem: Problem, scales: Scales, state: State, shortest: int) -> Price:
+    """Of a whole schedule. `shortest` is the makespan of the best so far."""
+    goal, ends = problem.goal, state.ready
+    makespan = completions = crest = 0
+    foot = shortest - scales.band
+    for end in ends:
+        makespan, completions, crest = max(makespan, end), completions + end, crest + max(end - foot, 0)
+    if problem.has_hours and scales.crest:
+        crest, foot_on_shift = 0, _on_shift(problem, problem.workers, max(foot, 0))
+        for end in ends:
+            crest += _on_shift(problem, problem.workers, end) - foot_on_shift if end > foot else 0
+
+    total, relief = goal.changeover * state.totals[CHANGEOVER], 0.0
+    if goal.counts_lateness:
+        for part in range(np.uint64(len(ends))):
+            total += goal.tardiness[part] * max(ends[part] - goal.due[part], 0)
+    if goal.counts_flow:
+        for part in range(np.uint64(len(ends))):
+            total += goal.flow_time[part] * (ends[part] - problem.routes.release[part])
+    if goal.counts_jobs:
+        late = 0
+        for part in range(np.uint64(len(ends))):
+            late = max(late * goal.follows[part], ends[part] - goal.due[part], 0)
+            total += goal.job_tardiness[part] * late + goal.jobs_late[part] * (late > 0)
+            relief += goal.jobs_late[part] * (late > 0) * scales.reach / (scales.reach + late)
+
+    cost = scales.objective * (total - scales.pull * relief) + strain(problem, scales, state)
+    cost += scales.makespan * _on_shift(problem, problem.workers, makespan)
+    cost += scales.crest * crest + scales.completion * completions
+    return Price(total + goal.makespan * makespan, makespan, cost)
+
+
+@routine
+def lay_blame(problem: Problem, scales: Scales, state: State, makespan: int, blame: Floats) -> None:
+    """How much the cost would gain from each part's ending sooner, as a running sum."""
+    goal, total, job_weight = problem.goal, 0.0, 0.0
+    for part in range(len(blame) - 1, -1, -1):
+        end = state.ready[part]
+        job_weight += goal.job_tardiness[part] + goal.jobs_late[part] / scales.reach
+        weight = goal.flow_time[part] + (goal.tardiness[part] + job_weight) * (end > goal.due[part])
+        job_weight *= goal.follows[part]
+        total += scales.objective * weight + scales.makespan * (end == makespan)
+        total += scales.crest * (end > makespan - scales.band)
+        blame[part] = total

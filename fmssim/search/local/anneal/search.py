@@ -1,164 +1,193 @@
-"""The annealing loop for any shop. Every trial is timed by the decoder, with all the shop's rules.
+"""The annealing loop for any shop and objective.
 
-The state of the floor is kept at checkpoints along the tour. A trial starts from the last one before
-its change, and is given up at a later one where it has fallen too far behind.
+It tunes itself as it goes. Its temperature is a share of what a move on the chain typically costs, and each
+kind of move is tried in proportion to how far it has lately carried the search for its work.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.search.decoding.decoder import Decoder, advance, link_machines
-from fmssim.search.decoding.state import PROCESSING, STEPS, State
-from fmssim.search.kernels.chance import Chance
-from fmssim.search.kernels.jit import Floats, Ints, copy_into, inlined, kernel
-from fmssim.search.local.anneal.cost import objective_and_cost, strain
-from fmssim.search.local.anneal.mutations import mutate
+from fmssim.search.decoding.decoder import Decoder
+from fmssim.search.kernels.chance import Chance, below
+from fmssim.search.kernels.handles import handle
+from fmssim.search.kernels.jit import NEVER, Floats, Ints, inlined, kernel, routine
+from fmssim.search.local.anneal.cost import Price, Scales, lay_blame, price, scales_for
+from fmssim.search.local.anneal.moves import MOVES, REASSIGN, applicable_moves, make_move
+from fmssim.search.local.anneal.shifting import sort_by_time
+from fmssim.search.local.anneal.timing import Timer, adopt_timing, new_timer, time_trial
+from fmssim.search.local.anneal.workbench import (
+    FIRST,
+    LAST,
+    Workbench,
+    new_workbench,
+    settle_change,
+    touch,
+    trace_chain,
+)
 from fmssim.search.local.budget import Budget, Climate, Cooling, is_spent, temperature, tolerance
-from fmssim.search.problem import Problem
-from fmssim.search.routes import WORK
+from fmssim.search.routes import typical_time
 from fmssim.search.tour import Tour, copy_tour
 
-CURRENT, TRIAL = range(2)
-_CLIMATE = Climate(hottest=0.2, mildest=0.03, cold=0.01)
-_LAG = 0.1  # of an operation's time: how far behind a trial may be at a checkpoint, beside the tolerance
-_SHORT_TOUR = 70  # nodes; needs no checkpoints
-_SHORTEST_LEG, _MOST_LEGS = 16, 40
-# Tool changes look ahead, so a change also acts on some nodes before it. A trial starts this many nodes
-# early. What it misses is made good by timing the whole tour for each new best, and now and then.
-_LOOK_BACK = 8
-_REFRESH = 30
+TUNE = {
+    "hottest": 0.4,
+    "mildest": 0.15,
+    "cold": 0.06,
+    "quantile": 0.5,
+    "drift": 0.002,
+    "floor": 0.1,
+    "power": 1.0,
+    "sort": 30,
+    "rechain": 3,
+    "memory": 0.95,
+}
+STATS = np.zeros((6, MOVES + 1))
+_ROUND = 256  # trials between two looks at the temperature and the moves' merits
+_REFRESH = 30  # accepted changes after which the whole tour is timed again
+GAIN, SPENT = range(2)
 
 
-class Checkpoints(NamedTuple):
-    memory: Ints  # by CURRENT or TRIAL, and checkpoint
-    strain: Floats
-    leg: int  # nodes from one to the next
-    lag: float
+class Habit(NamedTuple):
+    """What the annealing has learned of the shop."""
+
+    applies: Floats  # by move
+    merits: Floats  # by GAIN or SPENT, and move; both fade
+    deck: Ints  # moves, each as often as it should be tried
+    step: Floats  # one number: what a move on the chain typically costs
+    quantile: float
+    drift: float
+    floor: float
+    power: float
+    sort: int
+    rechain: int
+    memory: float
+    stats: Floats
 
 
 class Annealing:
     def __init__(self, decoder: Decoder) -> None:
         self._decoder = decoder
+        self._scales = handle(scales_for(decoder.problem))
+        self._applies = applicable_moves(decoder.problem)
+        self._time = typical_time(decoder.problem.routes)
+        self.first_lessons = np.append(np.zeros(2 * MOVES), self._time / 2)
 
-    def improve(self, tour: Tour, heat: float, budget: Budget, chance: Chance) -> Tour:
-        problem, nodes = self._decoder.problem, len(tour.order)
-        state = self._decoder.state_after(tour, nodes)
-        scale = max(float(state.totals[PROCESSING] / np.count_nonzero(problem.routes.kind == WORK)), 1.0)
-        leg = nodes if nodes <= _SHORT_TOUR else max(_SHORTEST_LEG, nodes // _MOST_LEGS)
-        shape = (2, nodes // leg + 2)
-        checkpoints = Checkpoints(
-            np.zeros((*shape, len(state.memory)), np.int64), np.zeros(shape), leg, _LAG * scale
+    def improve(self, tour: Tour, lessons: Floats, heat: float, budget: Budget, chance: Chance) -> Tour:
+        """`lessons` are those of earlier runs, and are brought up to date."""
+        tune = TUNE
+        habit = Habit(
+            self._applies,
+            lessons[:-1].reshape(2, MOVES),
+            np.zeros(_ROUND, np.int64),
+            lessons[-1:],
+            float(tune["quantile"]),
+            float(tune["drift"]),
+            float(tune["floor"]),
+            float(tune["power"]),
+            int(tune["sort"]),
+            int(tune["rechain"]),
+            float(tune["memory"]),
+            STATS,
         )
-        checkpoints.memory[CURRENT, 0] = self._decoder.start
-        best = tour.copy()
-        _anneal(
-            problem,
-            state,
-            checkpoints,
-            tour,
-            tour.copy(),
-            best,
-            _CLIMATE.cooling(heat, scale),
-            budget,
-            chance,
+        bench, best = new_workbench(self._decoder.problem, tour, chance), tour.copy()
+        timer, cooling = (
+            new_timer(self._decoder, self._time),
+            Climate(tune["hottest"], tune["mildest"], tune["cold"]).cooling(heat, 1.0),
         )
+        _anneal(handle(bench), handle(timer), self._scales, handle(habit), handle(best), cooling, budget)
         return best
 
 
 @kernel
 def _anneal(
-    problem: Problem,
-    state: State,
-    checkpoints: Checkpoints,
-    tour: Tour,
-    trial: Tour,
-    best: Tour,
-    cooling: Cooling,
-    budget: Budget,
-    chance: Chance,
+    bench: Workbench, timer: Timer, scales: Scales, habit: Habit, best: Tour, cooling: Cooling, budget: Budget
 ) -> None:
-    nodes = len(tour.order)
-    cost, record, work, unrefreshed = np.inf, (np.inf, np.inf), 0, 0
-    first, last = 0, nodes
+    problem, marks, nodes = bench.problem, bench.marks, len(best.order)
+    record = now = Price(np.inf, NEVER, np.inf)
+    trials = work = unsorted = unrefreshed = 0
+    move, share = MOVES, cooling.hot
     while True:
-        start = max(first - _LOOK_BACK, 0) // checkpoints.leg
-        slack = tolerance(temperature(cooling, budget, work), chance)
-        finished, spent = _time_trial(problem, state, checkpoints, trial, start, last, slack)
-        work += spent
+        # A change that is no move, such as the whole tour at the start, is timed only to be adopted.
+        slack = np.inf if now.cost == np.inf else tolerance(share * habit.step[0], bench.chance)
+        fully = problem.has_equipment or move == MOVES
+        finished, spent = marks[FIRST] <= marks[LAST], 60 + 3 * max(marks[LAST] - marks[FIRST], 0)
+        is_exact = marks[FIRST] - timer.look_back < timer.leg or not timer.look_back
+        tried = Price(np.inf, NEVER, np.inf)
         if finished:
-            outcome = objective_and_cost(problem, state)
-            if outcome[1] <= cost + slack or outcome < record:
-                cost, unrefreshed = outcome[1], unrefreshed + 1 if start > 0 else 0
-                _adopt(checkpoints, tour, trial, start)
-                if unrefreshed > (0 if outcome < record else _REFRESH):
-                    first, last, cost = 0, nodes, np.inf
-                    continue
-                if outcome < record:
-                    record = outcome
-                    copy_tour(best, trial)
-        if is_spent(budget, work, record[0]):
+            finished, timing = time_trial(bench, timer, scales, slack, fully)
+            spent += timing
+            if finished:
+                tried = price(problem, scales, timer.state, record.makespan)
+                spent += 20 + len(bench.blame)
+            if move <= REASSIGN and tried.cost > now.cost:
+                is_dear = tried.cost - now.cost > habit.step[0]
+                habit.step[0] *= 1 + habit.drift * (is_dear - 1 + habit.quantile) * 2
+                habit.stats[4, MOVES] += habit.step[0]
+                habit.stats[5, MOVES] += 1
+        is_record = (tried.objective, tried.makespan) < (record.objective, record.makespan)
+        accepted = finished and (tried.cost <= now.cost + slack or is_record)
+        if accepted:
+            if not fully:
+                spent += time_trial(bench, timer, scales, np.inf, True)[1]
+            adopt_timing(bench, timer)
+            if move < MOVES:
+                habit.merits[GAIN, move] += abs(tried.cost - now.cost) / habit.step[0]
+            habit.stats[1, move] += 1
+            habit.stats[2, move] += tried.cost > now.cost
+            now, unsorted, unrefreshed = tried, unsorted + 1, 0 if is_exact else unrefreshed + 1
+            if is_record and is_exact:
+                record = now = price(problem, scales, timer.state, tried.makespan)
+                copy_tour(best, bench.trial)
+            lay_blame(problem, scales, timer.state, now.makespan, bench.blame)
+            spent += 40 + 3 * len(bench.blame)
+        settle_change(bench, accepted)
+        if move < MOVES:
+            habit.merits[SPENT, move] += spent
+        habit.stats[0, move] += 1
+        habit.stats[3, move] += spent
+        work += spent
+        if accepted and unrefreshed > (0 if is_record else _REFRESH):
+            move, now = MOVES, Price(np.inf, NEVER, np.inf)
+            touch(bench, 0, nodes - 1)
+            continue
+        if is_spent(budget, work, record.objective):
             return
-        copy_tour(trial, tour)
-        mutate(problem, trial, tour.order, chance)
-        first, last = _changed_positions(tour, trial)
+        if unsorted >= habit.sort:
+            move, unsorted = MOVES, 0
+            sort_by_time(bench)
+            work += 4 * nodes
+            continue
+        if trials % _ROUND == 0:
+            share = temperature(cooling, budget, work)
+            _deal(habit, bench.chance)
+        if accepted or trials % habit.rechain == 0:
+            trace_chain(bench)
+            work += 20 + 2 * marks[2] + len(bench.blame) // 4
+        move = habit.deck[below(bench.chance, _ROUND)]
+        trials += 1
+        make_move(bench, move)
+
+
+@routine
+def _deal(habit: Habit, chance: Chance) -> None:
+    """Fill the deck by the moves' merits. A move of little merit still gets some of the work."""
+    merits, total, mean = habit.merits, 0.0, 0.0
+    for move in range(MOVES):
+        mean = max(mean, merits[GAIN, move] / (merits[SPENT, move] + 1))
+    for move in range(MOVES):
+        total += _share(habit, move, mean)
+    move, reached = -1, 0.0
+    for card in range(_ROUND):
+        while reached < (card + 0.5) / _ROUND * total:
+            move += 1
+            reached += _share(habit, move, mean)
+        habit.deck[card] = move
+    for move in range(MOVES):
+        merits[GAIN, move] *= habit.memory
+        merits[SPENT, move] *= habit.memory
 
 
 @inlined
-def _time_trial(
-    problem: Problem,
-    state: State,
-    checkpoints: Checkpoints,
-    trial: Tour,
-    start: int,
-    last_change: int,
-    slack: float,
-) -> tuple[bool, int]:
-    """Decode from a checkpoint on. Gives whether it came to the end, and the work spent."""
-    nodes, position = len(trial.order), start * checkpoints.leg
-    work = 200 + 9 * nodes
-    copy_into(state.memory, checkpoints.memory[CURRENT, start])
-    link_machines(problem, state, trial, position)
-    for index in range(start + 1, checkpoints.strain.shape[1]):
-        steps, end = state.totals[STEPS], min(position + checkpoints.leg, nodes)
-        if not advance(problem, state, trial, position, end):
-            return False, work
-        work += 70 + 42 * (end - position) + 20 * (state.totals[STEPS] - steps) + len(state.memory) // 2
-        position = end
-        if position == nodes:
-            break
-        checkpoints.strain[TRIAL, index] = strain(problem, state)
-        behind = checkpoints.strain[TRIAL, index] - checkpoints.strain[CURRENT, index]
-        if position > last_change and behind > slack + checkpoints.lag:
-            return False, work
-        copy_into(checkpoints.memory[TRIAL, index], state.memory)
-    return True, work
-
-
-@inlined
-def _adopt(checkpoints: Checkpoints, tour: Tour, trial: Tour, start: int) -> None:
-    copy_tour(tour, trial)
-    for index in range(start + 1, checkpoints.strain.shape[1]):
-        checkpoints.strain[CURRENT, index] = checkpoints.strain[TRIAL, index]
-        copy_into(checkpoints.memory[CURRENT, index], checkpoints.memory[TRIAL, index])
-
-
-@inlined
-def _changed_positions(tour: Tour, trial: Tour) -> tuple[int, int]:
-    first, last = 0, len(tour.order) - 1
-    while first < last and _agree(tour, trial, first):
-        first += 1
-    while first < last and _agree(tour, trial, last):
-        last -= 1
-    return first, last
-
-
-@inlined
-def _agree(one: Tour, two: Tour, position: int) -> bool:
-    node = one.order[position]
-    return bool(
-        node == two.order[position]
-        and one.option[node] == two.option[node]
-        and one.vehicle[node] == two.vehicle[node]
-        and one.style[node] == two.style[node]
-    )
+def _share(habit: Habit, move: int, best: float) -> float:
+    merit = habit.merits[GAIN, move] / (habit.merits[SPENT, move] + 1) / best if best else 1.0
+    return float(habit.applies[move] * (habit.floor + merit**habit.power))
