@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from itertools import chain
 from typing import TYPE_CHECKING
 
 from fmssim.experiment.design import Design, Row
@@ -94,7 +93,7 @@ class StudyResults:
             yield [row.variants.source.label, row.method, row.seed, *row.cells, *figures, *status, version]
 
     def to_csv(self) -> bytes:
-        return csv_file([_csv_cell(cell) for cell in row] for row in chain([self._columns], self._table()))
+        return csv_file([self._columns, *([_csv_cell(cell) for cell in row] for row in self._table())])
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd

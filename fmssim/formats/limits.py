@@ -1,7 +1,5 @@
 """The stated limits. They bound the time and memory of reading, and keep sums of ticks within 64 bits."""
 
-from fmssim.model.scenario import OperationSpec
-
 MAX_FILE_BYTES = 50_000_000
 MAX_RESULT_BYTES = 1_000_000_000
 MAX_UNPACKED_BYTES = 120_000_000
@@ -26,15 +24,6 @@ MAX_MACHINES_TIMES_TOOLS = 2_000_000
 MAX_PAUSES = 5_000_000
 MAX_HORIZON = 5 * 10**13  # time units, which is less than 2**59 ticks
 
-Choice = tuple[str, float, list[str]]  # machine, time, tools
-
 
 def past_limit(what: str, limit: int) -> str:
     return f"more than the limit of {limit:,} {what}"
-
-
-def choices(operation: OperationSpec) -> list[Choice]:
-    """An operation's options as plain tuples, which are far quicker to make than models."""
-    if operation.options:
-        return [(option.machine, option.time, option.tools) for option in operation.options]
-    return [(machine, time, operation.tools) for machine, time in operation.times.items()]

@@ -35,9 +35,9 @@ def activity_row(activity: Activity) -> dict[str, Any]:
 def row_activity(row: Mapping[str, Any]) -> Activity:
     """The other way round."""
     get = row.get
-    times = to_ticks(row["start"]), to_ticks(row["end"])
+    head = row["kind"], row["resource"], to_ticks(row["start"]), to_ticks(row["end"])
     subject = get("job"), get("part"), get("operation"), tuple(get("tools") or ()), get("tool")
-    return Activity(row["kind"], row["resource"], *times, *subject, get("from"), get("to"), get("person"))
+    return Activity._make((*head, *subject, get("from"), get("to"), get("person")))
 
 
 def schedule_columns(scenario: Scenario) -> list[str]:
