@@ -102,11 +102,14 @@ def _beyond_model(shop: Shop) -> Iterator[str]:
     }
     yield from (name for name, present in limits.items() if present)
     bookings = [0] * len(shop.machines)
+    tools: list[set[int]] = [set() for _ in shop.machines]
     for operation in shop.operations:
         for option in operation.options:
             bookings[option.machine] += 1
+            tools[option.machine].update(option.tools)
     trips = len(shop.operations) + len(shop.parts) if shop.transport else 0
-    variables = trips**2 + sum(bookings[machine] ** 2 for machine in changing)
+    # In each turn of a machine a tool is held, attached and detached, or not.
+    variables = trips**2 + sum(bookings[m] * (bookings[m] + 3 * len(tools[m])) for m in changing)
     if variables > MOST_SEQUENCE_VARIABLES:
         yield f"shops this large ({variables:,} variables for the order of trips and changeovers)"
 

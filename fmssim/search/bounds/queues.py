@@ -41,7 +41,8 @@ def _ceiling(resource: Resource) -> int:
     """More than the resource can prove, quickly. Most resources then need no closer look."""
     heads, works, tails, _, parts = zip(*resource.demands, strict=True)
     work = sum(map(mul, works, parts)) // resource.size + 1 + (0 if resource.divisible else max(works))
-    return resource.clock.finish(max(heads), work) + max(tails)
+    longest_tail: int = max(tails)
+    return resource.clock.finish(max(heads), work) + longest_tail
 
 
 def _preemptive_bound(resource: Resource) -> int:

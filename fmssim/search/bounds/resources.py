@@ -134,6 +134,12 @@ def _while_processing(floor: Floor, size: int, visits: Visits) -> Resource:
     return Resource(size, [demand for _, demand in visits], common_clock(floor.clocks, machines))
 
 
+def _least_move(floor: Floor, origins: Group, destinations: Group) -> int:
+    if floor.shop.transport is None:
+        return 0
+    return min(floor.moves[origin][destination] for origin in origins for destination in destinations)
+
+
 def _fixtures(floor: Floor, routes: Sequence[Route]) -> Iterator[Resource]:
     """Each kind twice: by the wall clock with waits and moves, and in its machines' working time."""
     held: dict[int, list[Demand]] = defaultdict(list)
@@ -147,7 +153,7 @@ def _fixtures(floor: Floor, routes: Sequence[Route]) -> Iterator[Resource]:
                 run[0].head, sum(stage.time for stage in run), run[-1].tail, index, len(route.parts)
             )
             between = sum(
-                one.operation.wait + min(floor.moves[a][b] for a in one.machines for b in other.machines)
+                one.operation.wait + _least_move(floor, one.machines, other.machines)
                 for one, other in pairwise(run)
             )
             held[kind].append(work._replace(work=work.work + between))

@@ -8,6 +8,8 @@ from fmssim.search.bounds.clock import WorkClock
 from fmssim.search.bounds.floor import Floor
 from fmssim.search.bounds.routes import Route
 
+_MOST_WAYS = 300_000  # options times their people; beyond that, only the crews' queues count
+
 Chore = tuple[tuple[int, int], ...]  # one piece of work: the workers that can do it, each with its time
 
 
@@ -63,7 +65,7 @@ def other_workloads(
             heads=[0] * len(floor.clocks),
             credits=[sum(own) for own in zip(*(one.credits for one in preparations), strict=True)],
         )
-    if not floor.shop.people:
+    if not floor.shop.people or _ways_with_people(floor, routes) > _MOST_WAYS:
         return
     tally = _Tally(floor.person_clocks)
     for route in routes:
@@ -93,6 +95,16 @@ def other_workloads(
             )
     if (setting := tally.workload()).chores != operating.chores:
         yield setting
+
+
+def _ways_with_people(floor: Floor, routes: Sequence[Route]) -> int:
+    machines = floor.shop.machines
+    return sum(
+        len(option.operators) + len(machines[option.machine].setters)
+        for route in routes
+        for stage in route.stages
+        for option in stage.operation.options
+    )
 
 
 class _Tally:
