@@ -13,6 +13,11 @@ def job(*operations, **keys):
     return {"operations": [{"times": times, "tools": tools} for times, tools in pairs], **keys}
 
 
+def lot(times, **keys):
+    """A job of one operation, with that operation's keys."""
+    return {"operations": [{"times": times, **keys}]}
+
+
 def fleet(vehicles, *machines, time=1, **keys):
     """Transport with one travel time between any two places."""
     places = ["LU", *machines]

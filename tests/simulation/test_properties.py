@@ -13,7 +13,9 @@ from fmssim.simulation.floor.disturbances import draw_disturbances
 from fmssim.simulation.floor.hours import Hours
 from fmssim.simulation.following.planning import plan_from_trace
 from fmssim.simulation.runs import dispatch, follow_plan, follow_priorities, replay
-from tests.shops import random_scenario, scenario_of
+from tests.shops import EXTRAS, random_scenario, scenario_of
+
+CHANGEOVERS = ("setup", "attach", "detach")
 
 
 def tightest(scenario):
@@ -32,6 +34,7 @@ def no_later(completions, than):
 def check_rule_and_its_plan(scenario, shop, rule, choice):
     run = dispatch(shop, rule, machine_choice=choice)
     assert audit(scenario, run.trace) == []
+    assert run.changeover == sum(row.end - row.start for row in run.trace if row.kind in CHANGEOVERS)
     assert [row.start for row in run.trace] == sorted(row.start for row in run.trace)
     plan = plan_from_trace(shop, run.trace)
     followed = follow_plan(shop, plan)
@@ -48,6 +51,14 @@ def test_rules_and_their_plans_pass_the_audit(seed):
     scenario = random_scenario(seed, limits=bool(seed % 4))
     shop = build_shop(scenario)
     for rule, choice in zip(Random(seed).sample(rules_for(shop), 4), cycle(MACHINE_CHOICES)):
+        check_rule_and_its_plan(scenario, shop, rule, choice)
+
+
+@pytest.mark.parametrize("seed", range(300, 380))
+def test_the_same_with_people_fixtures_and_lots(seed):
+    scenario = random_scenario(seed, limits=True, extras=list(EXTRAS) if seed % 2 else True)
+    shop = build_shop(scenario)
+    for rule, choice in zip(Random(seed).sample(rules_for(shop), 3), MACHINE_CHOICES, strict=True):
         check_rule_and_its_plan(scenario, shop, rule, choice)
 
 

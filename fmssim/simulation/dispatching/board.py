@@ -2,7 +2,7 @@
 
 from random import Random
 
-from fmssim.model.shop import PALLETS
+from fmssim.model.shop import PALLETS, PoolKey
 from fmssim.simulation.dispatching.queues import Queue, Ranking
 from fmssim.simulation.dispatching.routes import routes_of
 from fmssim.simulation.dispatching.staffing import Staffing
@@ -29,6 +29,7 @@ class Board:
         self.ready: list[Traveller] = []  # for their next operation, but not yet bound for a machine
         self.arrived: list[Traveller] = []
         self.to_look_at: dict[Workplace, None] = {}  # an ordered set
+        self._short_of_units: dict[Workplace, None] = {}
 
         jobs, generator = floor.shop.jobs, Random(f"{seed}/rule")
         self.routes = routes_of(floor.shop)
@@ -44,6 +45,18 @@ class Board:
 
     def look_at(self, workplace: Workplace) -> None:
         self.to_look_at[workplace] = None
+
+    def set_aside(self, workplace: Workplace) -> None:
+        """An idle machine is not looked at again until a person, a unit or a part comes."""
+        self.to_look_at.pop(workplace, None)
+        if any(needs for needs, _ in workplace.queue.lanes):
+            self._short_of_units[workplace] = None
+
+    def give_back(self, pool: PoolKey) -> None:
+        self.stock.give_back(pool)
+        if self._short_of_units:
+            self.to_look_at |= self._short_of_units
+            self._short_of_units.clear()
 
     def clear(self, job: int) -> None:
         """A job is released, or a part that it waits for is complete. Until all are, it takes nothing."""
@@ -82,7 +95,7 @@ class Board:
             self.complete(traveller)
 
     def complete(self, traveller: Traveller) -> None:
-        self.stock.give_back(PALLETS)
+        self.give_back(PALLETS)
         for assembly in self._assemblies.get(self.floor.shop.parts[traveller.index].job_index, ()):
             self.clear(assembly)
 

@@ -134,7 +134,7 @@ class Dispatcher:
         floor, step = self._floor, traveller.step
         operation = floor.shop.operations[step]
         if operation.fixture != NO_FIXTURE and gives_fixture(floor.shop, step):
-            self._board.stock.give_back(("fixture", operation.fixture))
+            self._board.give_back(("fixture", operation.fixture))
         if step == traveller.last_step:
             if operation.wait:
                 floor.later(operation.wait, self._haulage.take_away, traveller)

@@ -5,8 +5,10 @@ from math import inf, log
 from typing import Protocol
 
 from fmssim.model.errors import InputError
+from fmssim.model.objective import DUE_DATE_TERMS, weights
 from fmssim.model.shop import Shop
 
+_STARTING_OPERATIONS = 150_000  # dispatched by all the rules that a search starts from, together
 ATC_LOOK_AHEAD = 2
 REMAINING_WORK_WEIGHT = 0.25  # for least-travel, against the time of an empty trip
 
@@ -188,6 +190,20 @@ def rules_for(shop: Shop) -> list[str]:
     """The names of the rules that apply to a shop."""
     unfit = misfits(shop)
     return [name for name in RULES if name not in unfit]
+
+
+def starting_rules(shop: Shop) -> list[str]:
+    """The rules that a search starts from: all that apply or, on a large shop, the most promising few."""
+    names, most = rules_for(shop), max(1, _STARTING_OPERATIONS // len(shop.operations))
+    if len(names) <= most:
+        return names
+    terms = weights(shop.objective)
+    promising = ["least-travel", "lrpt", "least-setup", "mor"]
+    if "flow_time" in terms:
+        promising = ["srpt", "spt", *promising]
+    if terms.keys() & DUE_DATE_TERMS:
+        promising = ["atcs", "atc", "edd", "slack", *promising]
+    return [name for name in dict.fromkeys([*promising, *names]) if name in names][:most]
 
 
 def misfits(shop: Shop) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """Decides what an idle machine does next: its most urgent part that can go, or getting ready for one."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 from simpy import Event
@@ -8,6 +8,7 @@ from simpy import Event
 from fmssim.model.plan import PROCESS, SETUP
 from fmssim.simulation.dispatching.board import Board
 from fmssim.simulation.dispatching.queues import Ranking
+from fmssim.simulation.dispatching.staffing import People
 from fmssim.simulation.dispatching.tooling import LOOK_AHEAD
 from fmssim.simulation.dispatching.traveller import Traveller
 from fmssim.simulation.dispatching.workplace import Workplace
@@ -59,13 +60,8 @@ class Starter:
             if self._has_people:
                 if traveller or not workplace.wake:
                     return  # the machine takes its person before the next one chooses
-                if self._waits_for_people(workplace):
-                    self._board.to_look_at.pop(workplace, None)
-
-    def _waits_for_people(self, workplace: Workplace) -> bool:
-        """And for nothing else, so that it need not be looked at until the staffing says so."""
-        lacks_units = any(needs for needs, _ in workplace.queue.lanes)
-        return not (lacks_units or workplace.coming or self._tooling.is_scarce)
+                if not (workplace.coming or self._tooling.is_scarce):
+                    self._board.set_aside(workplace)
 
     def _idle_workplaces(self, now: int) -> list[Workplace]:
         """The machines that could start something. If they compete, the most urgent part goes first."""
@@ -77,7 +73,7 @@ class Starter:
             if workplace.hours and (opens := workplace.opens_at(now)) > now:
                 board.floor.later(opens - now, board.look_at, workplace)
             elif not stock.is_limited or workplace.coming or workplace.has_work(stock):
-                if self._ranks_change:
+                if self._ranks_change and not self._has_people:
                     workplace.queue.rank_anew()
                 idle.append(workplace)
             else:
@@ -96,9 +92,10 @@ class Starter:
         tooling = self._tooling
         depth = LOOK_AHEAD if tooling.is_scarce else 1
         if self._has_people:
-            # The parts of a lane share their operators, but only some of them may need a setter.
-            front = workplace.front(SETTER_LOOK_AHEAD if workplace.spec.setters else depth, self._stock)
-            parts = list(islice(self._staffed(workplace, (entry[-1] for entry in front), now), depth))
+            parts = list(islice(self._staffed(workplace, depth, now), depth))
+            if parts and self._ranks_change:  # a machine that only waits for people is not worth ranking for
+                workplace.queue.rank_anew()
+                parts = list(islice(self._staffed(workplace, depth, now), depth))
         else:
             parts = [entry[-1] for entry in workplace.front(depth, self._stock)[:depth]]
         for traveller in parts:
@@ -113,22 +110,22 @@ class Starter:
                 return traveller
         return None
 
-    def _staffed(self, workplace: Workplace, parts: Iterable[Traveller], now: int) -> Iterator[Traveller]:
+    def _staffed(self, workplace: Workplace, depth: int, now: int) -> Iterator[Traveller]:
         """The parts whose people can begin.
 
         Last comes the most urgent that lacks only its operator, if the machine can change over meanwhile.
         """
         can_begin, setters = self._staffing.can_begin, workplace.spec.setters
         unmanned: list[Traveller] = []
-        refused = None  # the parts of a lot stand together, and share their option
-        for traveller in parts:
-            if (option := traveller.option) is refused:
-                continue
-            changeover = workplace.changeover(option) if setters else 0
-            if changeover and not can_begin(workplace, setters, changeover, now):
-                refused = option
-            elif option.operators and not can_begin(workplace, option.operators, option.time, now):
-                refused = option
+        absent: set[People] = set()
+        # The parts of a lane share their operators, but only some of them may need a setter.
+        for _, _, _, traveller in workplace.front(SETTER_LOOK_AHEAD if setters else depth, self._stock):
+            option = traveller.option
+            changeover, operators = workplace.changeover(option) if setters else 0, option.operators
+            if changeover and (setters in absent or not can_begin(workplace, setters, changeover, now)):
+                absent.add(setters)
+            elif operators and (operators in absent or not can_begin(workplace, operators, option.time, now)):
+                absent.add(operators)
                 unmanned.append(traveller)
             else:
                 yield traveller

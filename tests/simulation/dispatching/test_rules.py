@@ -5,7 +5,7 @@ from math import inf, nan
 import pytest
 
 from fmssim.model.errors import InputError
-from fmssim.simulation.dispatching.rules import RULES, rules_for
+from fmssim.simulation.dispatching.rules import RULES, rules_for, starting_rules
 from fmssim.simulation.runs import dispatch
 from tests.shops import shop_of
 from tests.simulation.cases import ends, fleet, job, values
@@ -100,6 +100,16 @@ def test_rules_apply_where_the_shop_has_what_they_weigh():
     assert left_out({"setup": 1}, due=0, transport=fleet(1, "M")) == set()
     assert left_out({}, due=0) == {"atcs", "least-travel"}
     assert left_out({"setup": 1}) == {"edd", "cr", "slack", "atc", "atcs", "least-travel"}
+
+
+def test_on_a_large_shop_a_search_starts_from_the_rules_that_suit_its_objective():
+    def starters(quantity, objective):
+        jobs = {"A": job({"M": 1}, due=0, quantity=quantity)}
+        return starting_rules(shop_of(machines=["M"], jobs=jobs, objective=objective))
+
+    assert len(starters(10_000, "makespan")) == 12
+    assert starters(60_000, "makespan") == ["lrpt", "least-setup"]
+    assert starters(60_000, "jobs_late") == ["atc", "edd"]
 
 
 def test_atcs_stays_in_a_family_where_atc_leaves_it():
