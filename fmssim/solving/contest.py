@@ -12,7 +12,7 @@ from fmssim.model.plan import Plan
 from fmssim.model.records import ProgressPoint, ResultRecord, RunRecord
 from fmssim.search.parameters import ColonyParameters, PaperParameters
 from fmssim.search.task import Candidate, Listener, SearchOutcome, SearchTask
-from fmssim.simulation.dispatching.rules import rules_for
+from fmssim.simulation.dispatching.rules import starting_rules
 from fmssim.simulation.following.planning import plan_from_trace
 from fmssim.simulation.runs import FloorRun, dispatch, follow_plan, replay
 from fmssim.solving.interrupts import insistent_interrupts
@@ -45,8 +45,10 @@ class Contest:
         self._interrupted = False
 
     def enter_methods(self, lineup: Lineup) -> None:
-        # `aco` starts from the best of all rules, whether or not they are reported.
-        rules = {name: name for name in rules_for(self._shop) if COLONY in lineup.colonies} | lineup.rules
+        # `aco` starts from the best of these rules, whether or not they are reported.
+        rules = {
+            name: name for name in starting_rules(self._shop) if COLONY in lineup.colonies
+        } | lineup.rules
         try:
             self._run_rules(rules, reported=lineup.rules)
             for colony, parameters in lineup.colonies.items():
