@@ -67,7 +67,12 @@ def late_jobs(shop: Shop, completions: Completions) -> tuple[str, ...]:
 
 def replication_of(shop: Shop, outcome: Outcome) -> Replication:
     """What a result keeps of a run under randomness."""
-    return Replication(late_jobs=late_jobs(shop, outcome.completions), **objective.measures(shop, outcome))
+    ends = outcome.completions
+    return Replication(
+        late_jobs=late_jobs(shop, ends),
+        job_ends=tuple(to_time(max(ends[job.parts.start : job.parts.stop])) for job in shop.jobs),
+        **objective.measures(shop, outcome),
+    )
 
 
 def gap(value: float, bound: float) -> float | None:

@@ -1,17 +1,14 @@
 """How the methods of a result fare under failures and varied times."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from operator import attrgetter
-from statistics import fmean
-from typing import Literal
 
-from fmssim.analysis.statistics import Estimate, estimate, paired_difference, percentile
-from fmssim.model.records import Replication, ResultRecord, RunRecord
+from fmssim.analysis.statistics import Estimate, estimate, paired_difference, safe_limit
+from fmssim.model.objective import Score, Statistic, p90, summed_up
+from fmssim.model.records import Mode, Replication, ResultRecord, RunRecord
 from fmssim.model.scenario import Scenario
-
-Mode = Literal["live", "plan", "priorities"]  # a rule deciding; a plan followed strictly; or as priorities
 
 
 @dataclass(frozen=True)
@@ -25,7 +22,8 @@ class Risk:
     p90: float
     makespan: Estimate
     on_time: dict[str, float]  # for each job with a due date, the chance that none of its parts is late
-    baseline: str | None  # the rule with the best mean
+    promised: dict[str, float]  # for each job with work left, when it is done with a chance of 90%
+    baseline: str | None  # the rule that ranks first
     difference: Estimate | None  # from the baseline, so below 0 is better; None for the baseline itself
 
 
@@ -36,25 +34,21 @@ def best_rule(record: ResultRecord) -> RunRecord | None:
 
 
 def risks(record: ResultRecord) -> list[Risk]:
-    """Every method and mode that has replications, the best mean first."""
-    scenario = record.scenario
+    """Every method and mode that has replications, the best first."""
+    scenario, statistic = record.scenario, record.statistic
     baseline = min(
         (run for run in record.runs if run.is_rule and run.replications),
-        key=lambda run: fmean(_objective_values(run.replications)),
+        key=lambda run: standing(run.replications, statistic),
         default=None,
     )
-    found = [
-        _risk(scenario, run, mode, replications, baseline)
-        for run in record.runs
-        for mode, replications in _modes(run)
-        if replications
-    ]
-    return sorted(found, key=lambda risk: (risk.estimate.mean, risk.makespan.mean))
+    ways = [(run, mode, own) for run in record.runs for mode, own in run.by_mode.items()]
+    ways.sort(key=lambda way: standing(way[2], statistic))
+    return [_risk(scenario, *way, baseline) for way in ways]
 
 
-def _modes(run: RunRecord) -> Iterator[tuple[Mode, Sequence[Replication]]]:
-    yield "live" if run.is_rule else "plan", run.replications
-    yield "priorities", run.priority_replications
+def standing(replications: Sequence[Replication], statistic: Statistic) -> Score:
+    """What a way of running the floor is ranked by."""
+    return summed_up([Score(one.objective, one.makespan) for one in replications], statistic)
 
 
 def _objective_values(replications: Sequence[Replication]) -> tuple[float, ...]:
@@ -79,9 +73,10 @@ def _risk(
         mode=mode,
         values=values,
         estimate=estimate(values),
-        p90=percentile(values, 90),
+        p90=p90(values),
         makespan=estimate([replication.makespan for replication in replications]),
         on_time=_on_time(scenario, replications),
+        promised=_promised(scenario, replications),
         baseline=baseline.method if baseline else None,
         difference=difference,
     )
@@ -94,3 +89,12 @@ def _on_time(scenario: Scenario, replications: Sequence[Replication]) -> dict[st
         for name, job in scenario.jobs.items()
         if job.due is not None
     }
+
+
+def _promised(scenario: Scenario, replications: Sequence[Replication]) -> dict[str, float]:
+    """Empty if the replications are too few, or were stored without the jobs' ends."""
+    names = [name for name, job in scenario.jobs.items() if job.done < len(scenario.operations_of(job))]
+    if any(len(replication.job_ends) != len(names) for replication in replications):
+        return {}
+    limits = map(safe_limit, zip(*(replication.job_ends for replication in replications), strict=True))
+    return {name: limit for name, limit in zip(names, limits, strict=True) if limit is not None}

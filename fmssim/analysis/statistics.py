@@ -1,4 +1,4 @@
-"""Means with confidence intervals, paired differences and percentiles."""
+"""Means with confidence intervals, paired differences and safe limits."""
 
 from collections.abc import Sequence
 from math import sqrt
@@ -40,8 +40,11 @@ def paired_difference(values: Sequence[float], baseline: Sequence[float]) -> Est
     return estimate([value - other for value, other in zip(values, baseline, strict=True)])
 
 
-def percentile(values: Sequence[float], percent: float) -> float:
-    """Interpolated linearly between the sorted values, as by NumPy and Excel's PERCENTILE.INC."""
-    import numpy as np
+def safe_limit(values: Sequence[float]) -> float | None:
+    """The least of the values that a further draw stays within with a chance of at least 90%.
 
-    return float(np.percentile(values, percent))
+    Whatever the distribution, the k-th smallest of n does so with a chance of k / (n + 1). So fewer than
+    nine values give none.
+    """
+    rank = -(-9 * (len(values) + 1) // 10)
+    return sorted(values)[rank - 1] if rank <= len(values) else None

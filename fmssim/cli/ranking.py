@@ -19,7 +19,8 @@ def show_ranking(assessment: Assessment) -> None:
     record, spread, clock = assessment.record, assessment.risks, Clock(assessment.record)
     objective, findings = measure(record, clock), Findings(assessment, clock)
     formula = objective_formula(record.scenario.objective)
-    say(f"{record.scenario.name}: ranked by {formula}{', on average' if spread else ''}")
+    statistic = ", on average" if record.statistic == "mean" else ", at its 90th percentile"
+    say(f"{record.scenario.name}: ranked by {formula}{statistic if spread else ''}")
     if clock.start and not record.runs[0].violations:
         say(f"If nothing goes wrong, {findings.outcome()}" if spread else capital(findings.outcome()))
     say()

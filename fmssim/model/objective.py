@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from math import fsum
-from typing import Any, NamedTuple, Protocol
+from statistics import fmean, quantiles
+from typing import Any, Literal, NamedTuple, Protocol
 
 from fmssim.model.scenario import Objective, Term
 from fmssim.model.shop import Shop
 from fmssim.model.ticks import TICKS_PER_UNIT, to_time
 
 Completions = Sequence[int]  # by part
+Statistic = Literal["mean", "p90"]  # what stands for a value over many futures
 
 
 class Outcome(Protocol):
@@ -116,3 +118,14 @@ class Score(NamedTuple):
 def score(shop: Shop, outcome: Outcome) -> Score:
     values = {term: TERMS[term](shop, outcome) for term in weights(shop.objective)}
     return Score(weighted_sum(shop.objective, values), makespan(shop, outcome.completions))
+
+
+def p90(values: Sequence[float]) -> float:
+    """Interpolated linearly between the sorted values, as by NumPy and Excel's PERCENTILE.INC."""
+    return quantiles(values, n=10, method="inclusive")[-1] if len(values) > 1 else values[0]
+
+
+def summed_up(scores: Sequence[Score], statistic: Statistic) -> Score:
+    """One score for many futures."""
+    figure = fmean if statistic == "mean" else p90
+    return Score(figure([one.value for one in scores]), figure([one.makespan for one in scores]))

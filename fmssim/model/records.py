@@ -1,10 +1,20 @@
 """What a result keeps: enough to draw the report again from it alone. Times are in the scenario's unit."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
+from fmssim.model.objective import Statistic
 from fmssim.model.reading import TableReading
 from fmssim.model.scenario import Scenario
 from fmssim.model.trace import Trace
+
+Mode = Literal["live", "plan", "priorities"]  # a rule deciding; a plan followed strictly; or as priorities
+_FIELD_OF_MODE: dict[Mode, str] = {
+    "live": "replications",
+    "plan": "replications",
+    "priorities": "priority_replications",
+}
 
 
 @dataclass(frozen=True)
@@ -19,6 +29,7 @@ class Replication:
     jobs_late: float = 0
     changeover: float = 0
     objective: float = 0  # the weighted sum of the scenario's terms
+    job_ends: tuple[float, ...] = ()  # of the jobs that have work left, in the scenario's order
 
 
 @dataclass(frozen=True)
@@ -63,6 +74,23 @@ class RunRecord:
     def is_rule(self) -> bool:
         return self.planned_makespan is None
 
+    @property
+    def by_mode(self) -> dict[Mode, tuple[Replication, ...]]:
+        """The replications of each mode that has any."""
+        unused = "plan" if self.is_rule else "live"
+        found = {mode: getattr(self, name) for mode, name in _FIELD_OF_MODE.items() if mode != unused}
+        return {mode: replications for mode, replications in found.items() if replications}
+
+    def with_replications(self, by_mode: Mapping[Mode, tuple[Replication, ...]]) -> "RunRecord":
+        changes: dict[str, Any] = {_FIELD_OF_MODE[mode]: own for mode, own in by_mode.items()}
+        return replace(self, **changes)
+
+    @property
+    def searched_for(self) -> Statistic | None:
+        """What its search minimized over sampled futures. None if it saw nominal times alone."""
+        risk = self.parameters.get("risk")
+        return "p90" if risk == "p90" else "mean" if risk == "mean" else None
+
 
 @dataclass(frozen=True)
 class ResultRecord:
@@ -73,6 +101,11 @@ class ResultRecord:
     version: str
     command: str = ""  # gives these runs again
     interrupted: bool = False
+
+    @property
+    def statistic(self) -> Statistic:
+        """What runs with replications are ranked by."""
+        return "p90" if any(run.searched_for == "p90" for run in self.runs) else "mean"
 
     @property
     def warnings(self) -> tuple[str, ...]:

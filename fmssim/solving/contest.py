@@ -7,7 +7,8 @@ from math import floor
 from time import perf_counter
 
 from fmssim.analysis.audit import audit
-from fmssim.model.objective import Score, measures, score
+from fmssim.analysis.risk import standing
+from fmssim.model.objective import Score, Statistic, measures, score
 from fmssim.model.plan import Plan
 from fmssim.model.records import ProgressPoint, ResultRecord, RunRecord
 from fmssim.search.parameters import ColonyParameters, PaperParameters
@@ -15,15 +16,15 @@ from fmssim.search.task import Candidate, Listener, SearchOutcome, SearchTask
 from fmssim.simulation.dispatching.rules import starting_rules
 from fmssim.simulation.following.planning import plan_from_trace
 from fmssim.simulation.runs import FloorRun, dispatch, follow_plan, replay
+from fmssim.solving.choosing import most_robust
 from fmssim.solving.interrupts import insistent_interrupts
 from fmssim.solving.methods import COLONY, GIVEN_PLAN, Lineup, Method
-from fmssim.solving.replications import Entry, mean_score, most_robust, replicate
+from fmssim.solving.replications import Entry, replicate
 from fmssim.solving.settings import DEFAULT_REPLICATIONS, Settings, usable_cores
 from fmssim.solving.source import Source
 from fmssim.solving.watcher import Watcher
 from fmssim.version import __version__
 
-_PLANS_TO_CHOOSE_FROM = 4  # each one's replications add to the wait after the search
 _LEAST_SHARE = 0.25  # of the time limit is left to the ants, however long the rules take
 
 
@@ -73,23 +74,15 @@ class Contest:
         if count:
             self._watcher.stage("Replications")
         runs = replicate(self._shop, list(self._entries.values()), count, self._settings, self._watcher)
-        return ResultRecord(
+        record = ResultRecord(
             scenario=self._scenario,
-            runs=tuple(sorted(runs, key=self._rank)),
+            runs=tuple(runs),
             lower_bound=self._bounds.makespan,
             objective_bound=self._bounds.objective,
             version=__version__,
             interrupted=self._interrupted or len(runs[0].replications) < count,
         )
-
-    def _rank(self, run: RunRecord) -> tuple[Score, bool]:
-        """By the objective or, with replications, by its mean in the better way of running the method.
-
-        A plan wins a tie with a rule.
-        """
-        ways = [way for way in (run.replications or (run,), run.priority_replications) if way]
-        means = (mean_score([Score(one.objective, one.makespan) for one in way]) for way in ways)
-        return min(means), run.is_rule
+        return replace(record, runs=tuple(sorted(runs, key=partial(_rank, record.statistic))))
 
     def _record(self, method: str, run: FloorRun) -> RunRecord:
         return RunRecord(
@@ -165,14 +158,14 @@ class Contest:
 
     def _choose(self, colony: str, outcome: SearchOutcome) -> Candidate:
         """The best plan on paper need not be the best on a floor where things go wrong."""
-        candidates = list(outcome.best[:_PLANS_TO_CHOOSE_FROM])
+        candidates = list(outcome.best)
         if colony == COLONY:
             to_match = self._rule_scores[self._best_rule()]
             candidates = [candidate for candidate in candidates if candidate.score <= to_match]
         if self._interrupted or len(candidates) < 2 or not (self._replications and self._shop.has_randomness):
             return outcome.best[0]
         self._watcher.stage("Choosing a plan")
-        return most_robust(self._shop, candidates, self._settings.seed, self._watcher)
+        return most_robust(self._shop, candidates, "mean", self._settings, self._watcher)
 
     def _enter_colony(self, colony: str, outcome: SearchOutcome, chosen: Candidate) -> None:
         record = replace(
@@ -187,6 +180,15 @@ class Contest:
             convergence=outcome.convergence,
         )
         self._entries[colony] = Entry(record, chosen.plan)
+
+
+def _rank(statistic: Statistic, run: RunRecord) -> tuple[Score, bool]:
+    """By the objective or, with replications, by its statistic in the better way of running the method.
+
+    A plan wins a tie with a rule.
+    """
+    scores = (standing(way, statistic) for way in run.by_mode.values())
+    return min(scores, default=Score(run.objective, run.makespan)), run.is_rule
 
 
 def _search(task: SearchTask, parameters: ColonyParameters | PaperParameters) -> SearchOutcome:

@@ -1,7 +1,6 @@
 """What solving gives back. pandas, Plotly and the report are imported only by the methods that use them."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import asdict
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +13,7 @@ from fmssim.formats.schedules import activity_rows, write_schedule
 from fmssim.model.errors import InputError
 from fmssim.model.objective import weights
 from fmssim.model.records import ResultRecord, RunRecord
+from fmssim.model.scenario import SECONDS
 from fmssim.solving.folders import (
     REPORT_FILE,
     RESULT_FILE,
@@ -96,10 +96,30 @@ class Result:
         return times.fillna(0).rename_axis("resource")
 
     def risk(self) -> "DataFrame":
-        """A row for each method and mode of running it, the best mean first. Empty without replications."""
+        """A row for each method and mode of running it, the best first. Empty without replications."""
         from pandas import DataFrame
 
         return DataFrame([{"method": risk.method, **risk_figures(risk)} for risk in self.assessment.risks])
+
+    def promises(self, method: str | None = None) -> "DataFrame":
+        """A row for each job: when it is done with a chance of 90%, in the method's better mode.
+
+        With a `start` in the scenario, `date` has that moment by the calendar. Empty with fewer than nine
+        replications.
+        """
+        from pandas import DataFrame, to_timedelta
+
+        scenario, wanted = self.record.scenario, self.run(method).method
+        rows = [
+            (job, risk.mode, scenario.jobs[job].due, risk.on_time.get(job), time)
+            for risk in [risk for risk in self.assessment.risks if risk.method == wanted][:1]
+            for job, time in risk.promised.items()
+        ]
+        table = DataFrame(rows, columns=["job", "mode", "due", "on_time", "promised"]).set_index("job")
+        if scenario.start:
+            seconds = table["promised"].astype(float) * SECONDS[scenario.time_unit]
+            table["date"] = (scenario.start + to_timedelta(seconds, unit="s")).dt.round("ms").dt.ceil("s")
+        return table
 
     def schedule(self, method: str | None = None) -> "DataFrame":
         """A row for each activity, as in `schedule.csv`."""
@@ -113,12 +133,9 @@ class Result:
         from pandas import DataFrame
 
         rows = [
-            {"method": run.method, "mode": mode, "replication": number, **asdict(replication)}
+            {"method": run.method, "mode": mode, "replication": number, **vars(replication)}
             for run in self.record.runs
-            for mode, replications in (
-                ("live" if run.is_rule else "plan", run.replications),
-                ("priorities", run.priority_replications),
-            )
+            for mode, replications in run.by_mode.items()
             for number, replication in enumerate(replications, start=1)
         ]
         columns = ["method", "mode", "replication", *_FIRST_MEASURES, "late_jobs", *_LAST_MEASURES]

@@ -39,6 +39,7 @@ def risk_figures(risk: Risk) -> dict[str, Any]:
         **_interval("difference", risk.difference),
         "significant": risk.difference.significant if risk.difference else None,
         "on_time": risk.on_time,
+        "promised": risk.promised,
     }
 
 

@@ -3,7 +3,8 @@ from random import Random
 import pytest
 
 from fmssim.analysis.risk import best_rule, risks
-from fmssim.analysis.statistics import estimate, paired_difference, percentile
+from fmssim.analysis.statistics import estimate, paired_difference, safe_limit
+from fmssim.model.objective import p90
 from fmssim.model.records import Replication, ResultRecord, RunRecord
 from tests.analysis.schedules import job
 from tests.shops import scenario_of
@@ -17,7 +18,7 @@ def test_an_interval_agrees_with_the_t_table():
 def test_one_value_has_no_interval_and_proves_nothing():
     assert estimate([7]) == (7, None, None, 1)
     assert not paired_difference([1], [100]).significant
-    assert percentile([7], 90) == 7
+    assert p90([7]) == 7
 
 
 def test_equal_values_have_an_interval_of_no_width():
@@ -32,7 +33,12 @@ def test_pairing_finds_a_small_difference_under_large_noise():
 
 
 def test_a_percentile_is_interpolated():
-    assert percentile([50, 10, 40, 20, 30], 90) == 46
+    assert p90([50, 10, 40, 20, 30]) == 46
+
+
+@pytest.mark.parametrize(("size", "rank"), [(8, None), (9, 9), (19, 18), (30, 28), (99, 90), (100, 91)])
+def test_a_safe_limit_is_the_value_of_rank_90_in_100_of_one_more_than_the_sample(size, rank):
+    assert safe_limit(range(size, 0, -1)) == rank
 
 
 @pytest.mark.parametrize("size", [3, 30])

@@ -7,9 +7,9 @@ import pytest
 
 from fmssim.analysis.audit import audit
 from fmssim.model.build import build_shop
+from fmssim.model.disturbances import draw_disturbances
 from fmssim.simulation.dispatching.routing import MACHINE_CHOICES
 from fmssim.simulation.dispatching.rules import rules_for
-from fmssim.simulation.floor.disturbances import draw_disturbances
 from fmssim.simulation.floor.hours import Hours
 from fmssim.simulation.following.planning import plan_from_trace
 from fmssim.simulation.runs import dispatch, follow_plan, follow_priorities, replay

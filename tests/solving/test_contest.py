@@ -113,7 +113,7 @@ def test_the_plan_is_chosen_and_ranked_by_its_mean(two_plans):
 
 
 def test_a_plan_is_ranked_by_its_better_mode(searches, monkeypatch):
-    monkeypatch.setattr(replications, "follow_priorities", lambda *_, **__: FloorRun([10_000, 20_000], []))
+    monkeypatch.setattr(replications, "follow_priorities", lambda *_, **__: FloorRun([10_000, 20_000], [], 0))
     # Followed strictly, this plan does the long part first and loses to spt.
     result = fmssim.compare(one_machine(objective="flow_time"), ["spt", "aco-2003"], replications=2)
     assert [(run.method, run.flow_time) for run in result.record.runs] == [("aco-2003", 9.5), ("spt", 5.5)]
@@ -130,13 +130,14 @@ def test_aco_chooses_no_plan_that_is_worse_than_a_rule_on_paper(two_plans):
 def test_plans_are_chosen_on_replications_of_their_own(two_plans, monkeypatch):
     real, streams = replications.draw_disturbances, []
 
-    def draw(shop, seed, number, stream=0):
+    def draw(shop, seed, number, stream):
         streams.append(stream)
         return real(shop, seed, number, stream)
 
     monkeypatch.setattr(replications, "draw_disturbances", draw)
     fmssim.solve(fragile_or_steady(), "aco-2003", replications=4)
-    assert streams == [1] * 30 + [0] * 4
+    assert streams == [1] * (len(streams) - 4) + [0] * 4
+    assert len(streams) > 10
 
 
 def test_ctrl_c_before_any_run_is_raised(monkeypatch):

@@ -17,6 +17,7 @@ def shop_data(assessment: Assessment, clock: Clock, groups: list[Group], chances
     jobs = {name: index for index, name in enumerate(scenario.jobs)}
     codes = short_codes(list(jobs))
     transport = scenario.transport
+    best_way = assessment.risks[0].promised if assessment.risks else {}
     return {
         "name": scenario.name,
         "ticksPerUnit": TICKS_PER_UNIT,
@@ -44,6 +45,7 @@ def shop_data(assessment: Assessment, clock: Clock, groups: list[Group], chances
                 "due": None if job.due is None else to_ticks(job.due),
                 "done": job.done,
                 "operations": [operation.name for operation in scenario.operations_of(job)],
+                "promised": [to_ticks(best_way[name]) if name in best_way else None] if best_way else [],
                 "chances": [risk.on_time.get(name) for risk in chances],
             }
             for name, job in scenario.jobs.items()

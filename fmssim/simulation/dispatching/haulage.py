@@ -5,6 +5,7 @@ from math import inf
 
 from simpy import Event
 
+from fmssim.model.disturbances import leg_after, leg_to
 from fmssim.model.plan import NONE
 from fmssim.model.shop import PALLETS
 from fmssim.model.ticks import TICKS_PER_UNIT
@@ -13,7 +14,6 @@ from fmssim.simulation.dispatching.policies import Policy
 from fmssim.simulation.dispatching.queues import Queue
 from fmssim.simulation.dispatching.stock import Needs
 from fmssim.simulation.dispatching.traveller import Traveller
-from fmssim.simulation.floor.disturbances import leg_after, leg_to
 from fmssim.simulation.floor.floor import Story, Vehicle
 from fmssim.simulation.floor.magazine import UNLIMITED
 

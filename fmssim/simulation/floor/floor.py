@@ -9,12 +9,12 @@ from typing import Any, NamedTuple, NoReturn, cast
 
 from simpy import Environment, Event, Timeout
 
+from fmssim.model.disturbances import NOMINAL, Disturbances
 from fmssim.model.errors import StalledError
 from fmssim.model.holds import gives_fixture, takes_fixture
 from fmssim.model.shop import NO_FIXTURE, PALLETS, Interval, Option, PoolKey, Shop, Transport
 from fmssim.model.ticks import to_time
 from fmssim.model.trace import Activity
-from fmssim.simulation.floor.disturbances import NOMINAL, Disturbances
 from fmssim.simulation.floor.hours import Hours
 from fmssim.simulation.floor.magazine import Magazine
 from fmssim.simulation.floor.recorder import Recorder

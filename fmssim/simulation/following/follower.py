@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 from simpy import Event, Timeout
 
+from fmssim.model.disturbances import leg_after, leg_to
 from fmssim.model.plan import AFTER_WAIT, AT_END, AT_START, ATTACH, DETACH, NONE, PERSON, PROCESS, TRIP, Plan
-from fmssim.simulation.floor.disturbances import leg_after, leg_to
 from fmssim.simulation.floor.floor import Floor, FloorRun, Machine, Story, Vehicle
 from fmssim.simulation.floor.wording import part_name
 

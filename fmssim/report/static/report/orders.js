@@ -69,6 +69,7 @@ class Orders {
       cell(done ?? -1, done === undefined ? "before the start" : formatTime(done)),
       this.hasDueDates && cell(late && -late, late === null ? "–" : margin, late > 0 ? { class: "alert" } : {}),
       html("td", { class: "text prose" }, cause ? `${cause.name}: ${formatWork(ticks)}` : "–"),
+      ...job.promised.map((time) => cell(time ?? -1, time === null ? "–" : formatTime(time))),
       ...job.chances.map((chance) =>
         chance === null
           ? cell(null, "–")

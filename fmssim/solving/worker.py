@@ -1,4 +1,4 @@
-"""How a worker process of the local pool starts. It imports little, so that it can be ended at once."""
+"""How a worker process starts. It imports little, so that it can be ended at once."""
 
 import os
 import signal

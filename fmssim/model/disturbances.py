@@ -22,6 +22,8 @@ class Disturbances:
 
 
 NOMINAL = Disturbances()
+# The streams of futures. A plan looks better on those that it was searched or chosen on than on any others.
+REPORTED, CHOSEN_ON, SEARCHED = range(3)
 
 
 def leg_to(operation: int) -> int:
@@ -50,8 +52,8 @@ class Repairs:
             yield failed, repaired
 
 
-def draw_disturbances(shop: Shop, seed: int, replication: int, stream: int = 0) -> Disturbances:
-    """One replication's disturbances. Stream 0 is for reporting, and stream 1 for choosing among plans.
+def draw_disturbances(shop: Shop, seed: int, replication: int, stream: int = REPORTED) -> Disturbances:
+    """One replication's disturbances.
 
     Each source has a generator of its own, so switching one on leaves the draws of the others alone.
     """
