@@ -79,17 +79,20 @@ def open_ticks(members: Iterable[TicksByState]) -> Counter[str]:
     return total
 
 
-def utilization(members: Iterable[TicksByState]) -> float:
+def work_ticks(members: Iterable[TicksByState]) -> int:
+    return sum(ticks.get(state, 0) for ticks in members for state in WORKING_STATES)
+
+
+def utilization(members: Sequence[TicksByState]) -> float:
     """The share of their open time in which some resources work."""
-    ticks = open_ticks(members)
-    work = sum(ticks[state] for state in WORKING_STATES)
-    return work / ticks.total() if work else 0.0
+    work = work_ticks(members)
+    return work / open_ticks(members).total() if work else 0.0
 
 
 def bottleneck(among: Iterable[Group], ticks: Sequence[TicksByState]) -> Bottleneck | None:
     """The group with the highest utilization. None if nothing is limited."""
     found = (
-        Bottleneck(kind, name, utilization(ticks[member] for member in members))
+        Bottleneck(kind, name, utilization([ticks[member] for member in members]))
         for kind, name, members in among
     )
     return max(found, key=lambda candidate: candidate.utilization, default=None)

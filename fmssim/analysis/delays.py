@@ -10,7 +10,6 @@ from fmssim.analysis.history import History, grouped
 from fmssim.analysis.scarcity import Scarcity
 from fmssim.analysis.spans import Ints, Spans, first_come, ints
 from fmssim.analysis.states import States
-from fmssim.model.plan import NONE
 from fmssim.model.shop import PoolKey
 
 Reason = Literal["component", "queue", "changeover", "closed", "unit", "person", "vehicle", "turn", "resting"]
@@ -76,8 +75,7 @@ class _Delays:
         yield Delay(Cause("changeover", machine.name), rows, work.within(turn, until))
         layers = {Cause("closed", machine.name): self._states.closed(machine)}
         layers |= {self._unit(key): self._scarcity.pools[key].shortage(index) for key in pools}
-        if history.shop.people:
-            layers[Cause("person", self._crews(index))] = self._states.person_waits[index]
+        layers |= {Cause("person", crew): spans for crew, spans in self._states.person_waits[index].items()}
         yield from self._shares(layers, ~work, rows)
 
     def _for_trip(self, vehicle: int, pools: Sequence[PoolKey], rows: Ints) -> Iterator[Delay]:
@@ -87,11 +85,6 @@ class _Delays:
 
     def _unit(self, key: PoolKey) -> Cause:
         return Cause("unit", self._history.shop.pools[key].name)
-
-    def _crews(self, machine: int) -> str:
-        history = self._history
-        people = np.unique(history.person[history.lanes[machine]]).tolist()
-        return " or ".join(dict.fromkeys(history.shop.people[one].crew for one in people if one != NONE))
 
     def _shares(self, layers: dict[Cause, Spans], whole: Spans, rows: Ints) -> Iterator[Delay]:
         since, until = self._history.ready[rows], self._history.start[rows]

@@ -11,7 +11,7 @@ from fmssim.analysis.figures import Figures, figures
 from fmssim.analysis.history import History
 from fmssim.analysis.scarcity import Scarcity
 from fmssim.analysis.states import States, Timeline
-from fmssim.model.shop import Shop
+from fmssim.model.shop import PoolKey, Shop
 from fmssim.model.trace import Trace
 
 
@@ -68,6 +68,16 @@ class Analysis:
     @cached_property
     def late(self) -> list[Delivery]:
         return [delivery for delivery in self.deliveries if delivery.lateness > 0]
+
+    @cached_property
+    def late_waits(self) -> Counter[Cause]:
+        """Of the late jobs' last parts."""
+        return self.waits([delivery.last_part for delivery in self.late])
+
+    def held_ticks(self, pool: PoolKey) -> int:
+        """For how long a pool's units are held up to the makespan, all together."""
+        use = self._scarcity.pools.get(pool)
+        return use.held_ticks if use else 0
 
     def critical_path(self, part: int | None = None) -> CriticalPath:
         """To a part's completion, or else to the makespan."""

@@ -28,6 +28,9 @@ class PoolUse:
         ends = [given_at(hold.giver[-1]) if hold.giver else FOREVER for hold in holds]
         self.takers = ints([hold.taker[0] for hold in holds if hold.taker])
         self.full = Spans.crowded(ints(starts), ints(ends), len(history.shop.pools[key].units))
+        self.held_ticks = sum(
+            max(min(end, history.makespan) - start, 0) for start, end in zip(starts, ends, strict=True)
+        )
         self._gifts = sorted(
             (end, hold.giver[-1]) for hold, end in zip(holds, ends, strict=True) if hold.giver
         )

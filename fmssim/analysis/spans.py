@@ -1,6 +1,8 @@
 """Sets of stretches of time, and counts that change over time. In ticks."""
 
 from collections.abc import Iterable, Iterator
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -97,6 +99,10 @@ class Spans:
             return ints(totals[begun] - np.maximum(reach[begun] - times, 0))
 
         return np.maximum(covered_until(ends) - covered_until(starts), 0)
+
+
+def union(many: Iterable[Spans]) -> Spans:
+    return reduce(or_, many, Spans())
 
 
 def first_come(layers: Iterable[Spans], whole: Spans) -> list[Spans]:

@@ -1,5 +1,6 @@
 """The one state that each machine, vehicle and person is in, at every instant from 0 to the makespan."""
 
+from collections import defaultdict
 from functools import cached_property
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from fmssim.analysis.closures import Closures, closures
 from fmssim.analysis.history import KINDS, History, grouped
 from fmssim.analysis.scarcity import Scarcity
-from fmssim.analysis.spans import Ints, Spans, first_come, ints
+from fmssim.analysis.spans import Ints, Spans, first_come, ints, union
 from fmssim.model.plan import NONE
 from fmssim.model.shop import Machine, Person
 from fmssim.model.trace import Kind
@@ -48,7 +49,7 @@ class States:
             if shop.fixtures:
                 layers["no_fixture"] = self._fixture_waits(index)
             if shop.people:
-                layers["no_person"] = self.person_waits[index]
+                layers["no_person"] = union(self.person_waits[index].values())
             if self._has_assemblies:
                 layers["no_component"] = self._component_waits(rows)
             timelines.append(self._timeline(layers, "starved"))
@@ -75,8 +76,8 @@ class States:
         ]
 
     @cached_property
-    def person_waits(self) -> list[Spans]:
-        """By machine, the time in which work is there for it, but that work's person is busy or away."""
+    def person_waits(self) -> list[dict[str, Spans]]:
+        """By machine and crew, the time in which work is there for it, but that work's person is busy or away."""
         return [self._person_waits(rows) for rows in self._history.lanes[: len(self._history.shop.machines)]]
 
     def closed(self, worker: Machine | Person) -> Spans:
@@ -114,20 +115,19 @@ class States:
         return Spans.crowded(history.end[rows], until, places)
 
     def _fixture_waits(self, machine: int) -> Spans:
-        waits = Spans()
-        for (kind, _), pool in self._scarcity.pools.items():
-            if kind == "fixture":
-                waits |= pool.shortage(machine)
-        return waits
+        pools = self._scarcity.pools.items()
+        return union(pool.shortage(machine) for (kind, _), pool in pools if kind == "fixture")
 
-    def _person_waits(self, rows: Ints) -> Spans:
-        history, waits = self._history, Spans()
+    def _person_waits(self, rows: Ints) -> dict[str, Spans]:
+        history = self._history
+        waits: defaultdict[str, Spans] = defaultdict(Spans)
         rows = rows[history.person[rows] != NONE]
         for person, own in grouped(rows, history.person[rows]):
             since = np.where(history.part[own] == NONE, history.wanted[own], history.ready[own])
             before = history.resumes[own]
             since = np.where(before == NONE, since, history.end[before])
-            waits |= Spans(since, history.start[own]) - self.people[person]["idle"]
+            crew = history.shop.people[person].crew
+            waits[crew] |= Spans(since, history.start[own]) - self.people[person]["idle"]
         return waits
 
     def _component_waits(self, rows: Ints) -> Spans:

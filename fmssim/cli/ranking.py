@@ -18,7 +18,7 @@ from fmssim.solving.methods import GIVEN_PLAN
 def show_ranking(assessment: Assessment) -> None:
     record, spread, clock = assessment.record, assessment.risks, Clock(assessment.record)
     objective, findings = measure(record, clock), Findings(assessment, clock)
-    formula = objective_formula(record.scenario.objective)
+    formula = objective_formula(record.scenario.objective, clock.unit)
     statistic = ", on average" if record.statistic == "mean" else ", at its 90th percentile"
     say(f"{record.scenario.name}: ranked by {formula}{statistic if spread else ''}")
     if clock.start and not record.runs[0].violations:

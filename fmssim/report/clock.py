@@ -17,12 +17,16 @@ class Scale(NamedTuple):
 
     unit: str = ""  # empty for what is no time
     size: float = 1  # in the scenario's unit
-    is_exact: bool = False  # times on the schedule are, unlike sums and means
+    is_exact: bool = False  # in the scenario's own unit, all digits are kept
+    is_brief: bool = False  # in another unit, one decimal is kept
 
     def text(self, value: float) -> str:
-        if self.size == 1:
-            return number(value) if self.is_exact else rounded(value)
-        return number(value / self.size, 1) if abs(value) >= self.size else f"{value / self.size:.2g}"
+        """Otherwise about four digits."""
+        if self.size == 1 and self.is_exact:
+            return number(value)
+        if self.size != 1 and self.is_brief and abs(value) >= self.size:
+            return number(value / self.size, 1)
+        return rounded(value / self.size)
 
     def amount(self, value: float) -> str:
         text = self.text(value)
@@ -59,16 +63,22 @@ class Clock:
         """A time on a chart's axis."""
         return self._moment(self.start, ticks).isoformat(" ") if self.start else to_time(ticks)
 
-    def scale(self, time: float, *, is_work: bool = False, is_exact: bool = True) -> Scale:
+    def scale(
+        self, time: float, *, is_work: bool = False, is_exact: bool = False, is_brief: bool = False
+    ) -> Scale:
         """For times of about this size: the largest unit of which they hold two. Work is never in days."""
         units = [*([] if is_work else [("days", DAY)]), ("h", 3600), ("min", 60)] if self.start else []
-        for unit, seconds in units:
-            if abs(time) * self.seconds_per_unit >= 2 * seconds:
-                return Scale(unit, seconds / self.seconds_per_unit)
-        return Scale(self.unit, is_exact=is_exact)
+        fitting = (unit for unit in units if abs(time) * self.seconds_per_unit >= 2 * unit[1])
+        unit, seconds = next(fitting, (self.unit, self.seconds_per_unit))
+        return Scale(unit, seconds / self.seconds_per_unit, is_exact, is_brief)
 
     def duration(self, time: float) -> str:
-        return self.scale(time).amount(time)
+        """A length of time on the schedule."""
+        return self.scale(time, is_exact=True, is_brief=True).amount(time)
+
+    def total(self, time: float, *, is_work: bool = False) -> str:
+        """A sum or a mean."""
+        return self.scale(time, is_work=is_work, is_brief=True).amount(time)
 
     def text(self, ticks: int) -> str:
         if self.start is None:

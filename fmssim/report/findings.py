@@ -80,7 +80,7 @@ class Findings:
         sentence = f"The bottleneck is {subject}: it is busy for {percent(share)} of its open hours"
         for group in groups(shop, apparent_centres(shop)) if kind == "machine" else ():
             if group.name != name and name in (best.names[member] for member in group.members):
-                together = utilization(best.ticks[member] for member in group.members)
+                together = utilization([best.ticks[member] for member in group.members])
                 return f"{sentence}, and {group.name} as a whole for {percent(together)}."
         return f"{sentence}."
 
@@ -147,7 +147,7 @@ class Findings:
         if estimate.low is None or estimate.high is None:
             return ""
         low, high = sorted((sign * estimate.low, sign * estimate.high))
-        scale = self._scale_for(estimate.mean, is_exact=False)
+        scale = self._scale_for(estimate.mean)
         return f" (95% interval {scale.text(low)} to {scale.text(high)})"
 
     def _bound(self) -> str:
@@ -176,16 +176,17 @@ class Findings:
         jobs = listed([f"{job} ({percent(chances[job])})" for job in shaky], 5)
         return f"Least likely to be on time in the replications: {jobs}."
 
-    def _scale_for(self, value: float, *, is_exact: bool) -> Scale:
+    def _scale_for(self, value: float) -> Scale:
         if not is_time(self._record.scenario.objective):
             return self._scale
-        return self._clock.scale(value, is_work=self._term == "changeover", is_exact=is_exact)
+        return self._clock.scale(value, is_work=self._term == "changeover")
 
     def _amount(self, value: float) -> str:
-        return self._scale_for(value, is_exact=self._scale.is_exact).amount(value)
+        """A makespan is a time on the schedule, and is not rounded as a mean is."""
+        return self._scale_for(value)._replace(is_exact=self._scale.is_exact, is_brief=True).amount(value)
 
     def _mean(self, value: float) -> str:
-        return self._scale_for(value, is_exact=False).amount(value)
+        return self._scale_for(value).amount(value)
 
 
 def optimal(record: ResultRecord) -> str:

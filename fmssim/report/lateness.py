@@ -20,11 +20,12 @@ from fmssim.report.wording import cause_name, counted, listed, objective_flag, p
 def late_count(analysis: Analysis) -> str:
     """Such as "9 of 120 orders are late"."""
     late, total = len(analysis.late), len(analysis.deliveries)
+    dated = " with a due date" if total < len(analysis.shop.jobs) else ""
     if total == 1:
-        return f"the order is {'late' if late else 'on time'}"
+        return f"the order{dated} is {'late' if late else 'on time'}"
     if not late:
-        return f"all {total:,} orders are on time"
-    return f"{late:,} of {total:,} orders {'is' if late == 1 else 'are'} late"
+        return f"{'both' if total == 2 else f'all {total:,}'} orders{dated} are on time"
+    return f"{late:,} of {total:,} orders{dated} {'is' if late == 1 else 'are'} late"
 
 
 def latest_orders(analysis: Analysis, clock: Clock) -> str:
@@ -37,7 +38,7 @@ def main_waits(analysis: Analysis) -> str:
     shop = analysis.shop
     centres = dict(zip((machine.name for machine in shop.machines), apparent_centres(shop), strict=True))
     waits: Counter[Cause] = Counter()
-    for (reason, name), ticks in analysis.waits([one.last_part for one in analysis.late]).items():
+    for (reason, name), ticks in analysis.late_waits.items():
         if reason not in ("closed", "resting"):
             waits[Cause(reason, centres[name] if reason in ("queue", "changeover") else name)] += ticks
     shares = [
@@ -45,8 +46,13 @@ def main_waits(analysis: Analysis) -> str:
         for cause, ticks in waits.most_common(3)
         if ticks >= waits.total() / 10
     ]
-    subject = "the late order" if len(analysis.late) == 1 else "the late orders"
-    return f"In open hours, {subject} waited mostly for {listed(shares)}." if shares else ""
+    opening = (
+        "Apart from closed hours, the"
+        if any(one.reason == "closed" for one in analysis.late_waits)
+        else "The"
+    )
+    subject = "late order" if len(analysis.late) == 1 else "late orders"
+    return f"{opening} {subject} waited mostly for {listed(shares)}." if shares else ""
 
 
 def due_date_advice(assessment: Assessment, clock: Clock) -> str:

@@ -69,7 +69,7 @@ def term_columns(assessment: Assessment, clock: Clock, *, brief: bool = False) -
     if clock.start:
         ends = [run.makespan for run in runs]
         planners.append(_column("all done", ends, lambda time: clock.text(to_ticks(time))))
-    shown: set[Term] = {"flow_time", *counted} | (set() if clock.start else {"makespan"})
+    shown: set[Term] = {"flow_time", "makespan", *counted} - ({"makespan"} if clock.start else set())
     if shop.has_due_dates and not {"tardiness", "job_tardiness"} & shown:
         shown.add("job_tardiness" if clock.start else "tardiness")
     terms = [column(term) for term in TERM_NAMES if term in shown and term != sole_term(shop.objective)]
@@ -89,7 +89,7 @@ def figure_columns(assessment: Assessment, clock: Clock) -> list[Column]:
     if shop.tools:
         columns.append(_column("tool changes", [one.tool_changes for one in figures]))
     if shop.transport:
-        scale = clock.scale(figures[0].empty_travel, is_work=True, is_exact=False)
+        scale = clock.scale(figures[0].empty_travel, is_work=True)
         columns.append(
             _column(scale.heading("empty travel"), [one.empty_travel for one in figures], scale.text)
         )

@@ -56,7 +56,7 @@ def render_report(result: ResultRecord | Assessment) -> str:
         to_time=to_time,
         noun="order" if clock.start or shop.has_due_dates else "job",
         objective=objective,
-        formula=objective_formula(shop.objective),
+        formula=objective_formula(shop.objective, clock.unit),
         modes=MODE_NAMES,
         findings=Findings(assessment, clock).sentences(),
         columns=[*term_columns(assessment, clock), *figure_columns(assessment, clock)],
@@ -66,7 +66,7 @@ def render_report(result: ResultRecord | Assessment) -> str:
         differences=difference_plot(objective, risks),
         shop_data=shop_data(assessment, clock, teams, chances),
         runs=[
-            packed_run(run, analysis, teams, objective, clock)
+            packed_run(record, run, analysis, teams, clock)
             for run, analysis in zip(record.runs, assessment.analyses, strict=True)
         ],
         schedules=_packed_schedules(record),

@@ -28,15 +28,18 @@ STATE_LOOKS = {
     "loaded": Look("Loaded trip", "#00795c"),
     "empty": Look("Empty trip", "#a5dcc9"),
     "blocked": Look("Blocked", "#d55e00", "/"),
-    "no_fixture": Look("Waits for a fixture", "#999933", "/"),
-    "no_person": Look("Waits for a person", "#cc79a7", "/"),
-    "no_component": Look("Waits for a component", "#44aa99", "/"),
+    "no_fixture": Look("Waits for a fixture", "#d9d48a", "/"),
+    "no_person": Look("Waits for a person", "#e9b3d1", "/"),
+    "no_component": Look("Waits for a component", "#a3d6cd", "/"),
     "down": Look("Down", "#2f3439", "x"),
     "off_shift": Look("Off shift", "#c9ced4", "\\"),
     "starved": Look("Starved", "#edf0f3"),
     "idle": Look("Idle", "#edf0f3"),
 }
-PATH_LOOKS = STATE_LOOKS | {
+# With those of fixtures and pallets, of the critical path and of delays.
+ALL_LOOKS = {
+    "held": Look("In use", "#999933"),
+    **STATE_LOOKS,
     "travel": Look("Travel", STATE_LOOKS["loaded"].colour),
     "resting": Look("Resting", "#88ccee"),
     "queue": Look("Other work", "#d55e00"),
@@ -45,7 +48,7 @@ PATH_LOOKS = STATE_LOOKS | {
 
 
 class DelayLook(NamedTuple):
-    label: str
+    label: str  # empty where each cause goes by its own name
     look: str  # one of those above
 
 
@@ -54,7 +57,7 @@ DELAY_LOOKS = {  # by the reason of a delay
     "queue": DelayLook("Behind other work", "queue"),
     "changeover": DelayLook("Its changeovers", "setup"),
     "closed": DelayLook("Closed hours", "off_shift"),
-    "unit": DelayLook("Fixtures, pallets, places or tools", "no_fixture"),
+    "unit": DelayLook("", "no_fixture"),
     "person": DelayLook("People", "no_person"),
     "vehicle": DelayLook("Vehicles", "empty"),
     "turn": DelayLook("Its turn", "waiting"),

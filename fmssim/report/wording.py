@@ -41,12 +41,13 @@ def objective_name(objective: Objective) -> str:
     return TERM_NAMES[term] if term else "weighted sum"
 
 
-def objective_formula(objective: Objective) -> str:
+def objective_formula(objective: Objective, unit: str) -> str:
     """Such as "makespan + 0.2 x tardiness", in the names that a scenario uses. A sole term is spelled out."""
     if sole_term(objective):
         return objective_name(objective)
     terms = weights(objective).items()
-    return " + ".join(term if weight == 1 else f"{_plain(weight)} \u00d7 {term}" for term, weight in terms)
+    products = (term if weight == 1 else f"{_plain(weight)} \u00d7 {term}" for term, weight in terms)
+    return f"{' + '.join(products)} (times in {unit})"
 
 
 def objective_flag(objective: Objective) -> str:

@@ -72,7 +72,7 @@ def test_one_replication_gives_no_interval(shown):
 def test_with_a_start_it_leads_with_orders_and_dates(shown):
     lines = shown(run_of("spt", 10), start="2027-01-11 06:00").splitlines()
     assert lines[1].startswith(
-        "With the rule spt, all 2 orders are on time, and all work is done on Mon 11 Jan"
+        "With the rule spt, both orders are on time, and all work is done on Mon 11 Jan"
     )
     assert lines[3].split()[:5] == ["method", "late", "orders", "all", "done"]
 

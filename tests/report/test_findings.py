@@ -20,7 +20,7 @@ def test_the_advice_gives_the_lead_the_bound_the_due_dates_and_the_bottleneck():
         "Use the aco schedule. It finishes all work in 11 min.",
         "Its makespan is 4 min (26.7%) below that of the best dispatching rule, lpt.",
         "It is 10.0% above the lower bound of 10 min, which no schedule can beat.",
-        "In this schedule the order is on time.",
+        "In this schedule the order with a due date is on time.",
         "The bottleneck is M1: it is busy for 91% of its open hours.",
     ]
 
@@ -29,7 +29,7 @@ def test_late_jobs_are_named():
     record = two_jobs()
     found = sentences(replace(record, runs=record.runs[1:]))
     assert found[0] == "The rule lpt finishes all work in 15 min."
-    assert "In this schedule the order is late. Late: short by 7 min." in found
+    assert "In this schedule the order with a due date is late. Late: short by 7 min." in found
 
 
 def test_a_rule_that_beats_the_colony_is_said_to_win():
@@ -49,7 +49,7 @@ def test_a_tie_is_no_lead_and_the_bound_proves_an_optimum():
 def test_a_bound_of_zero_gives_no_percentage():
     record = two_jobs(objective="tardiness")
     found = sentences(replace(record, runs=record.runs[1:], objective_bound=0))
-    assert found[0] == "With the rule lpt, the order is late, and all work is done in 15 min."
+    assert found[0] == "With the rule lpt, the order with a due date is late, and all work is done in 15 min."
     assert found[-1] == "Its weighted tardiness is 7 min."
 
 
@@ -101,7 +101,7 @@ def test_with_a_start_late_orders_and_dates_come_first():
     assert sentences(long_or_short(["spt"], start="2027-01-11 06:00"))[:3] == [
         "With the rule spt, 1 of 2 orders is late, and all work is done on Thu 14 Jan 06:00, after 3 days.",
         "Late: long by 12 h.",
-        "In open hours, the late order waited mostly for other work on M (100%).",
+        "The late order waited mostly for other work on M (100%).",
     ]
 
 

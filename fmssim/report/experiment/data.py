@@ -87,7 +87,7 @@ class ScenarioData:
     @property
     def formula(self) -> str:
         """Empty unless the objective is a weighted sum."""
-        return "" if sole_term(self.objective) else objective_formula(self.objective)
+        return "" if sole_term(self.objective) else objective_formula(self.objective, self.time_unit)
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,16 @@
 """How busy the work centres, crews and vehicles are: in all, and day by day or week by week."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import datetime, time, timedelta
 
 import numpy as np
 
-from fmssim.analysis.capacity import Group, load, open_ticks, utilization
+from fmssim.analysis.capacity import Group, load, open_ticks, work_ticks
 from fmssim.analysis.run import Analysis
 from fmssim.analysis.spans import levels
-from fmssim.analysis.states import WORKING_STATES
+from fmssim.model.scenario import Scenario
+from fmssim.model.shop import PALLETS, PoolKey
 from fmssim.model.ticks import to_time
 from fmssim.report.clock import Clock
 from fmssim.report.payload.packing import Data
@@ -23,21 +25,32 @@ def use(analysis: Analysis, groups: Sequence[Group]) -> list[Data]:
 
     def row(name: str, members: Sequence[int]) -> Data:
         own = [analysis.ticks[member] for member in members]
-        ticks = open_ticks(own)
-        work = sum(ticks[state] for state in WORKING_STATES)
-        return {
-            "name": name,
-            "states": +ticks,
-            "work": work,
-            "open": ticks.total(),
-            "busy": percent(utilization(own)),
-        }
+        return _row(name, open_ticks(own), work_ticks(own))
 
     return [
         row(name.capitalize() if kind == "vehicles" else name, members)
         | {"members": [row(analysis.names[member], [member]) for member in members]}
         for kind, name, members in groups
     ]
+
+
+def carriers(analysis: Analysis, scenario: Scenario) -> list[Data]:
+    """Pallets and fixtures, which are held around the clock."""
+    pools: list[tuple[PoolKey, str, int]] = (
+        [(PALLETS, "Pallets", scenario.pallets)] if scenario.pallets else []
+    )
+    pools += [(("fixture", index), *kind) for index, kind in enumerate(scenario.fixtures.items())]
+    rows = []
+    for key, name, count in pools:
+        held = analysis.held_ticks(key)
+        ticks = Counter(held=held, idle=count * analysis.history.makespan - held)
+        rows.append(_row(f"{name} ({count:,})", ticks, held))
+    return rows
+
+
+def _row(name: str, ticks: Counter[str], work: int) -> Data:
+    share = percent(work / ticks.total() if work else 0)
+    return {"name": name, "states": +ticks, "work": work, "open": ticks.total(), "busy": share}
 
 
 def unlimited_use(analysis: Analysis, clock: Clock) -> str:
@@ -48,7 +61,7 @@ def unlimited_use(analysis: Analysis, clock: Clock) -> str:
             peak = int(levels(history.start[rows], history.end[rows]).values.max())
             operations = counted(len(np.unique(history.operation[rows])), "operation")
             hours = to_time(sum((history.end[rows] - history.start[rows]).tolist()))
-            work = clock.scale(hours, is_work=True).amount(hours)
+            work = clock.total(hours, is_work=True)
             sentences.append(
                 f"{machine.name} has no limit. It does {operations}, {work} in all, up to {peak:,} at once."
             )

@@ -11,14 +11,14 @@ from fmssim.analysis.spans import ints
 from fmssim.analysis.timelines import holdings, queues
 from fmssim.model.objective import DUE_DATE_TERMS, weights
 from fmssim.model.plan import NONE
-from fmssim.model.records import RunRecord
+from fmssim.model.records import ResultRecord, RunRecord
 from fmssim.model.ticks import to_time
 from fmssim.report.bars import Bars
 from fmssim.report.clock import Clock
 from fmssim.report.lateness import late_count
-from fmssim.report.measures import Measure
+from fmssim.report.measures import Measure, measure
 from fmssim.report.palette import DELAY_LOOKS, STATE_LOOKS
-from fmssim.report.payload.capacity import loads, unlimited_use, use
+from fmssim.report.payload.capacity import carriers, loads, unlimited_use, use
 from fmssim.report.payload.packing import Data, packed_json, stretches, table
 from fmssim.report.plots.run import states_in_use, work_in_progress_plot
 from fmssim.report.wording import capital, cause_name, listed, rounded, sole_term
@@ -27,8 +27,9 @@ MOST_ROWS_TO_EXPLAIN = 30_000  # in a longer trace, only the waits of each job's
 
 
 def packed_run(
-    run: RunRecord, analysis: Analysis, groups: Sequence[Group], objective: Measure, clock: Clock
+    record: ResultRecord, run: RunRecord, analysis: Analysis, groups: Sequence[Group], clock: Clock
 ) -> str:
+    scenario, objective = record.scenario, measure(record, clock)
     history, bars, held = analysis.history, Bars(analysis), holdings(analysis.history)
     target = _path_target(analysis)
     path = analysis.critical_path(target.last_part if target else None)
@@ -56,6 +57,7 @@ def packed_run(
             "critical": stretches(starts, ends, bar=bars.of_row[rows]),
             "split": path.ticks,
             "use": use(analysis, groups),
+            "carriers": carriers(analysis, scenario),
             "loads": loads(analysis, groups, clock),
             "states": _state_table(analysis, clock),
             "progress": work_in_progress_plot(analysis, clock),
@@ -103,7 +105,7 @@ def _queues(analysis: Analysis) -> Data:
 
 def _state_table(analysis: Analysis, clock: Clock) -> Data:
     states = states_in_use(analysis)
-    scale = clock.scale(to_time(analysis.history.makespan), is_work=True)
+    scale = clock.scale(to_time(analysis.history.makespan), is_work=True, is_exact=True)
     return {
         "headings": [scale.heading("Time"), *(STATE_LOOKS[state].label for state in states)],
         "rows": [

@@ -5,7 +5,7 @@ from fmssim.analysis.capacity import Group
 from fmssim.analysis.risk import Risk
 from fmssim.model.ticks import TICKS_PER_UNIT, to_ticks
 from fmssim.report.clock import Clock
-from fmssim.report.palette import PATH_LOOKS, tint
+from fmssim.report.palette import ALL_LOOKS, tint
 from fmssim.report.payload.packing import Data
 from fmssim.report.payload.positions import floor_positions
 from fmssim.report.wording import short_codes
@@ -24,7 +24,7 @@ def shop_data(assessment: Assessment, clock: Clock, groups: list[Group], chances
         "unit": clock.unit,
         "secondsPerUnit": clock.seconds_per_unit,
         "start": clock.origin if clock.start else None,
-        "looks": [{"key": key, **look._asdict()} for key, look in PATH_LOOKS.items()],
+        "looks": [{"key": key, **look._asdict()} for key, look in ALL_LOOKS.items()],
         "resources": best.names,
         "machineCount": len(shop.machines),
         "firstPerson": len(best.history.resource_names),

@@ -31,13 +31,14 @@ class Capacity {
   }
 
   drawUse() {
-    const { use } = this.run;
+    const { use, carriers } = this.run;
     const rows = use.flatMap((group) => {
       if (group.members.length === 1) return [useRow(group.members[0], "group")];
       const members = this.members.checked ? group.members.map((member) => useRow(member, "member")) : [];
       return [useRow({ ...group, name: `${group.name} (${group.members.length})` }, "group"), ...members];
     });
-    const looks = shop.looks.filter(({ key }) => use.some(({ states }) => states[key]));
+    rows.push(...carriers.map((carrier) => useRow(carrier, "group")));
+    const looks = shop.looks.filter(({ key }) => [...use, ...carriers].some(({ states }) => states[key]));
     byId("utilization-legend").replaceChildren(...looks.map((look) => legendItem(look)));
     byId("utilization").replaceChildren(rows.length ? tableOf(["", "Busy", "", "Work", "Open"], rows, 1) : "");
   }

@@ -9,6 +9,12 @@ const isPerson = (resource) => resource >= shop.firstPerson;
 const isUnlimited = (resource) => shop.unlimited.includes(resource);
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
+/** Such as "a, b and c", or "a, b, c and 7 more". */
+function listed(names, limit = Infinity) {
+  const shown = names.length > limit ? [...names.slice(0, limit), `${names.length - limit} more`] : names;
+  return [shown.slice(0, -1).join(", "), ...shown.slice(-1)].filter(Boolean).join(" and ");
+}
+
 /** Objects from a table that is stored column by column. A column may be one value for all rows. */
 function rowsOf(table) {
   const columns = Object.entries(table);

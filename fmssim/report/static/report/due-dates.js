@@ -24,8 +24,14 @@ function dueLane(run) {
 }
 
 function describeDueMark({ start, names, missed }) {
-  const few = (all) => all.slice(0, 8).join(", ") + (all.length > 8 ? ` and ${all.length - 8} more` : "");
-  return [`Due ${formatDue(start)}`, few(names), missed.length ? `Missed: ${few(missed)}` : "Met"];
+  const verdict = missed.length ? `Missed: ${listed(missed, 8)}` : "Met";
+  return [`Due ${formatDue(start)}`, listed(names, 8), verdict];
+}
+
+/** The fullest first. Where some are late, only they are named. */
+function labelsOfDueMark({ names, missed }) {
+  if (!missed.length) return [names.join(", "), `${names.length} due`];
+  return [missed.join(", "), `${missed.length} of ${names.length} late`, `${missed.length} late`];
 }
 
 function drawDueMark(chart, time, y, isMissed, half = 5) {
@@ -58,9 +64,7 @@ function drawDueLane(chart, marks) {
     drawDueMark(chart, start, y, missed.length > 0, half);
     const right = chart.x(start) - 8;
     const room = right - Math.max(chart.left, index ? chart.x(shown[index - 1].start) + 12 : 0);
-    const counts = missed.length ? [`${missed.length} of ${names.length} late`, `${missed.length} late`] : [];
-    const label = [names.join(", "), ...(names.length > 1 ? [...counts, missed.length ? "" : `${names.length} due`] : [])]
-      .find((text) => pen.measureText(text).width <= room);
+    const label = labelsOfDueMark({ names, missed }).find((text) => pen.measureText(text).width <= room);
     pen.fillStyle = missed.length ? ALERT : MUTED;
     if (label) pen.fillText(label, right, y + 0.5);
   });

@@ -38,8 +38,7 @@ function jobsAhead(run, { bar, ready, start }) {
     if (job) ticks.set(job, (ticks.get(job) ?? 0) + lane[index].length);
   }
   const names = [...ticks].sort((a, b) => b[1] - a[1]).map(([job]) => job.name);
-  const more = names.length - MOST_NAMED_AHEAD;
-  return names.slice(0, MOST_NAMED_AHEAD).join(", ") + (more > 0 ? ` and ${more} more` : "");
+  return listed(names, MOST_NAMED_AHEAD);
 }
 
 function waitCell(run, step) {
@@ -56,9 +55,9 @@ function waitCell(run, step) {
 function timeSplit(steps) {
   const shares = new Map();
   const add = (look, label, ticks) =>
-    shares.set(look, { look, label, ticks: (shares.get(look)?.ticks ?? 0) + ticks });
+    shares.set(label, { look, label, ticks: (shares.get(label)?.ticks ?? 0) + ticks });
   for (const { bar, work } of steps) add(bar.look, bar.look.label, work);
-  for (const [cause, ticks] of waitsOf(steps)) add(LOOKS[cause.look], cause.label, ticks);
+  for (const [cause, ticks] of waitsOf(steps)) add(LOOKS[cause.look], cause.label || cause.name, ticks);
   const shown = [...shares.values()].filter(({ ticks }) => ticks);
   const legend = shown.map(({ look, label, ticks }) => legendItem(look, `${label} ${formatWork(ticks)}`));
   return [splitBar(shown), html("ul", { class: "legend" }, ...legend)];
@@ -77,7 +76,8 @@ function verdictOn(run, index, steps) {
   const waits = waitsOf(steps);
   const longest = waits.filter(holdsUp).slice(0, 3);
   const named = longest.map(([{ name }, ticks]) => `${formatWork(ticks)} for ${name[0].toLowerCase()}${name.slice(1)}`);
-  if (named.length) sentences.push(`In open hours it waited ${named.join(", ").replace(/, (?=[^,]*$)/, " and ")}.`);
+  const opening = waits.some(([{ reason }]) => reason === "closed") ? "Apart from closed hours, it" : "It";
+  if (named.length) sentences.push(`${opening} waited ${listed(named)}.`);
   const least = sum(steps.map(({ work }) => work)) + sum(run.byPart[index].map(({ rest }) => rest));
   if (late > 0 && job.release + least > job.due) {
     sentences.push(`Its own steps take ${formatDuration(least)}, so on this route it is late even without a wait.`);
