@@ -13,13 +13,15 @@ WIDEST_GAP = 0.5  # past this, a gap says more about the bound than about the sc
 
 
 class Assessment:
-    def __init__(self, record: ResultRecord) -> None:
+    def __init__(self, record: ResultRecord, shop: Shop | None = None) -> None:
+        """Whoever has built the scenario's shop already can pass it."""
         self.record = record
+        self._shop = shop
         self.best_rule = best_rule(record)
 
     @cached_property
     def shop(self) -> Shop:
-        return build_shop(self.record.scenario)
+        return self._shop or build_shop(self.record.scenario)
 
     @cached_property
     def analyses(self) -> list[Analysis]:

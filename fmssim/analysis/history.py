@@ -35,12 +35,12 @@ class History:
         ]
         self.start = np.fromiter(map(attrgetter("start"), trace), np.int64, len(trace))
         self.end = np.fromiter(map(attrgetter("end"), trace), np.int64, len(trace))
-        self.kind = self.indices(KINDS, "kind")
-        self.part = self.indices(((part.job, part.number) for part in shop.parts), "job", "part")
+        self.kind = self._indices(KINDS, "kind")
+        self.part = self._indices(((part.job, part.number) for part in shop.parts), "job", "part")
         self.part[~self.is_kind("process", "loaded_trip")] = NONE
         self._in_order = np.lexsort((self.end, self.start))
 
-    def indices(self, names: Iterable[Any], *fields: str) -> Ints:
+    def _indices(self, names: Iterable[Any], *fields: str) -> Ints:
         """Where among the names the value of a field stands."""
         index: Mapping[Any, int] = {name: position for position, name in enumerate(names)}
         found = map(index.get, map(attrgetter(*fields), self.trace), repeat(NONE))
@@ -55,18 +55,18 @@ class History:
     @cached_property
     def resource(self) -> Ints:
         """The machines, and then the vehicles."""
-        return self.indices(self.resource_names, "resource")
+        return self._indices(self.resource_names, "resource")
 
     @cached_property
     def person(self) -> Ints:
         people = self.shop.people
-        return self.indices((one.name for one in people), "person") if people else self._blank()
+        return self._indices((one.name for one in people), "person") if people else self._blank()
 
     @cached_property
     def tool(self) -> Ints:
         """Of an attach or a detach."""
         tools = self.shop.tools
-        return self.indices((tool.name for tool in tools), "tool") if tools else self._blank()
+        return self._indices((tool.name for tool in tools), "tool") if tools else self._blank()
 
     @cached_property
     def number(self) -> Ints:

@@ -77,7 +77,7 @@ class States:
 
     @cached_property
     def person_waits(self) -> list[dict[str, Spans]]:
-        """By machine and crew, the time in which work is there for it, but that work's person is busy or away."""
+        """By machine and crew: when work is there for the machine, but its person is busy or away."""
         return [self._person_waits(rows) for rows in self._history.lanes[: len(self._history.shop.machines)]]
 
     def closed(self, worker: Machine | Person) -> Spans:

@@ -1,7 +1,9 @@
 """A run as the bars of a Gantt chart: its activities, and the time that machines and people lose."""
 
+from collections import defaultdict
+from itertools import count
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,12 +33,11 @@ class Bars:
 
     def __init__(self, analysis: Analysis) -> None:
         history, shop = analysis.history, analysis.shop
-        distinct = dict.fromkeys(map(attrgetter(*_SORT_FIELDS), history.trace))
-        self.sorts = [*map(Sort, LOST_STATES), *(_sort(shop, *fields) for fields in distinct)]
-        blocks = [
-            np.stack((history.start, history.end, history.resource, history.indices(distinct, *_SORT_FIELDS)))
-        ]
-        blocks[0][-1] += len(LOST_STATES)
+        numbers: defaultdict[Any, int] = defaultdict(count(len(LOST_STATES)).__next__)
+        keys = map(attrgetter(*_SORT_FIELDS), history.trace)
+        sorts = np.fromiter(map(numbers.__getitem__, keys), np.int64, len(history.trace))
+        self.sorts = [*map(Sort, LOST_STATES), *(_sort(shop, *fields) for fields in numbers)]
+        blocks = [np.stack((history.start, history.end, history.resource, sorts))]
         for resource, timeline in enumerate(analysis.timelines):
             for sort, state in enumerate(LOST_STATES):
                 if spans := timeline.get(state):

@@ -25,7 +25,7 @@ _CAUSE_NAMES = {
     "person": "someone from {}",
     "vehicle": "a vehicle",
     "turn": "a turn in the sequence",
-    "resting": "resting after an operation",
+    "resting": "resting afterwards",
 }
 MODE_NAMES = {"live": "deciding live", "plan": "followed strictly", "priorities": "followed as priorities"}
 

@@ -36,7 +36,7 @@ class MethodRequest:
         contest.enter_methods(self._lineup)
         record = contest.finish()
         command = methods_command(self._source, self._settings, record)
-        return Result(replace(record, command=command), self.inputs)
+        return Result(replace(record, command=command), self.inputs, self._source.shop)
 
 
 class PlanRequest:
@@ -59,4 +59,4 @@ class PlanRequest:
         contest.enter_plan(self._plan, self._planned_makespan)
         record = contest.finish()
         command = plan_command(self._source, self._path, self._settings, record)
-        return Result(replace(record, command=command), self.inputs)
+        return Result(replace(record, command=command), self.inputs, self._source.shop)

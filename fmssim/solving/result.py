@@ -14,6 +14,7 @@ from fmssim.model.errors import InputError
 from fmssim.model.objective import weights
 from fmssim.model.records import ResultRecord, RunRecord
 from fmssim.model.scenario import SECONDS
+from fmssim.model.shop import Shop
 from fmssim.solving.folders import (
     REPORT_FILE,
     RESULT_FILE,
@@ -38,8 +39,10 @@ _LAST_MEASURES = ("job_tardiness", "jobs_late", "changeover", "objective")
 class Result:
     """The runs on one scenario, the best first. Where a method can be named, the default is the best."""
 
-    def __init__(self, record: ResultRecord, inputs: Iterable[Path] = ()) -> None:
+    def __init__(self, record: ResultRecord, inputs: Iterable[Path] = (), shop: Shop | None = None) -> None:
         self.record = record
+        # For fmssim's own use: the files and the terminal draw on one analysis of each run.
+        self.assessment = Assessment(record, shop)
         self._inputs = tuple(path.absolute() for path in inputs)
 
     def __repr__(self) -> str:
@@ -180,11 +183,6 @@ class Result:
         }
         write_each(target, writers)
         return target
-
-    @cached_property
-    def assessment(self) -> Assessment:
-        """For fmssim's own use: the files and the terminal draw on one analysis of each run."""
-        return Assessment(self.record)
 
     @cached_property
     def _figures(self) -> list[dict[str, Any]]:

@@ -19,7 +19,7 @@ from fmssim.report.lateness import late_count
 from fmssim.report.measures import Measure, measure
 from fmssim.report.palette import DELAY_LOOKS, STATE_LOOKS
 from fmssim.report.payload.capacity import carriers, loads, unlimited_use, use
-from fmssim.report.payload.packing import Data, packed_json, stretches, table
+from fmssim.report.payload.packing import Data, packed_data, stretches
 from fmssim.report.plots.run import states_in_use, work_in_progress_plot
 from fmssim.report.wording import capital, cause_name, listed, rounded, sole_term
 
@@ -34,7 +34,7 @@ def packed_run(
     target = _path_target(analysis)
     path = analysis.critical_path(target.last_part if target else None)
     starts, ends, rows = (ints([link[field] for link in path.links]) for field in (0, 1, 3))
-    return packed_json(
+    return packed_data(
         {
             "method": run.method,
             "makespan": history.makespan,
@@ -88,7 +88,7 @@ def _delays(analysis: Analysis, bars: Bars) -> Data:
             {"reason": reason, "name": capital(cause_name(reason, name)), **DELAY_LOOKS[reason]._asdict()}
             for reason, name in causes
         ],
-        "delays": table(bar=bar, cause=cause, ticks=ticks),
+        "delays": {"bar": bar, "cause": cause, "ticks": ticks},
     }
 
 

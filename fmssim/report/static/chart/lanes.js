@@ -128,11 +128,15 @@ class LaneChart {
     axisMarks(view.start, view.end, count).forEach(({ time, label, day }) => {
       const x = this.x(time);
       pen.fillStyle = RULE;
-      pen.fillRect(x - 0.5, AXIS_HEIGHT - 3, 1, this.bottom - AXIS_HEIGHT + 3);
+      const top = AXIS_HEIGHT - (label ? 3 : 16);
+      pen.fillRect(x - 0.5, top, 1, this.bottom - top);
       pen.fillStyle = MUTED;
       write(label, x, AXIS_HEIGHT - 10);
       pen.fillStyle = INK;
-      if (day) write(day, x, AXIS_HEIGHT - 25);
+      if (label) return day && write(day, x, AXIS_HEIGHT - 25);
+      // Without hours, a day's name stands over the day, which begins at its mark.
+      const width = pen.measureText(day).width;
+      if (x + width < this.right) write(day, x + width / 2 + 3, AXIS_HEIGHT - 10);
     });
   }
 

@@ -45,7 +45,9 @@ function formatDuration(ticks, isWork = false) {
   const length = ticks * MILLISECONDS_PER_TICK;
   const units = Object.entries({ days: isWork ? Infinity : DAY, h: HOUR, min: MINUTE });
   const [unit, size] = (hasClock && units.find(([, size]) => length >= 2 * size)) || [];
-  return unit ? `${tenthsFormat.format(length / size)} ${unit}` : formatExactly(ticks);
+  if (!unit) return formatExactly(ticks);
+  const count = length / size;
+  return `${tenthsFormat.format(size === MINUTE && count >= 10 ? Math.round(count) : count)} ${unit}`;
 }
 
 function formatHours(ticks) {
@@ -83,7 +85,7 @@ function axisMarks(start, end, count) {
   const step = CLOCK_STEPS.find((size) => size >= least) ?? roundStep(least / DAY) * DAY;
   return multiplesBetween(step, momentOf(start), momentOf(end)).map((moment, index) => ({
     time: (moment - shop.start) / MILLISECONDS_PER_TICK,
-    label: step < DAY ? formatHour(moment, step < MINUTE) : formatDay(moment),
-    day: step < DAY && (index === 0 || moment % DAY === 0) ? formatDay(moment) : "",
+    label: step < DAY ? formatHour(moment, step < MINUTE) : "",
+    day: index === 0 || moment % DAY === 0 ? formatDay(moment) : "",
   }));
 }

@@ -15,12 +15,12 @@ function listed(names, limit = Infinity) {
   return [shown.slice(0, -1).join(", "), ...shown.slice(-1)].filter(Boolean).join(" and ");
 }
 
-/** Objects from a table that is stored column by column. A column may be one value for all rows. */
+/** Objects from a table that is stored column by column. */
 function rowsOf(table) {
   const columns = Object.entries(table);
-  return columns[0][1].map((_, index) => {
+  return Array.from(columns[0][1], (_, index) => {
     const row = {};
-    for (const [name, values] of columns) row[name] = Array.isArray(values) ? values[index] : values;
+    for (const [name, values] of columns) row[name] = values[index];
     return row;
   });
 }
@@ -68,8 +68,16 @@ function unpack(id) {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate")));
 }
 
+/** JSON after its length, in which an array is a reference to the bytes that follow. */
+function decode(buffer) {
+  const end = 4 + new DataView(buffer).getUint32(0, true);
+  return JSON.parse(new TextDecoder().decode(buffer.slice(4, end)), (_, value) =>
+    value?.array ? new globalThis[value.array](buffer.slice(end + value.from, end + value.to)) : value,
+  );
+}
+
 async function unpackRun(index) {
-  const run = await unpack(`run-${index}`).json();
+  const run = decode(await unpack(`run-${index}`).arrayBuffer());
   const bars = stretchesOf(run.bars);
   for (const bar of bars) {
     const { state, note, origin, destination } = run.sorts[bar.sort];

@@ -72,6 +72,10 @@ function verdictOn(run, index, steps) {
     `${describePart(parts[index])}.`,
     `Done ${hasClock ? "on" : "at"} ${formatTime(done)}${late ? `, ${margin}` : ""}.`,
   ];
+  if (job.release) {
+    const room = late > 0 && job.release <= job.due ? `, ${formatDuration(job.due - job.release)} before it was due` : "";
+    sentences.push(`It was released ${hasClock ? "on" : "at"} ${formatTime(job.release)}${room}.`);
+  }
   if (job.done) sentences.push(`It goes on with operation ${job.done + 1}.`);
   const waits = waitsOf(steps);
   const longest = waits.filter(holdsUp).slice(0, 3);
@@ -80,7 +84,7 @@ function verdictOn(run, index, steps) {
   if (named.length) sentences.push(`${opening} waited ${listed(named)}.`);
   const least = sum(steps.map(({ work }) => work)) + sum(run.byPart[index].map(({ rest }) => rest));
   if (late > 0 && job.release + least > job.due) {
-    sentences.push(`Its own steps take ${formatDuration(least)}, so on this route it is late even without a wait.`);
+    sentences.push(`Its own steps take ${formatWork(least)}, so on this route it is late even without a wait.`);
   }
   return sentences.join(" ");
 }
