@@ -234,7 +234,9 @@ class Lengths:
 def _decoded(column: Column, cell: Any) -> Any:
     """What a code stands for in a column of this heading."""
     heading = joined(column.heading)
-    codes = next((codes for name, codes in section("codes").items() if name != "any" and name in heading), {})
+    codes: dict[str, str] = next(
+        (codes for name, codes in section("codes").items() if name != "any" and name in heading), {}
+    )
     return codes.get(str(cell), cell)
 
 
