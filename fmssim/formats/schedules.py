@@ -50,6 +50,7 @@ _VEHICLE_COLUMNS = ("kind", "job", "part", "from", "to")
 class Schedule(NamedTuple):
     trace: list[Activity]  # by start, and in the file's order between equals
     places: list[str]  # where each activity stands in the file
+    warnings: tuple[str, ...] = ()  # about the file
 
 
 def write_schedule(scenario: Scenario, trace: Trace, path: FilePath) -> None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from fmssim.analysis.figures import completions
+from fmssim.formats.faults import with_warnings
 from fmssim.formats.schedules import Schedule
 from fmssim.model.errors import InputError
 from fmssim.model.objective import makespan
@@ -43,7 +44,8 @@ class PlanRequest:
     """A schedule's choices and order on the floor. Making one checks that they can be followed."""
 
     def __init__(self, source: Source, schedule: Schedule, path: Path | None, settings: Settings) -> None:
-        self._source = source.with_objective(settings.objective)
+        scenario = with_warnings(source.scenario, dict.fromkeys(schedule.warnings, False))
+        self._source = replace(source, scenario=scenario).with_objective(settings.objective)
         self._settings = settings
         self._path = path
         shop = self._source.shop

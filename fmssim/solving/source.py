@@ -50,7 +50,9 @@ class Source:
 
     def read_schedule(self, path: FilePath) -> Schedule:
         """A schedule of this scenario. The same spreadsheet program saved both, so they share an encoding."""
-        return read_schedule(path, self.scenario, encoding=self.reading.get("encoding"))
+        with warnings_kept() as kept:
+            schedule = read_schedule(path, self.scenario, encoding=self.reading.get("encoding"))
+        return schedule._replace(warnings=tuple(kept))
 
     def with_objective(self, objective: Objective | None) -> Self:
         if objective is None:

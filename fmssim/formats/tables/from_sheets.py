@@ -13,7 +13,7 @@ from fmssim.formats.parsing.yaml_json import Document
 from fmssim.formats.settings import with_settings
 from fmssim.formats.tables.gathered import Draft, names_in_cell
 from fmssim.formats.tables.headers import Table, open_table
-from fmssim.formats.tables.jobs import Jobs, question_basis
+from fmssim.formats.tables.jobs import Jobs
 from fmssim.formats.tables.language.vocabulary import joined, known
 from fmssim.formats.tables.layout import KINDS
 from fmssim.formats.tables.moments import clarify_moments
@@ -22,6 +22,7 @@ from fmssim.formats.tables.orders import find_link
 from fmssim.formats.tables.progress import settle_progress_columns
 from fmssim.formats.tables.reading import account_for_the_rest, with_reading
 from fmssim.formats.tables.roles import Roles, has_own_name
+from fmssim.formats.tables.routing.basis import question_basis
 from fmssim.formats.tables.routing.columns import settle_batch, settle_routing_columns
 from fmssim.formats.tables.routing.lengths import Lengths
 from fmssim.formats.tables.shop_sheets import ShopSheets, read_travel_matrix
@@ -72,7 +73,6 @@ class _Reader:
                     "", f"nothing is left to schedule, without {', '.join(draft.left_out) or 'rows'}"
                 )
             draft.faults.raise_any()
-        jobs.delay_releases()
         self._add_machines(jobs.machines)
         shop.read_the_rest()
         if "travel" in found and "travel" not in self.tables:
@@ -80,17 +80,17 @@ class _Reader:
         if "transport" in draft.data:
             draft.places["transport", "travel"] = "sheet travel"
             draft.places.setdefault(("transport", "vehicles"), "sheet settings")
-        for lengths in routings:
-            question_basis(lengths.table, self.settings.values.get("batch"), draft)
         draft.tables = list(self.tables.values())
-        account_for_the_rest(self.roles, draft)
         draft.data.setdefault("name", name)
         document = Document(
             draft.data, lambda path: jobs.place(path) or draft.place(path), draft.faults.faults
         )
         document = with_settings(document, self.settings.values, self.settings.places)
+        for lengths in routings:
+            question_basis(lengths.table, document.data["jobs"].values(), draft)
         if not draft.is_exact:
             _tidy_setups(document.data, draft)
+        account_for_the_rest(self.roles, draft)
         return document
 
     def _open_tables(self) -> None:

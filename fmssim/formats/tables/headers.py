@@ -17,6 +17,7 @@ __all__ = ["Choice", "Column", "Columns", "Table", "find_table", "header_index",
 
 HEADER_SEARCH_ROWS = 50
 IGNORE = "ignore"
+_SHARED = ("operation", "wait", "move", "fixed")  # keys that a chosen column shares with others
 _WIDEST = 300
 _NUMBER = re.compile(r"[+-]?[\d.,:' ]*\d[\d.,]*( ?[a-zA-Z/]{1,12})?")
 _DATE = re.compile(r"\d{1,2}\.\d{1,2}\.\d{2}(\d\d)?( .*)?")
@@ -199,7 +200,7 @@ def header_columns(cells: Sequence[Any], kind: Columns, choices: Sequence[Choice
             columns.append(Column(at, str(cell), *(kind.heading(cell) or ())))
     chosen = {column.key for column in columns if column.choice}
     for column in columns:
-        if not column.choice and column.key in chosen and column.key != "operation":
+        if not column.choice and column.key in chosen and column.key not in _SHARED:
             column.key = None
     return columns
 

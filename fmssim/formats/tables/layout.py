@@ -25,12 +25,12 @@ _NUMBERS = (
     "magazine",
     "buffer",
 )
-_PROGRESS = ("status", "finished", "completed", "remaining", "done")
+PROGRESS = ("status", "finished", "completed", "remaining", "done")
 _ROUTING_KEYS = (
     *("job", "product", "routing", "version", "lot", "assembly"),
     *("operation", "sequence", "operation name", "alternative", "machine", "centre", "other machines"),
     *(*LENGTHS, "unit", "per", "tools", "family", "operator", "fixture", "form"),
-    *(*JOB_KEYS, "parent", *_PROGRESS),
+    *(*JOB_KEYS, "parent", *PROGRESS),
 )
 _ROUTING_NEEDS = "job|product|routing machine|centre time|fixed|total"
 _MACHINE_KEYS = (
@@ -43,7 +43,7 @@ _KINDS = {
     "products": (_ROUTING_NEEDS, _ROUTING_KEYS),
     "jobs": (
         "job|product",
-        ("job", "product", "routing", "lot", *JOB_KEYS, "family", "fixture", "parent", *_PROGRESS),
+        ("job", "product", "routing", "lot", *JOB_KEYS, "family", "fixture", "parent", *PROGRESS),
     ),
     "machines": ("machine", _MACHINE_KEYS),
     "crews": ("crew", ("crew", "count", "calendar")),

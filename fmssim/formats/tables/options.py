@@ -18,9 +18,10 @@ from fmssim.model.errors import InputError
 
 # The settings that only tables have, with the values that each takes; any, if none is listed.
 DECISIONS: dict[str, tuple[str, ...]] = {
-    "same_step": ("steps", "alternatives"),
+    "same_step": ("steps", "alternatives", "as_read"),
     "machine_lists": ("yes", "no"),
     "missing_routing": ("skip",),
+    "missing_job": ("skip",),
     **dict.fromkeys(("missing_time", "version", *STATUS_SETTINGS, *(f"sheet.{role}" for role in SHEETS)), ()),
 }
 _ABOVE_A_HEADER = ("start", "time_unit", "decimal", "date_order")

@@ -1,7 +1,6 @@
-"""The jobs: a routing's own, or those of a table of orders beside it."""
+"""A table of orders, and the column that joins it to the routings."""
 
 from collections import Counter
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,6 +10,7 @@ from fmssim.formats.faults import BadValueError, listed, shown, unknown
 from fmssim.formats.parsing.grid import BLANKS
 from fmssim.formats.tables.gathered import Draft
 from fmssim.formats.tables.headers import Column, Table
+from fmssim.formats.tables.language.vocabulary import joined, known
 from fmssim.formats.tables.progress import row_states
 from fmssim.formats.tables.roles import has_own_name
 
@@ -41,10 +41,9 @@ def find_link(routing: Table, orders: Table) -> tuple[Column, Column] | None:
     """The column of each table that names the routes, if the two have a name in common."""
     for own, theirs in _LINKS:
         left, right = routing.first(own), orders.first(theirs)
-        is_usable = left and right and (own == "job" or "job" not in routing.columns)
-        if is_usable and (set(routing.names(left)) - {None}).intersection(orders.names(right)):
-            assert left is not None
-            assert right is not None
+        if left is None or right is None or (own != "job" and "job" in routing.columns):
+            continue
+        if (set(routing.names(left)) - {None}).intersection(orders.names(right)):
             return left, right
     return None
 
@@ -53,79 +52,91 @@ def name_column(orders: Table) -> Column:
     return orders.first("job") or orders.columns["product"][0]
 
 
-def read_orders(table: Table, link: Column | None, draft: Draft) -> list[Order]:
-    names, links = _job_names(table, link), table.names(link)
-    states, records = row_states(table, draft), dict(table.records())
-    orders: dict[str, Order] = {}
-    for row, name, route, state in zip(table.rows, names, links, states, strict=True):
-        cells = {key: cell for key, cell in records.get(row, {}).items() if cell not in BLANKS}
-        place = table.place_in(row, name_column(table))
-        if name is None:
-            if cells:
-                table.faults.add(place, "job is missing")
-        elif name in orders:
-            table.faults.add(place, f"{shown(name)} is already on row {orders[name].row}; keep one")
-        else:
-            order = orders[name] = Order(name, row, route, state is not None)
-            _take_off_completed(order, cells, table, draft)
-            order.cells = {key: cell for key, cell in cells.items() if key not in _NAMING}
-    for key in ("product", "routing", "lot"):
-        if (column := table.first(key)) and column not in (link, name_column(table)) and not column.remark:
-            table.assign(column, None)
-    return list(orders.values())
+class Orders:
+    def __init__(self, table: Table, link: Column, draft: Draft) -> None:
+        self.table, self.link, self.draft = table, link, draft
+        self.is_export = not has_own_name(table.sheet, "jobs")
+        self.by_name: dict[str, Order] = {}
+        self.unrouted: list[Order] = []
+        self._read()
+        for key in ("product", "routing", "lot"):
+            column = table.first(key)
+            if column and column not in (link, name_column(table)) and not column.remark:
+                table.assign(column, None)
 
+    @property
+    def share_routes(self) -> bool:
+        """Whether the routes are products', and not each one order's."""
+        is_by_name = self.link is name_column(self.table)
+        if is_by_name and self.link.key == "job":
+            return False
+        return not is_by_name or any(order.link != order.name for order in self.by_name.values())
 
-def _job_names(table: Table, link: Column | None) -> list[str | None]:
-    """The lines of one order are jobs of their own, as are several orders that only name their product."""
-    column = name_column(table)
-    names = table.names(column)
-    counts = Counter(names)
-    if len(counts) == len(names):
+    def needed_routes(self) -> set[str]:
+        return {order.link for order in self.by_name.values() if order.link and not order.is_over}
+
+    def _read(self) -> None:
+        table, column = self.table, name_column(self.table)
+        states, records = row_states(table, self.draft), dict(table.records())
+        for row, name, link, state in zip(
+            table.rows, self._names(), table.names(self.link), states, strict=True
+        ):
+            cells = {key: cell for key, cell in records.get(row, {}).items() if cell not in BLANKS}
+            if not cells or (self.is_export and link in (None, name) and joined(name) in known("sum_row")):
+                continue
+            if name is None:
+                table.faults.add(table.place_in(row, column), "job is missing")
+            elif name in self.by_name:
+                message = f"{shown(name)} is already on row {self.by_name[name].row}; keep one"
+                table.faults.add(table.place_in(row, column), message)
+            else:
+                order = self.by_name[name] = Order(name, row, link, state is not None)
+                self._take_off_completed(order, cells)
+                order.cells = {key: cell for key, cell in cells.items() if key not in _NAMING}
+
+    def _names(self) -> list[str | None]:
+        """The lines of one order are jobs of their own, as are orders that only name their product."""
+        table, column = self.table, name_column(self.table)
+        names = table.names(column)
+        counts = Counter(filter(None, names))
+        if counts.total() == len(counts):
+            return names
+        for other in filter(None, (table.first("lot"), table.first("product"))):
+            pairs = list(zip(names, table.names(other), strict=True))
+            if other is not column and len({pair for pair in pairs if pair[0]}) == counts.total():
+                other.remark = "tells apart the jobs of one order"
+                return [f"{name}/{line}" if name and counts[name] > 1 else name for name, line in pairs]
+        if column.key == "product" and self.is_export:
+            seen: Counter[str] = Counter()
+            for at, name in enumerate(names):
+                if name and counts[name] > 1:
+                    seen[name] += 1
+                    names[at] = f"{name}/{seen[name]}"
         return names
-    for other in filter(None, (table.first("lot"), table.first("product"))):
-        pairs = list(zip(names, table.names(other), strict=True))
-        if other is not column and len(set(pairs)) == len(pairs):
-            other.remark = "tells apart the jobs of one order"
-            return [f"{name}/{line}" if name and counts[name] > 1 else name for name, line in pairs]
-    if column is not link or column.key == "job" or has_own_name(table.sheet, "jobs"):
-        return names
-    seen: Counter[str | None] = Counter()
-    return [
-        f"{name}/{seen.update([name]) or seen[name]}" if name and counts[name] > 1 else name for name in names
-    ]
 
+    def _take_off_completed(self, order: Order, cells: dict[str, Any]) -> None:
+        if "completed" not in cells:
+            return
+        try:
+            completed = self.draft.notation.number(cells["completed"])
+        except BadValueError as error:
+            self.table.fault(order.row, "completed", str(error))
+            return
+        with suppress(BadValueError):  # reported with the quantity
+            cells["quantity"] = self.draft.notation.number(cells.get("quantity", 1)) - completed
+            order.is_over |= cells["quantity"] <= 0 < completed
 
-def _take_off_completed(order: Order, cells: dict[str, Any], table: Table, draft: Draft) -> None:
-    if "completed" not in cells:
-        return
-    try:
-        completed = draft.notation.number(cells["completed"])
-    except BadValueError as error:
-        table.fault(order.row, "completed", str(error))
-        return
-    with suppress(BadValueError):  # reported with the quantity
-        cells["quantity"] = draft.notation.number(cells.get("quantity", 1)) - completed
-        order.is_over |= cells["quantity"] <= 0 < completed
-
-
-def with_routes(
-    orders: list[Order], routes: dict[str, Any], table: Table, link: Column, draft: Draft
-) -> Iterator[Order]:
-    """The orders that have a routing."""
-    skipped = []
-    for order in orders:
-        if order.name in routes or order.link in routes:
-            yield order
-        elif draft.decisions.get("missing_routing") == "skip":
-            skipped.append(order.name)
-        elif not order.is_over:
-            message = unknown(str(link.key), order.link, routes) if order.link else f"{link.key} is missing"
-            mend = (
-                f", or leave out orders without a routing: {spelled_flag('set', 'missing_routing', 'skip')}"
+    def report_unrouted(self, routes: list[str]) -> None:
+        if self.unrouted and self.draft.decisions.get("missing_routing") == "skip":
+            self.draft.left_out.append(
+                f"orders without a routing ({listed((one.name for one in self.unrouted), 5)})"
             )
-            is_own_sheet = has_own_name(table.sheet, "jobs")
-            table.faults.add(
-                table.place_in(order.row, link), message if is_own_sheet else message.rstrip("?") + mend
-            )
-    if skipped:
-        draft.left_out.append(f"orders without a routing ({listed(skipped, 5)})")
+        elif not (self.is_export and self.draft.faults.faults):  # a routing may be missing for its own faults
+            flag = spelled_flag("set", "missing_routing", "skip")
+            mend = f" (to leave out orders without a routing, add {flag})"
+            for order in self.unrouted:
+                key = str(self.link.key)
+                message = unknown(key, order.link, routes) if order.link else f"{key} is missing"
+                self.table.faults.add(
+                    self.table.place_in(order.row, self.link), message + mend * self.is_export
+                )

@@ -204,3 +204,17 @@ def test_settings_apply_to_a_scenario_file(tmp_path):
 def test_a_choice_that_can_have_no_effect_is_refused(table, keywords, words):
     with pytest.raises(fmssim.InputError, match=words):
         table("Job,Op,Machine,Time\nA,10,Saw,3", **keywords)
+
+
+def test_an_unknown_parent_is_refused_or_outside_the_plan(table):
+    text = "Job,Op,Machine,Time,Parent Order\nA,10,Saw,3,B\nB,10,Saw,3,C"
+    with pytest.raises(fmssim.InputError, match="line 3, column Parent Order: unknown job 'C'"):
+        table(text)
+    assert table(text, settings={"missing_job": "skip"}).jobs["B"].after == ["A"]
+
+
+def test_the_bundled_machine_shop(bundled):
+    shop = fmssim.load(bundled / "machine_shop")
+    assert (len(shop.jobs), shop.remarks.warnings) == (100, ())
+    result = fmssim.compare(shop, ["edd", "fifo"])
+    assert 0 < 2 * result.run("edd").job_tardiness < result.run("fifo").job_tardiness

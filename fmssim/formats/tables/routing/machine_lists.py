@@ -57,7 +57,9 @@ def _split(cell: str, known: Collection[str]) -> list[str]:
         return split_names(cell) or [cell]
     for separator in _PERHAPS_LISTING:
         names = separator.split(cell)
-        if len(names) > 1 and (all(name in known for name in names) or _are_numbered_alike(names)):
+        # CNC Mill is one machine, even beside a CNC and a Mill.
+        are_known = all(name in known and (separator.pattern != " " or not name.isalpha()) for name in names)
+        if len(names) > 1 and (are_known or _are_numbered_alike(names)):
             return names
     return [cell]
 

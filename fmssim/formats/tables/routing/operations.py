@@ -34,6 +34,7 @@ class Operations:
         self.machines = machines_by_cell(table, self.cells, draft)
         self.first_rows: dict[str, int] = {}  # of each machine that is used
         self.times, self.queues = times.get("time", blank), times.get("queue")
+        self.describes_lots = "setup" in times or "fixed" in times
         self.lengths = list(times.values())
         self.tools = self._by_cell("tools", draft.tools)
         others = times | (

@@ -14,6 +14,20 @@ from fmssim.formats.tables.language.headings import looks_like_a_time
 from fmssim.formats.tables.language.vocabulary import joined, known, mentions
 
 _STEP = re.compile(r"([a-z]*)[ ._-]*([0-9]{1,18})((?:[.,][0-9]{1,18})*)([a-z]?| .*)", re.IGNORECASE)
+_DOUBTS = {
+    "shared": "step {subject} is on rows that describe different work{more}, "
+    "so they run one after the other. If they are alternatives, add {alternatives}",
+    "apart": "{subject} comes again after other steps{more}, and is read as an alternative. "
+    "If it is a step of its own, add {steps}",
+    "differ": (
+        "this row is read as an alternative{more}, though {subject} differs. If it is a step, add {steps}"
+    ),
+    "order": "the sequence and the operation numbers disagree{more}, and the sequence counts. "
+    "For the numbers, add {by_label}",
+    "tied": "steps of this job share a sequence number{more}, and run one after the other: "
+    "steps side by side are not modelled",
+    "codes": "the steps run in the order of their codes{more}. For the order of their rows, add {by_row}",
+}
 
 
 class StepNumber(NamedTuple):
@@ -49,9 +63,9 @@ class Steps:
         names = [table.names(column) for column in table.columns.get("operation name", ())]
         self.names = list(zip(*names, strict=True)) if names else [()] * len(table.rows)
         self.has_labels = "operation" in table.columns
-        self.rule = draft.decisions.get(
-            "same_step", "alternatives" if "alternative" in table.columns else None
-        )
+        rule = draft.decisions.get("same_step", "alternatives" if "alternative" in table.columns else None)
+        self.is_confirmed = rule == "as_read"
+        self.rule = None if self.is_confirmed else rule
         self.telling = [
             column
             for column in table.unused()
@@ -72,13 +86,21 @@ class Steps:
             return steps
         by_label = sorted(steps, key=lambda step: keys[step.label or ""])
         if "sequence" in self.table.columns and all(step.sequence for step in steps):
-            ordered = sorted(by_label, key=lambda step: step_number(step.sequence or "") or ())
-            if ordered != by_label:
-                self._doubt("order", rows[0], "")
-            return ordered
+            return self._by_sequence(by_label, is_in_order=by_label == steps)
         if by_label != steps and joined(self.table.columns["operation"][0].heading).endswith(("id", "code")):
             self._doubt("codes", rows[0], "")
         return by_label
+
+    def _by_sequence(self, by_label: list[Step], is_in_order: bool) -> list[Step]:
+        ordered = sorted(by_label, key=lambda step: step_number(step.sequence or "") or ())
+        sequences, labels = {step.sequence for step in ordered}, {step.label for step in ordered}
+        if is_in_order and max(len(labels), len(sequences)) < len(ordered):
+            return by_label  # the sequence starts again within each operation
+        if ordered != by_label:
+            self._doubt("order", ordered[0].rows[0], "")
+        elif 1 < len(sequences) < len(labels):
+            self._doubt("tied", ordered[0].rows[0], "")
+        return ordered
 
     def _group(self, rows: list[int], keys: dict[str, Any]) -> list[Step]:
         steps: list[Step] = []
@@ -144,27 +166,17 @@ class Steps:
         self._doubts[kind].append((at, subject))
 
     def give_warnings(self) -> None:
-        as_steps, as_alternatives = (
-            spelled_flag("set", "same_step", rule) for rule in ("steps", "alternatives")
-        )
         labels = self.table.first("operation")
-        for kind, cases in self._doubts.items():
+        flags = {
+            rule: spelled_flag("set", "same_step", rule) for rule in ("steps", "alternatives", "as_read")
+        }
+        flags |= {"by_label": labels.flag("operation"), "by_row": labels.flag("name")} if labels else {}
+        for kind, cases in () if self.is_confirmed else self._doubts.items():
             (at, subject), more = cases[0], and_more(len(cases))
-            message = {
-                "shared": f"step {shown(subject)} is on rows that describe different work{more}, "
-                "so they run one after "
-                f"the other; confirm it with {as_steps}, or choose {as_alternatives}",
-                "apart": f"{shown(subject)} comes again after other steps{more}, "
-                "and is read as an alternative; "
-                f"confirm it with {as_alternatives}, or choose {as_steps}",
-                "differ": f"this row is read as an alternative{more}, though {shown(subject)} differs; "
-                f"confirm it with {as_alternatives}, or choose {as_steps}",
-                "order": f"the sequence and the operation numbers disagree{more}, and the sequence counts; "
-                f"or choose {labels and labels.flag('operation')}",
-                "codes": f"the steps run in the order of their codes, not of their rows{more}; "
-                f"or choose {labels and labels.flag('operation name')}",
-            }[kind]
-            self.draft.warn(self.table.place(self.table.rows[at]), message)
+            message = _DOUBTS[kind].format(subject=shown(subject), more=more, **flags)
+            self.draft.warn(
+                self.table.place(self.table.rows[at]), f"{message}; {flags['as_read']} confirms this reading"
+            )
 
 
 def _may_be_one(name: tuple[str | None, ...], other: tuple[str | None, ...]) -> bool:
