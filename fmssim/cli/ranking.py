@@ -22,7 +22,7 @@ def show_ranking(assessment: Assessment) -> None:
     statistic = ", on average" if record.statistic == "mean" else ", at its 90th percentile"
     say(f"{record.scenario.name}: ranked by {formula}{statistic if spread else ''}")
     if clock.start and not record.runs[0].violations:
-        say(f"If nothing goes wrong, {findings.outcome()}" if spread else capital(findings.outcome()))
+        say(findings.calm_outcome() if spread else capital(findings.outcome()))
     say()
     if spread:
         _show_risks(spread, objective.scale._replace(is_exact=False))

@@ -11,7 +11,7 @@ from fmssim.model.ticks import to_ticks
 from fmssim.report.clock import Clock, Scale
 from fmssim.report.lateness import due_date_advice, late_count, latest_orders, main_waits
 from fmssim.report.measures import measure
-from fmssim.report.wording import MODE_NAMES, capital, counted, is_time, listed, percent, sole_term
+from fmssim.report.wording import MODE_NAMES, capital, counted, is_time, listed, number, percent, sole_term
 
 SAFE_CHANCE = 0.9  # an order that is on time less often than this is named
 
@@ -34,11 +34,13 @@ class Findings:
             return [f"Do not use {_name(self._run)}: it fails the audit."]
         merits = [self._lead(), self._bound()]
         if self._risks:
-            calm = f"If nothing goes wrong, {self.outcome()}"
+            calm = self.calm_outcome(named=not self._clock.start)
             spread = [self._spread(), *self._plan_against_rule()]
             verdict = self._advice_under_risk()
             head = [f"{verdict} {calm}"] if self._clock.start else [verdict, *spread, calm]
-            merits = [*spread, *merits] if self._clock.start else merits
+            if self._clock.start:
+                lead, bound = merits
+                merits = [*spread, lead.replace("Its ", "If nothing goes wrong, its ", 1), bound]
         elif len(self._record.runs) > 1:
             head = [f"Use {_name(self._run)}. {capital(self.outcome(named=False))}"]
         else:
@@ -56,6 +58,10 @@ class Findings:
             orders = late_count(self._assessment.analyses[0])
             return f"with {subject}, {orders}, and all work is done {when}."
         return f"{subject} finishes all work {when}."
+
+    def calm_outcome(self, *, named: bool = True) -> str:
+        """The same, for a result with replications."""
+        return f"If nothing goes wrong, {self.outcome(named=named).removeprefix('with it, ')}"
 
     def due_dates(self) -> list[str]:
         if not self._assessment.shop.has_due_dates:
@@ -119,9 +125,13 @@ class Findings:
 
     def _spread(self) -> str:
         top = self._risks[0]
+        scale = self._scale_for(top.estimate.mean)
+        limit = f"stay within {scale.amount(top.p90)}"
+        if self._clock.start and self._term == "makespan":
+            limit = f"are done by {self._clock.text(to_ticks(top.p90))}"
         return (
             f"Over {counted(top.estimate.size, 'replication')}, its {self._objective} averages "
-            f"{self._mean(top.estimate.mean)}, and 9 runs in 10 stay within {self._mean(top.p90)}."
+            f"{scale.amount(top.estimate.mean)}, and 9 runs in 10 {limit}."
         )
 
     def _plan_against_rule(self) -> list[str]:
@@ -174,7 +184,9 @@ class Findings:
                 f"In the replications every order is on time in at least {percent(SAFE_CHANCE)} of the runs."
             )
         jobs = listed([f"{job} ({percent(chances[job])})" for job in shaky], 5)
-        return f"Least likely to be on time in the replications: {jobs}."
+        late = number(sum(1 - chance for chance in chances.values()), 1)
+        orders = "order" if late == "1" else "orders"
+        return f"The replications average {late} late {orders}. Least often on time: {jobs}."
 
     def _scale_for(self, value: float) -> Scale:
         if not is_time(self._record.scenario.objective):

@@ -69,10 +69,8 @@ def due_date_advice(assessment: Assessment, clock: Clock) -> str:
     for term in terms:
         rule = min(rules, key=attrgetter(term, "objective"), default=None)
         if rule is not None and getattr(rule, term) < getattr(best, term):
-            # Twice the weight at which the two would tie.
-            lead = rule.objective - best.objective
-            weight = 2 * lead / (getattr(best, term) - getattr(rule, term))
-            flag = _flag(best, counted_terms, term, weight)
+            tie = (rule.objective - best.objective) / (getattr(best, term) - getattr(rule, term))
+            flag = _flag(best, counted_terms, term, least=2 * tie)
             return f"{_comparison(assessment, clock, rule, term)} To weigh that, add {flag}"
     if set(counted_terms).isdisjoint(DUE_DATE_TERMS) and not best.is_rule and not rules:
         return f"Due dates did not count in this objective. To weigh them, add {_flag(best, counted_terms)}"
@@ -91,12 +89,14 @@ def _comparison(assessment: Assessment, clock: Clock, rule: RunRecord, term: Ter
     name, scale = measure(record, clock, term)
     values = f"a {name} of {scale.amount(getattr(rule, term))} against {scale.amount(getattr(best, term))}"
     orders = f"{counted(other, 'late order')} against {own:,}"
-    details = values if other >= own else orders if term == "jobs_late" else f"{orders}, and {values}"
+    if other > own:
+        return f"The rule {rule.method} has more late orders than {best.method}, but {values}."
+    details = values if other == own else orders if term == "jobs_late" else f"{orders}, and {values}"
     return f"The rule {rule.method} keeps due dates better than {best.method}: {details}."
 
 
-def _flag(best: RunRecord, terms: dict[Term, float], term: Term = "job_tardiness", weight: float = 0) -> str:
-    """Without a weight, one at which the term counts about as much as the objective does now."""
-    weight = terms.get(term, 0) + (weight if weight > 0 else best.objective / getattr(best, term) or 1)
+def _flag(best: RunRecord, terms: dict[Term, float], term: Term = "job_tardiness", least: float = 0) -> str:
+    """With a weight at which the term counts about as much as the objective does now, or else the least."""
+    weight = terms.get(term, 0) + (max(best.objective / getattr(best, term), least) or 1)
     step = 10.0 ** floor(log10(weight))
     return objective_flag(terms | {term: round(ceil(round(weight / step, 6)) * step, 12)})

@@ -92,8 +92,8 @@ def test_work_lists_print_a_page_each(report, open_page):
         page.select_option("#work-resource", label="Ann")
         assert cells(page, "#work-list tbody tr") == [
             "Mon 11 Jan",
-            "06:00 12:00 Lathe 1 hub (blank) Operation 1 (turn) 1 6 h Tue 12 Jan 22:00",
-            "12:00 Tue 12 Jan 10:00 Lathe 2 gear (blank) Operation 1 (turn) 1 6 h Tue 12 Jan 24:00",
+            "Mon 06:00 12:00 Lathe 1 hub (blank) Operation 1 (turn) 1 6 h Tue 12 Jan 22:00",
+            "Mon 12:00 Tue 12 Jan 10:00 Lathe 2 gear (blank) Operation 1 (turn) 1 6 h Tue 12 Jan 24:00",
         ]
         page.click("#print-lists")
         assert pages() == 4

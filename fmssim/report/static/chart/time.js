@@ -4,10 +4,11 @@
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
 const DAY = 24 * HOUR;
+const FIRST_MONDAY = 4 * DAY; // of 1970, so that weekly marks fall on Mondays
 const CLOCK_STEPS = [
   ...[1, 5, 15, 30].map((seconds) => seconds * 1000),
   ...[1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720].map((minutes) => minutes * MINUTE),
-  ...[1, 2, 7, 14, 28, 91, 364].map((days) => days * DAY),
+  ...[1, 2, 3, 7, 14, 28, 91, 364].map((days) => days * DAY),
 ];
 const MILLISECONDS_PER_TICK = (1000 * shop.secondsPerUnit) / shop.ticksPerUnit;
 const hasClock = shop.start !== null;
@@ -45,9 +46,7 @@ function formatDuration(ticks, isWork = false) {
   const length = ticks * MILLISECONDS_PER_TICK;
   const units = Object.entries({ days: isWork ? Infinity : DAY, h: HOUR, min: MINUTE });
   const [unit, size] = (hasClock && units.find(([, size]) => length >= 2 * size)) || [];
-  if (!unit) return formatExactly(ticks);
-  const count = length / size;
-  return `${tenthsFormat.format(size === MINUTE && count >= 10 ? Math.round(count) : count)} ${unit}`;
+  return unit ? `${tenthsFormat.format(length / size)} ${unit}` : formatExactly(ticks);
 }
 
 function formatHours(ticks) {
@@ -83,7 +82,8 @@ function axisMarks(start, end, count) {
   }
   const least = (momentOf(end) - momentOf(start)) / count;
   const step = CLOCK_STEPS.find((size) => size >= least) ?? roundStep(least / DAY) * DAY;
-  return multiplesBetween(step, momentOf(start), momentOf(end)).map((moment, index) => ({
+  const moments = multiplesBetween(step, momentOf(start) - FIRST_MONDAY, momentOf(end) - FIRST_MONDAY);
+  return moments.map((sinceMonday) => sinceMonday + FIRST_MONDAY).map((moment, index) => ({
     time: (moment - shop.start) / MILLISECONDS_PER_TICK,
     label: step < DAY ? formatHour(moment, step < MINUTE) : "",
     day: index === 0 || moment % DAY === 0 ? formatDay(moment) : "",

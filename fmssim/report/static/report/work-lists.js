@@ -28,6 +28,7 @@ function partServed(run, bar) {
 
 function describeTask(bar) {
   if (bar.look === LOOKS.tool_change) return bar.note;
+  if (bar.look === LOOKS.setup) return bar.note ? `Set up for ${bar.note.split(" → ").at(-1)}` : "Set up";
   return bar.operation === NONE ? `${bar.look.label} ${detailOf(bar)}` : detailOf(bar);
 }
 
@@ -97,14 +98,17 @@ class WorkLists {
   tableOf(resource, tasks) {
     const partner = ({ bar }) => shop.resources[isPerson(resource) ? bar.resource : bar.person] ?? "";
     const hour = (ticks) => formatHour(momentOf(ticks), shop.unit === "s");
+    // The weekday is on every line, since a page may begin within a day.
+    const start = ({ start }) => `${formatDay(momentOf(start)).split(" ")[0]} ${hour(start)}`;
     const end = ({ start, end }) => (dayOf(start) === dayOf(end) ? hour(end) : formatClock(end));
+    const prose = (text) => html("td", { class: "text prose" }, text);
     const order = ({ part }) => (part ? `${part.name}${part.job.product ? ` (${part.job.product})` : ""}` : "");
     const columns = [
-      ["Start", ({ start }) => (hasClock ? hour(start) : formatTime(start))],
+      ["Start", (task) => (hasClock ? start(task) : formatTime(task.start))],
       ["End", (task) => (hasClock ? end(task) : formatTime(task.end))],
       tasks.some(partner) && [isPerson(resource) ? "Where" : "Who", partner],
-      [byId("work-list").dataset.noun, order],
-      ["What", ({ bar }) => html("td", { class: "text prose" }, describeTask(bar))],
+      [byId("work-list").dataset.noun, (task) => prose(order(task))],
+      ["What", ({ bar }) => prose(describeTask(bar))],
       ["Pieces", ({ bar, part }) => (bar.part === NONE ? "" : numberFormat.format(part.pieces))],
       ["Takes", ({ work }) => formatWork(work)],
       dueJobs.length && ["Due", ({ bar, part }) => (bar.part === NONE || part.job.due === null ? "" : formatDue(part.job.due))],
