@@ -14,15 +14,18 @@ import numpy as np
 from fmssim.model.objective import Score
 from fmssim.search.ants.base import Errand, Find
 from fmssim.search.ants.choice import ants_for
+from fmssim.search.ants.essence import essence_of
+from fmssim.search.decoding.decoder import Decoder
 from fmssim.search.gates import admitted
 from fmssim.search.judge import Ledger, Verdict, judge
 from fmssim.search.kernels.chance import new_chance
-from fmssim.search.kernels.jit import announcing_compilation
+from fmssim.search.kernels.jit import NEVER, announcing_compilation
 from fmssim.search.local.budget import Budget
 from fmssim.search.pacing import set_pace
 from fmssim.search.parameters import ColonyParameters
+from fmssim.search.problem import build_problem
 from fmssim.search.task import SearchOutcome, SearchTask
-from fmssim.search.tour import blank_tour, tour_of_plan
+from fmssim.search.tour import Tour, blank_tour, tour_of_plan
 from fmssim.search.trails import Guide, Trails, new_guide
 
 _EFFORT_WITHOUT_CLOCK = 10.0
@@ -38,11 +41,14 @@ class Walk(NamedTuple):
 class Colony:
     def __init__(self, task: SearchTask, parameters: ColonyParameters, effort: float) -> None:
         self._task, self._learning = task, parameters.learning
-        self._ants = ants = ants_for(task.shop, parameters)
-        steps = ants.decoder.decode(blank_tour(ants.problem.routes)).plan.steps
+        essence = essence_of(task.shop, self._known_makespan)
+        self._ants = ants = ants_for(essence.shop, parameters)
+        self._decoder = ants.decoder
+        if essence.shop is not task.shop:
+            self._decoder = Decoder(task.shop, build_problem(task.shop, ants.separate_trips))
+        steps = self._decoder.decode(self._admitted(blank_tour(ants.problem.routes))).plan.steps
         self._pace = set_pace(ants.habits, effort, len(task.shop.operations), len(steps))
-        target = ants.target(task.bound)
-        self._budget = Budget(self._pace.work, target, np.zeros(1, np.int64))
+        self._budget = Budget(self._pace.work, essence.target(task.bound), np.zeros(1, np.int64))
         self.trails = Trails(self._pace.guides)
 
     def compile(self) -> None:
@@ -55,12 +61,11 @@ class Colony:
         """One ant's whole trip, on any thread. The first ones start from the rules' plans."""
         ants, problem, errand = self._ants, self._ants.problem, self._errand(ant, guides)
         if ant < len(self._task.rule_plans):
-            tour = tour_of_plan(problem.routes, self._task.rule_plans[ant])
-            tour = tour._replace(order=admitted(problem.routes, problem.gates, tour.order))
+            tour = self._admitted(tour_of_plan(problem.routes, self._task.rule_plans[ant]))
             find = ants.finish(Find(tour, ants.usual_traits), errand)
         else:
             find = ants.walk(errand)
-        verdict = judge(self._task, ants.decoder.decode(find.tour), to_beat)
+        verdict = judge(self._task, self._decoder.decode(find.tour), to_beat)
         return Walk(verdict, new_guide(problem.routes, find.tour, verdict.candidate.score, find.traits))
 
     def learn(self, ant: int, guide: Guide) -> None:
@@ -72,6 +77,15 @@ class Colony:
     def call_back(self) -> None:
         """End all walks at once, each with its best tour so far."""
         self._budget.stop[0] = 1
+
+    def _known_makespan(self) -> int:
+        return max(
+            (max(self._task.evaluate(plan).completions) for plan in self._task.rule_plans), default=NEVER
+        )
+
+    def _admitted(self, tour: Tour) -> Tour:
+        problem = self._ants.problem
+        return tour._replace(order=admitted(problem.routes, problem.gates, tour.order))
 
     def _errand(self, ant: int, guides: tuple[Guide, ...]) -> Errand:
         chance = new_chance(self._task.seed, ant)

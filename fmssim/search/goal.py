@@ -26,7 +26,9 @@ class Goal(NamedTuple):
 
 
 def build_goal(shop: Shop) -> Goal:
-    weight = weights(shop.objective).get
+    terms = weights(shop.objective)
+    # A multiple of the makespan is counted as the makespan, as the other local searches count it.
+    weight = (dict.fromkeys(terms, 1.0) if list(terms) == ["makespan"] else terms).get
     pieces = np.array([part.pieces for part in shop.parts], np.float64)
     urgency = np.array([0 if part.due is None else part.weight for part in shop.parts], np.float64)
     follows = np.array([part.number > 1 for part in shop.parts])

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.hours import merge_intervals
-from fmssim.model.shop import NO_FAMILY, Calendar, Interval, Option, PoolKey, Shop
+from fmssim.model.shop import NO_FAMILY, Option, PoolKey, Shop
 from fmssim.search.gates import Gates, build_gates, firsts
 from fmssim.search.goal import Goal, build_goal
+from fmssim.search.hours import Hours, build_hours
 from fmssim.search.kernels.bits import WORD
 from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import NEVER, Indices, Ints
@@ -39,16 +39,6 @@ class Setups(NamedTuple):
     unlisted: Ints  # by option and the last bit of _FIRST or _UNLISTED: the time that applies then
     first_row: Ints  # by machine
     times: Ints
-
-
-class Hours(NamedTuple):
-    """The workers' calendars, and after them one that is open whenever any machine's is."""
-
-    period: Ints  # 0 without a calendar
-    first_window: Ints  # and one more entry at the end
-    windows: Ints
-    first_downtime: Ints
-    downtime: Ints
 
 
 class Fleet(NamedTuple):
@@ -97,7 +87,7 @@ def build_problem(shop: Shop, separate_trips: bool = False) -> Problem:
         routes=routes,
         tooling=_tooling(shop, list(toolsets)),
         setups=_setups(shop, routes, options if has_setups else []),
-        hours=_hours(shop),
+        hours=build_hours(shop),
         fleet=_fleet(shop),
         crews=crews,
         gates=gates,
@@ -182,28 +172,6 @@ def _crews(shop: Shop, options: Sequence[Option]) -> Crews:
     return Crews(
         *(np.array(one, np.uint32) for one in (operators, setters, firsts(map(len, teams)), members))
     )
-
-
-def _hours(shop: Shop) -> Hours:
-    def stacked(groups: list[tuple[Interval, ...]]) -> tuple[Ints, Ints]:
-        intervals = [interval for group in groups for interval in group]
-        return firsts(map(len, groups)), np.array(intervals, np.int64).reshape(-1, 2)
-
-    calendars = [worker.calendar for worker in shop.workers]
-    calendars.append(_any_open([machine.calendar for machine in shop.machines if not machine.unlimited]))
-    return Hours(
-        np.array([calendar.period if calendar else 0 for calendar in calendars], np.int64),
-        *stacked([calendar.open if calendar else () for calendar in calendars]),
-        *stacked([worker.downtime for worker in shop.workers]),
-    )
-
-
-def _any_open(calendars: list[Calendar | None]) -> Calendar | None:
-    periods = {calendar.period if calendar else 0 for calendar in calendars}
-    if len(periods) != 1 or 0 in periods:
-        return None
-    windows = (window for calendar in calendars if calendar for window in calendar.open)
-    return Calendar(periods.pop(), merge_intervals(windows))
 
 
 def _fleet(shop: Shop) -> Fleet:

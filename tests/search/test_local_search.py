@@ -77,12 +77,16 @@ def test_scouts_and_guided_ants_find_whole_tours_even_when_called_back(kind, see
         ({"transport": {"vehicles": 1, "travel": {"LU": {"M": 1}}}}, TransportAnts),
         ({"objective": "flow_time"}, GeneralAnts),
         ({"pallets": 1}, GeneralAnts),
-        ({"tools": {"T": {"copies": 1}}}, GeneralAnts),
+        ({"pallets": 2}, PlainAnts),
+        ({"machines": ["M", "N"], "tools": {"T": {"copies": 1}}}, GeneralAnts),
         ({"machines": {"M": {"attach": 1}}}, GeneralAnts),
         ({"machines": {"M": {"setup": 1}}}, GeneralAnts),
         ({"machines": {"M": {"downtime": [[1, 2]]}}}, GeneralAnts),
     ],
 )
 def test_only_what_can_delay_work_needs_the_general_ants(change, kind):
-    data = {"machines": ["M"], "jobs": {"J": {"operations": [{"times": {"M": 1}, "tools": ["T"]}]}}}
+    data = {
+        "machines": ["M"],
+        "jobs": {"J": {"quantity": 2, "operations": [{"times": {"M": 1}, "tools": ["T"]}]}},
+    }
     assert type(ants_for(shop_of(**data | change), ColonyParameters())) is kind

@@ -6,7 +6,6 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from fmssim.model.shop import Shop
-from fmssim.model.ticks import TICKS_PER_UNIT
 from fmssim.search.building.following import follow_trail
 from fmssim.search.decoding.decoder import Decoder
 from fmssim.search.kernels.chance import Chance
@@ -18,8 +17,6 @@ from fmssim.search.problem import build_problem
 from fmssim.search.scent import Mixing, Trail, mixed_trail, no_trail
 from fmssim.search.tour import Tour
 from fmssim.search.trails import Guide
-
-_ROUNDING = 1e-3  # ticks
 
 
 class Errand(NamedTuple):
@@ -41,12 +38,11 @@ class Ants(ABC):
     """A kind of ants. One object serves all its ants, on any thread."""
 
     mixing: ClassVar[Mixing]
-    counts_makespan: ClassVar[bool] = True  # and not the objective, which may be a multiple of it
 
     def __init__(
         self, shop: Shop, parameters: ColonyParameters, habits: Habits, separate_trips: bool
     ) -> None:
-        self.habits = habits
+        self.habits, self.separate_trips = habits, separate_trips
         self.parameters = parameters
         self.problem = build_problem(shop, separate_trips)
         self.decoder = Decoder(shop, self.problem)
@@ -55,12 +51,6 @@ class Ants(ABC):
     @abstractmethod
     def finish(self, start: Find, errand: Errand) -> Find:
         """Improve a tour by local search."""
-
-    def target(self, bound: float) -> float:
-        """A bound on the objective, as the local search counts."""
-        return (
-            bound * TICKS_PER_UNIT / (self.problem.goal.makespan if self.counts_makespan else 1) + _ROUNDING
-        )
 
     def walk(self, errand: Errand) -> Find:
         """Build a tour and finish it."""

@@ -1,7 +1,7 @@
 """Which kind of ants a shop gets."""
 
 from fmssim.model.objective import weights
-from fmssim.model.shop import Machine, Shop
+from fmssim.model.shop import Machine, PoolKey, Shop
 from fmssim.search.ants.base import Ants
 from fmssim.search.ants.general import GeneralAnts
 from fmssim.search.ants.plain import PlainAnts
@@ -24,12 +24,16 @@ def ants_for(shop: Shop, parameters: ColonyParameters) -> Ants:
 def _has_limits(shop: Shop) -> bool:
     """Tools that change in no time and have enough copies delay nothing."""
     return bool(
-        shop.pools
+        any(_can_run_out(shop, key) for key in shop.pools)
         or shop.people
         or any(map(_can_delay_work, shop.machines))
         or any(job.after for job in shop.jobs)
         or any(operation.wait for operation in shop.operations)
     )
+
+
+def _can_run_out(shop: Shop, key: PoolKey) -> bool:
+    return len(shop.pools[key].units) < len(shop.machines if key[0] == "copy" else shop.parts)
 
 
 def _can_delay_work(machine: Machine) -> bool:

@@ -35,7 +35,6 @@ _LEANINGS = 5
 
 class GeneralAnts(Ants):
     mixing = Mixing(by_part=0.3, by_time=0.7, second=0.3, strays=1)
-    counts_makespan = False
 
     def __init__(self, shop: Shop, parameters: ColonyParameters) -> None:
         size = len(shop.operations)

@@ -1,7 +1,9 @@
 """Work that pauses outside the calendars, and during the downtime, of a machine and a person."""
 
-from fmssim.search.kernels.jit import NEVER, inlined, routine
-from fmssim.search.problem import Hours
+import numpy as np
+
+from fmssim.search.hours import CLOSES, OPENS, WORKED, Hours
+from fmssim.search.kernels.jit import NEVER, inlined, routine, signed
 
 
 @routine
@@ -37,27 +39,29 @@ def _next_open_stretch(hours: Hours, worker: int, time: int) -> tuple[int, int]:
 
 @inlined
 def _next_window(hours: Hours, worker: int, time: int) -> tuple[int, int]:
-    period = hours.period[worker]
-    if period == 0:
+    if hours.period[worker] == 0:
         return time, NEVER
-    origin, first, end = time - time % period, hours.first_window[worker], hours.first_window[worker + 1]
-    index = first
-    for window in range(first, end):  # counting needs no unpredictable branch
-        index += origin + hours.windows[window, 1] <= time
-    if index == end:
-        index, origin = first, origin + period
-    return max(time, origin + hours.windows[index, 0]), origin + hours.windows[index, 1]
+    _, rest, window = _locate(hours, worker, time)
+    return time + max(hours.windows[window, OPENS] - rest, 0), time + hours.windows[window, CLOSES] - rest
 
 
-@routine
-def time_on_shift(hours: Hours, calendar: int, time: int) -> int:
-    """For how long a calendar has been open by a time."""
-    period = hours.period[calendar]
-    if period == 0:
+@inlined
+def time_on_shift(hours: Hours, worker: int, time: int) -> int:
+    """For how long a worker's calendar has been open by a time."""
+    if hours.period[worker] == 0:
         return time
-    periods, rest = divmod(time, period)
-    total = 0
-    for index in range(hours.first_window[calendar], hours.first_window[calendar + 1]):
-        length = hours.windows[index, 1] - hours.windows[index, 0]
-        total += periods * length + min(max(rest - hours.windows[index, 0], 0), length)
-    return total
+    periods, rest, window = _locate(hours, worker, time)
+    within = hours.windows[window, WORKED] + max(rest - hours.windows[window, OPENS], 0)
+    return int(periods * hours.per_period[worker] + within)
+
+
+@inlined
+def _locate(hours: Hours, worker: int, time: int) -> tuple[int, int, int]:
+    """The whole periods before a time, the rest of it, and the first window that closes after that."""
+    period = hours.period[worker]
+    periods = signed(np.uint64(time) // np.uint64(period))  # type: ignore[arg-type]
+    rest = time - periods * period
+    window = hours.slots[np.uint64(hours.first_slot[worker] + (rest >> hours.slot_bits[worker]))]
+    while hours.windows[np.uint64(window), CLOSES] <= rest:
+        window += 1
+    return periods, rest, np.uint64(window)  # type: ignore[return-value]

@@ -6,7 +6,7 @@ from fmssim.model.plan import NONE
 from fmssim.search.decoding.magazine import varied_style
 from fmssim.search.kernels.bits import count_ones
 from fmssim.search.kernels.chance import below
-from fmssim.search.kernels.jit import Floats, inlined, routine, signed
+from fmssim.search.kernels.jit import Ints, inlined, routine, signed
 from fmssim.search.local.anneal.shifting import exchange_parts, move_node, move_part, overtake
 from fmssim.search.local.anneal.workbench import LENGTH, WAITS, Workbench, touch
 from fmssim.search.local.reorder import find
@@ -24,23 +24,34 @@ MOVES = PERSON + 1 + _ANYWHERE
 _KIN_SAMPLE = 6
 
 
-def applicable_moves(problem: Problem) -> Floats:
-    """By move: 1 if the shop has what it changes, else 0."""
-    has_choice = np.diff(problem.routes.first_option).max() > 1
+TUNE = {f"w{move}": -1 for move in range(MOVES)} | {"free": -1, "flex": 1}
+
+
+def deck_of_moves(problem: Problem) -> Ints:
+    """Each move as often as it should be tried, by what the shop has to change."""
+    flexible = float((np.diff(problem.routes.first_option) > 1).mean()) * TUNE["flex"]
     has_kin = problem.has_setups or problem.has_tools
-    applies = np.ones(MOVES)
-    for move, condition in {
-        REASSIGN: has_choice,
-        TRADE: has_choice,
-        JOIN: has_kin,
-        SHIFT_RUN: has_kin,
-        REASSIGN_RUN: has_kin and has_choice,
-        VEHICLE: problem.fleet.vehicles > 1,
-        STYLE: problem.has_tools,
-        PERSON: np.diff(problem.crews.first_member).max() > 1,
+    has_teams = np.diff(problem.crews.first_member).max() > 1
+    free = float(problem.has_equipment) if TUNE["free"] < 0 else TUNE["free"]
+    shares = np.zeros(MOVES)
+    shares[[SWAP, ADVANCE, DELAY]] = 40, 25, 25
+    for move, (on_chain, anywhere) in {
+        REASSIGN: (60 * flexible, (15 + 35 * free) * flexible),
+        TRADE: (30 * flexible, (5 + 25 * free) * flexible),
+        SHIFT: (10 * free, 30 * free),
+        MOVE_PART: (10 * free, 10 * free),
+        EXCHANGE: (10 * free, 10 * free),
+        JOIN: (10 * has_kin, 20 * has_kin * free),
+        SHIFT_RUN: (5 * has_kin * free, 10 * has_kin * free),
+        REASSIGN_RUN: (5 * has_kin * free * flexible, 10 * has_kin * free * flexible),
+        VEHICLE: (0, 4 * (problem.fleet.vehicles > 1)),
+        STYLE: (0, 4 * problem.has_tools),
+        PERSON: (2 * has_teams, 0),
     }.items():
-        applies[[move, move + _ANYWHERE]] = condition
-    return applies
+        shares[[move, move + _ANYWHERE]] = on_chain, anywhere
+    for move in range(MOVES):
+        shares[move] = shares[move] if TUNE[f"w{move}"] < 0 else TUNE[f"w{move}"]
+    return np.repeat(np.arange(MOVES), np.ceil(shares).astype(np.int64))
 
 
 @routine
@@ -170,10 +181,13 @@ def _reassign(bench: Workbench, origin: int, goal: int) -> None:
     node = signed(bench.trial.order[origin])
     work = node + (routes.kind[node] == FETCH)
     option = other_option(routes, work, bench.trial.option[work], chance)
-    rival = other_option(routes, work, bench.trial.option[work], chance)
     if option == bench.trial.option[work]:
         return
-    _take_option(bench, work, rival if routes.time[rival] < routes.time[option] else option)
+    # The quickest of a few, and of more where there are many.
+    for _ in range(below(chance, 2 + (routes.first_option[work + 1] - routes.first_option[work]) // 3)):
+        rival = other_option(routes, work, bench.trial.option[work], chance)
+        option = rival if routes.time[rival] < routes.time[option] else option
+    _take_option(bench, work, option)
     if below(chance, 4):
         reach = 3 * bench.problem.machines
         low = max(origin - reach, 0 if is_first(routes, node) else bench.position[node - 1] + 1)
@@ -187,13 +201,16 @@ def _trade(bench: Workbench, origin: int, goal: int) -> None:
     """Swap place and machine with the first operation from `goal` on that allows it."""
     routes, order = bench.problem.routes, bench.trial.order
     node = signed(order[origin])
-    machine = _machine(bench, node)
+    machine, way = _machine(bench, node), below(bench.chance, 3) if bench.problem.has_crews else 0
     for position in _onwards(bench, origin, origin + (goal - origin + 3 * (goal > origin)) // 4):
         other = signed(order[position])
         there = _machine(bench, other)
         if there == NONE or there == machine or routes.part[other] == routes.part[node]:  # noqa: SIM109
             continue
-        theirs, mine = option_on(routes, node, there), option_on(routes, other, machine)
+        theirs, mine = (
+            _option_like(bench, node, there, way, other),
+            _option_like(bench, other, machine, way, node),
+        )
         if theirs != NONE and mine != NONE:
             _take_option(bench, node, theirs)
             _take_option(bench, other, mine)
@@ -202,6 +219,19 @@ def _trade(bench: Workbench, origin: int, goal: int) -> None:
             return
         if abs(position - origin) > 8 * bench.problem.machines:
             return
+
+
+@inlined
+def _option_like(bench: Workbench, node: int, machine: int, way: int, other: int) -> int:
+    """The node's quickest option on a machine; or, by the `way`, with the other's crew, there or at home."""
+    routes, teams, option = bench.problem.routes, bench.problem.crews.operators, bench.trial.option
+    machine = _machine(bench, node) if way == 2 else machine
+    best = NONE
+    for candidate in range(routes.first_option[node], routes.first_option[node + 1]):
+        fits = routes.machine[candidate] == machine and (way == 0 or teams[candidate] == teams[option[other]])
+        if fits and (best == NONE or routes.time[candidate] < routes.time[best]):
+            best = candidate
+    return best
 
 
 @inlined

@@ -11,9 +11,9 @@ import numpy as np
 from fmssim.search.decoding.decoder import Decoder
 from fmssim.search.kernels.chance import Chance, below
 from fmssim.search.kernels.handles import handle
-from fmssim.search.kernels.jit import NEVER, Floats, Ints, inlined, kernel, routine
+from fmssim.search.kernels.jit import NEVER, Floats, Ints, kernel
 from fmssim.search.local.anneal.cost import Price, Scales, lay_blame, price, scales_for
-from fmssim.search.local.anneal.moves import MOVES, REASSIGN, applicable_moves, make_move
+from fmssim.search.local.anneal.moves import DELAY, MOVES, REASSIGN, deck_of_moves, make_move
 from fmssim.search.local.anneal.shifting import sort_by_time
 from fmssim.search.local.anneal.timing import Timer, adopt_timing, new_timer, time_trial
 from fmssim.search.local.anneal.workbench import (
@@ -44,23 +44,15 @@ TUNE = {
 STATS = np.zeros((6, MOVES + 1))
 _ROUND = 256  # trials between two looks at the temperature and the moves' merits
 _REFRESH = 30  # accepted changes after which the whole tour is timed again
-GAIN, SPENT = range(2)
 
 
 class Habit(NamedTuple):
-    """What the annealing has learned of the shop."""
-
-    applies: Floats  # by move
-    merits: Floats  # by GAIN or SPENT, and move; both fade
     deck: Ints  # moves, each as often as it should be tried
     step: Floats  # one number: what a move on the chain typically costs
     quantile: float
     drift: float
-    floor: float
-    power: float
     sort: int
     rechain: int
-    memory: float
     stats: Floats
 
 
@@ -68,25 +60,20 @@ class Annealing:
     def __init__(self, decoder: Decoder) -> None:
         self._decoder = decoder
         self._scales = handle(scales_for(decoder.problem))
-        self._applies = applicable_moves(decoder.problem)
+        self._deck = deck_of_moves(decoder.problem)
         self._time = typical_time(decoder.problem.routes)
-        self.first_lessons = np.append(np.zeros(2 * MOVES), self._time / 2)
+        self.first_lessons = np.array([self._time / 2])
 
     def improve(self, tour: Tour, lessons: Floats, heat: float, budget: Budget, chance: Chance) -> Tour:
         """`lessons` are those of earlier runs, and are brought up to date."""
         tune = TUNE
         habit = Habit(
-            self._applies,
-            lessons[:-1].reshape(2, MOVES),
-            np.zeros(_ROUND, np.int64),
-            lessons[-1:],
+            self._deck,
+            lessons,
             float(tune["quantile"]),
             float(tune["drift"]),
-            float(tune["floor"]),
-            float(tune["power"]),
             int(tune["sort"]),
             int(tune["rechain"]),
-            float(tune["memory"]),
             STATS,
         )
         bench, best = new_workbench(self._decoder.problem, tour, chance), tour.copy()
@@ -119,7 +106,7 @@ def _anneal(
             if finished:
                 tried = price(problem, scales, timer.state, record.makespan)
                 spent += 20 + len(bench.blame)
-            if move <= REASSIGN and tried.cost > now.cost:
+            if (move <= DELAY or move == REASSIGN) and tried.cost > now.cost:
                 is_dear = tried.cost - now.cost > habit.step[0]
                 habit.step[0] *= 1 + habit.drift * (is_dear - 1 + habit.quantile) * 2
                 habit.stats[4, MOVES] += habit.step[0]
@@ -130,8 +117,6 @@ def _anneal(
             if not fully:
                 spent += time_trial(bench, timer, scales, np.inf, True)[1]
             adopt_timing(bench, timer)
-            if move < MOVES:
-                habit.merits[GAIN, move] += abs(tried.cost - now.cost) / habit.step[0]
             habit.stats[1, move] += 1
             habit.stats[2, move] += tried.cost > now.cost
             now, unsorted, unrefreshed = tried, unsorted + 1, 0 if is_exact else unrefreshed + 1
@@ -141,8 +126,6 @@ def _anneal(
             lay_blame(problem, scales, timer.state, now.makespan, bench.blame)
             spent += 40 + 3 * len(bench.blame)
         settle_change(bench, accepted)
-        if move < MOVES:
-            habit.merits[SPENT, move] += spent
         habit.stats[0, move] += 1
         habit.stats[3, move] += spent
         work += spent
@@ -159,35 +142,9 @@ def _anneal(
             continue
         if trials % _ROUND == 0:
             share = temperature(cooling, budget, work)
-            _deal(habit, bench.chance)
         if accepted or trials % habit.rechain == 0:
             trace_chain(bench)
             work += 20 + 2 * marks[2] + len(bench.blame) // 4
-        move = habit.deck[below(bench.chance, _ROUND)]
+        move = habit.deck[below(bench.chance, len(habit.deck))]
         trials += 1
         make_move(bench, move)
-
-
-@routine
-def _deal(habit: Habit, chance: Chance) -> None:
-    """Fill the deck by the moves' merits. A move of little merit still gets some of the work."""
-    merits, total, mean = habit.merits, 0.0, 0.0
-    for move in range(MOVES):
-        mean = max(mean, merits[GAIN, move] / (merits[SPENT, move] + 1))
-    for move in range(MOVES):
-        total += _share(habit, move, mean)
-    move, reached = -1, 0.0
-    for card in range(_ROUND):
-        while reached < (card + 0.5) / _ROUND * total:
-            move += 1
-            reached += _share(habit, move, mean)
-        habit.deck[card] = move
-    for move in range(MOVES):
-        merits[GAIN, move] *= habit.memory
-        merits[SPENT, move] *= habit.memory
-
-
-@inlined
-def _share(habit: Habit, move: int, best: float) -> float:
-    merit = habit.merits[GAIN, move] / (habit.merits[SPENT, move] + 1) / best if best else 1.0
-    return float(habit.applies[move] * (habit.floor + merit**habit.power))

@@ -92,7 +92,7 @@ def time_trial(bench: Workbench, timer: Timer, scales: Scales, slack: float, ful
         if timer.watches:
             timer.strain[TRIED, index] = strain(problem, scales, state)
             behind = timer.strain[TRIED, index] - timer.strain[ACCEPTED, index]
-            work += problem.machines * (1 + 6 * problem.has_hours)
+            work += problem.machines * (1 + 4 * problem.has_hours)
             if position > bench.marks[LAST] and behind > slack + timer.lag:
                 goes_on = False
                 break

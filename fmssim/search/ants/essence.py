@@ -1,0 +1,61 @@
+"""A shop without the limits that cannot change which tour is best. Ants search that one.
+
+Their tours are decoded and judged on the real shop, so leaving out too much could only cost quality.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from fmssim.model.objective import weights
+from fmssim.model.shop import Machine, Person, Shop
+from fmssim.model.ticks import TICKS_PER_UNIT, to_ticks
+from fmssim.search.bounds.clock import WALL, WorkClock
+
+_ROUNDING = 1e-3  # ticks; a local search sums its objective in floating point
+
+
+class Essence(NamedTuple):
+    shop: Shop  # with the same operations and options
+    clock: WorkClock  # by which its times run
+
+    def target(self, bound: float) -> float:
+        """A bound on the real shop's objective, in this one's ticks."""
+        terms = weights(self.shop.objective)
+        if list(terms) == ["makespan"]:
+            return float(self.clock.worked(to_ticks(bound / terms["makespan"])))
+        return bound * TICKS_PER_UNIT + _ROUNDING
+
+
+def essence_of(shop: Shop, known_makespan: Callable[[], int]) -> Essence:
+    """`known_makespan` is that of a schedule which the search will not fall behind."""
+    makespan_alone = list(weights(shop.objective)) == ["makespan"]
+    if any(worker.downtime for worker in shop.workers):
+        # Under another objective, a better schedule may well be longer.
+        shop = _without_stops_after(shop, known_makespan() * (1 if makespan_alone else 2))
+    hours = {(worker.calendar, worker.downtime) for worker in shop.workers}
+    by_the_clock = shop.transport or shop.opening or any(operation.wait for operation in shop.operations)
+    if by_the_clock or not makespan_alone or len(hours) > 1 or hours == {(None, ())}:
+        return Essence(shop, WALL)
+    # All pause together, so the shortest schedule in working time is the shortest.
+    clock = WorkClock(*hours.pop())
+    in_working_time = replace(
+        shop,
+        machines=tuple(replace(machine, calendar=None, downtime=()) for machine in shop.machines),
+        people=tuple(person._replace(calendar=None, downtime=()) for person in shop.people),
+        parts=tuple(part._replace(release=clock.worked(part.release)) for part in shop.parts),
+    )
+    return Essence(in_working_time, clock)
+
+
+def _without_stops_after(shop: Shop, horizon: int) -> Shop:
+    def reached(worker: Machine | Person) -> tuple[tuple[int, int], ...]:
+        return tuple(stop for stop in worker.downtime if stop[0] <= horizon)
+
+    if all(reached(worker) == worker.downtime for worker in shop.workers):
+        return shop
+    return replace(
+        shop,
+        machines=tuple(replace(machine, downtime=reached(machine)) for machine in shop.machines),
+        people=tuple(person._replace(downtime=reached(person)) for person in shop.people),
+    )
