@@ -69,6 +69,7 @@ class ScenarioData:
     replicated: bool
     observations: tuple[Observation, ...]
     curves: Curves  # of `aco-2003`
+    warnings: tuple[str, ...] = ()  # about its input
 
     @property
     def measure(self) -> str:

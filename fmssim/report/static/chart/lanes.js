@@ -194,3 +194,20 @@ class LaneChart {
     });
   }
 }
+
+/** A lane chart of one run, with its own zoom and pages. A subclass has `draw`. */
+class LaneSection {
+  view = new TimeView();
+
+  constructor(name) {
+    this.chart = new LaneChart(byId(`${name}-chart`), this.view);
+    addViewButtons(byId(`${name}-zoom`), this.view);
+    byId(`${name}-page`).addEventListener("change", () => this.draw());
+  }
+
+  show(run) {
+    this.run = run;
+    this.view.setHorizon(run.makespan);
+    this.draw();
+  }
+}

@@ -1,20 +1,14 @@
 // Why a run takes so long: its critical path, and work in progress.
 "use strict";
 
-class Causes {
-  view = new TimeView();
-  chart = new LaneChart(byId("critical-chart"), this.view);
-
+class Causes extends LaneSection {
   constructor() {
-    addViewButtons(byId("critical-zoom"), this.view);
-    byId("critical-page").addEventListener("change", () => this.drawPath());
+    super("critical");
   }
 
   show(run) {
-    this.run = run;
-    this.view.setHorizon(run.makespan);
+    super.show(run);
     this.drawSplit();
-    this.drawPath();
     return drawFigure(byId("work-in-progress"), run.progress);
   }
 
@@ -30,7 +24,7 @@ class Causes {
     byId("critical-legend").replaceChildren(...shares.map(({ look, label }) => legendItem(look, label)));
   }
 
-  drawPath() {
+  draw() {
     const { critical } = this.run;
     const onPath = new Set(critical.flatMap(({ resource, person }) => [resource, person]));
     const used = resourceLanes(this.run).filter((lane) => onPath.has(lane.resource));

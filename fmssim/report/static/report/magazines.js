@@ -1,20 +1,10 @@
 // What each magazine holds over time, with a lane for each slot.
 "use strict";
 
-class Magazines {
-  view = new TimeView();
-  chart = new LaneChart(byId("magazine-chart"), this.view);
-
+class Magazines extends LaneSection {
   constructor() {
-    addViewButtons(byId("magazine-zoom"), this.view);
+    super("magazine");
     byId("magazine-machine").addEventListener("change", () => this.draw());
-    byId("magazine-page").addEventListener("change", () => this.draw());
-  }
-
-  show(run) {
-    this.run = run;
-    this.view.setHorizon(run.makespan);
-    this.draw();
   }
 
   draw() {

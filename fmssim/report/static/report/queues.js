@@ -1,24 +1,14 @@
 // The queue at each place over time, as steps whose height is the queue's length.
 "use strict";
 
-class Queues {
-  view = new TimeView();
-  chart = new LaneChart(byId("queue-chart"), this.view);
-
+class Queues extends LaneSection {
   constructor() {
-    addViewButtons(byId("queue-zoom"), this.view);
-    byId("queue-page").addEventListener("change", () => this.draw());
-  }
-
-  show(run) {
-    this.run = run;
-    this.view.setHorizon(run.makespan);
-    byId("queues").hidden = run.queues.every((steps) => steps.length === 0);
-    this.draw();
+    super("queue");
   }
 
   draw() {
     const { queues } = this.run;
+    byId("queues").hidden = queues.every((steps) => steps.length === 0);
     const peaks = queues.map((steps) => steps.reduce((peak, { count }) => Math.max(peak, count), 0));
     const machinePeak = Math.max(...peaks.slice(0, shop.machineCount));
     const isStation = (place) => place === shop.machineCount;
