@@ -28,6 +28,7 @@ _MAX_PARTS = 5_000
 _MAX_ELEMENTS_IN_ONE = 200_000
 _EAST_ASIAN_DATE_FORMATS = (*range(27, 37), *range(50, 59))
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
+_OTHER_UNITS = ("ms", "wk", "week", "weeks", "wochen")  # kept in the text, so that they are refused
 _TRUE = ("1", "true")
 _LABEL = re.compile(r'"([^"]*)"|\\(.)')
 _LITERAL = re.compile(r'"[^"]*"|\\.|\[(?![hms]+\])[^]]*\]')
@@ -229,7 +230,9 @@ def _converter(code: str, epoch: datetime) -> _Converter | None:
     label = "".join(quoted or escaped for quoted, escaped in _LABEL.findall(code)).strip(" .")
     if label.lower() in UNITS:
         return partial(Measured, unit=UNITS[label.lower()])
-    is_measure = any(word in UNITS for word in re.findall("[a-z]+", label.lower()))  # such as pcs/h
+    is_measure = any(
+        word in UNITS or word in _OTHER_UNITS for word in re.findall("[a-z]+", label.lower())
+    )  # such as pcs/h
     return (lambda number: f"{number} {label}") if is_measure else None
 
 

@@ -7,13 +7,13 @@ from dataclasses import replace
 from typing import Any
 
 from fmssim.formats.choices import Choices
-from fmssim.formats.faults import BadValueError, listed
+from fmssim.formats.faults import BadValueError, listed, shown
 from fmssim.formats.parsing.grid import Sheet
 from fmssim.formats.parsing.yaml_json import Document
 from fmssim.formats.settings import with_settings
 from fmssim.formats.tables.gathered import Draft, names_in_cell
 from fmssim.formats.tables.headers import Table, open_table
-from fmssim.formats.tables.jobs import Jobs
+from fmssim.formats.tables.jobs import Jobs, owner_column
 from fmssim.formats.tables.language.vocabulary import joined, known
 from fmssim.formats.tables.layout import KINDS
 from fmssim.formats.tables.moments import clarify_moments
@@ -160,9 +160,10 @@ class _Reader:
     def _leave_out_unrelated_orders(self) -> None:
         routing, orders = self.tables.get("routing"), self.tables.get("jobs")
         if routing and orders and not has_own_name(orders.sheet, "jobs") and not find_link(routing, orders):
+            example = next(filter(None, owner_column(routing).cells), "")
             message = (
-                "no column names a job or product of the routing; "
-                "say which does with --column product=HEADING"
+                f"no column names a job or product of the routing, such as {shown(example)}; "
+                "spell them alike, or say which column does with --column product=HEADING"
             )
             if "job" not in routing.columns:
                 orders.refuse(None, message)

@@ -130,7 +130,11 @@ class Table:
     def refuse_foreign_units(self) -> None:
         for column in (column for columns in self.columns.values() for column in columns):
             if column.measure.unit not in (None, *SECONDS):
-                self.refuse(column, f"unknown unit in {shown(column.heading)}; use s, min, h or d")
+                flag = column.flag(f"{column.key} (s/1000)")
+                self.refuse(
+                    column,
+                    f"unknown unit in {shown(column.heading)}; state it in s, min, h or d, as in {flag}",
+                )
                 column.measure = NO_MEASURE
 
     def cells(self, key: str) -> list[Any]:
@@ -191,7 +195,9 @@ def header_columns(cells: Sequence[Any], kind: Columns, choices: Sequence[Choice
             if one.picks(at, cell) and (one.heading == cell or one.heading not in cells)
         ]
         for choice in exact:
-            stated = split_measure(str(cell))[0] if choice.key in kind.times else NO_MEASURE
+            stated, rest = split_measure(str(cell)) if choice.key in kind.times else (NO_MEASURE, [])
+            if "per" in rest[:-1]:  # per dozen, or per metre
+                stated = Measure(" ".join(rest[rest.index("per") :]))
             measure = choice.measure.over(stated)
             columns.append(
                 Column(at, str(cell), choice.key, choices.index(choice) - _WIDEST, measure, choice)

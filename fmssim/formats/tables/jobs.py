@@ -30,6 +30,7 @@ class Jobs:
         self.draft = draft
         self.machines: dict[str, str] = {}  # and the cell that first names each
         self._routed: dict[str, dict[str, _Routed]] = {"jobs": {}, "products": {}}
+        self._owners: list[str] = []  # the names of all routes, needed or not
         self._links: list[Link] = []
         self._over: dict[str, None] = {}  # the jobs that are done or cancelled
         self._cells: dict[Column, list[Any]] = {}
@@ -42,7 +43,7 @@ class Jobs:
             draft.left_out.append(f"{count} ({listed(self._over, 5)})")
 
     def _read(self, routings: list[Lengths], table: Table | None) -> None:
-        owners = {lengths: _owner(lengths.table) for lengths in routings}
+        owners = {lengths: owner_column(lengths.table) for lengths in routings}
         orders, has_products = None, routings[-1].table.kind.role == "products"
         if table:
             link = table.first("product") if has_products else None
@@ -63,6 +64,9 @@ class Jobs:
         """Each route, to be filled. What is said of the whole table follows the last."""
         table = lengths.table
         routes = Routes(table, owner, self.draft).find(wanted)
+        self._owners += (
+            dict.fromkeys(filter(None, table.names(owner))) if wanted else [one.name for one in routes]
+        )
         reader = Operations(table, lengths.read(), self.draft)
         yield from (_Routed(route, reader) for route in routes)
         reader.steps.give_warnings()
@@ -180,7 +184,7 @@ class Jobs:
                 for key, cell in order.cells.items():
                     if name == order.name or key not in draft.data["jobs"][name]:
                         self._take(name, key, cell, orders.table, order.row)
-        orders.report_unrouted([*own, *products])
+        orders.report_unrouted(self._owners)
         if products and (jobs := draft.data.get("jobs")):
             draft.data["jobs"] = {name: jobs[name] for name in orders.by_name if name in jobs} | jobs
 
@@ -219,5 +223,6 @@ class Jobs:
         return reader.place(route, path[3:])
 
 
-def _owner(table: Table) -> Column:
+def owner_column(table: Table) -> Column:
+    """The one that names a routing's jobs or products."""
     return next(table.columns[key][0] for key in ("job", "product", "routing") if key in table.columns)

@@ -11,6 +11,7 @@ from fmssim.formats.faults import BadValueError, shown
 from fmssim.formats.parsing.grid import TypedClock
 from fmssim.formats.tables.gathered import Draft
 from fmssim.formats.tables.headers import Column, Table
+from fmssim.formats.tables.language.vocabulary import mentions
 from fmssim.formats.tables.layout import MOMENTS
 from fmssim.formats.values import is_date_alone
 
@@ -59,15 +60,14 @@ def _clarify(table: Table, column: Column, draft: Draft) -> date | None:
     column.remark = f"a date, or {measure.unit or draft.notation.time_unit} after the start"
     if measure.form or not (measure.unit or draft.is_exact):
         dates = {value: _compact_date(value) for value in values}
-        if start and (
-            measure.form == "date" or re.search("date|datum|termin", column.heading, re.IGNORECASE)
-        ):
+        if start and (measure.form == "date" or mentions(column.heading, "date")):
             dates = {value: when or _day_number(value, start) for value, when in dates.items()}
         changes: dict[Any, Any] = {value: when for value, when in dates.items() if when}
         changes |= {value: None for value in values if _NO_DATE.fullmatch(str(value))}
         if start and measure.form != "h:mm":
             changes |= _times_of_day(table, column, start, draft)
         column.cells = [changes.get(cell, cell) for cell in column.cells] if changes else column.cells
+        _question_long_numbers(table, column, draft)
     dated = {value: when for value in column.values() if (when := _date(value, draft))}
     if dated and len(dated) == len(column.values()):
         column.remark = "a date"
@@ -80,6 +80,18 @@ def _clarify(table: Table, column: Column, draft: Draft) -> date | None:
     ):
         _judge_midnights(table, column, dated, draft)
     return min((when.date() for when in dated.values()), default=None)
+
+
+def _question_long_numbers(table: Table, column: Column, draft: Draft) -> None:
+    """They may be dates in a form that has several readings, such as 270113, or weeks, such as 202703."""
+    texts = [str(value) for value in column.values()]
+    pattern = r"[3-9]\d{4}|\d{6,8}" if mentions(column.heading, "date") else r"20\d{4}|\d{4}20\d\d"
+    if texts and all(re.fullmatch(pattern, text) for text in texts):
+        unit = draft.notation.time_unit
+        message = f"{shown(column.heading)} is read as {unit} after the start; write dates like 2027-01-13"
+        draft.warn(
+            table.sheet.label, f"{message}, or confirm it with {column.flag(f'{column.key} ({unit})')}"
+        )
 
 
 def _date(value: Any, draft: Draft) -> datetime | None:

@@ -19,6 +19,12 @@ _PRECEDENCE = (CANCELLED, DONE, "running", "open")
 
 def settle_progress_columns(table: Table) -> None:
     """`Done` or `Completed` may be a tick, a date, or a number of pieces or of operations."""
+    for column in () if "status" in table.columns else table.unused():
+        words = column.values() if not column.key else set()
+        if 0 < len(words) < 10 and all(len(str(word)) > 3 for word in words):
+            kinds = {kind_of(word, "status") for word in words}
+            if DONE in kinds and kinds <= set(_PRECEDENCE):
+                table.assign(column, "status")  # whatever its heading
     for column in [*table.columns.get("finished", ()), *table.columns.get("done", ())]:
         if column.choice:
             continue

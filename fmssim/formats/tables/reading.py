@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from fmssim.formats.choices import spelled_flag
 from fmssim.formats.faults import near_miss, shown
+from fmssim.formats.parsing.grid import Sheet
 from fmssim.formats.parsing.yaml_json import Document
 from fmssim.formats.tables.gathered import Draft, and_more
 from fmssim.formats.tables.headers import IGNORE, Column, Table, is_zero
@@ -19,6 +20,7 @@ from fmssim.model.routings import choices
 from fmssim.model.scenario import SECONDS, OperationSpec, Scenario
 
 _MOST_UNUSED = 40
+_ROWS_SAMPLED = 200
 
 
 def account_for_the_rest(roles: Roles, draft: Draft) -> None:
@@ -48,6 +50,9 @@ def account_for_the_rest(roles: Roles, draft: Draft) -> None:
                 "", f"{described(sheet)} is not used, but is a routing too; to read it instead, add {flag}"
             )
             apart.append(described(sheet))
+        elif doubt := _doubt_about_sheet(sheet, roles, draft):
+            draft.warn("", f"{described(sheet)} is not used: {doubt}")
+            apart.append(described(sheet))
         else:
             header = next((row.cells for row in sheet.rows if sum(map(bool, row.cells)) > 1), ())
             limit = next(filter(None, (kind_of(cell, "not_modelled") for cell in header)), None)
@@ -59,9 +64,28 @@ def account_for_the_rest(roles: Roles, draft: Draft) -> None:
     draft.left_out = [*apart, *plain]
 
 
+def _doubt_about_sheet(sheet: Sheet, roles: Roles, draft: Draft) -> str | None:
+    names = {*draft.data.get("jobs", ()), *draft.data.get("products", ())}
+    header, *body = sheet.rows[:_ROWS_SAMPLED]
+    if sheet.is_hidden or 2 * sum(not names.isdisjoint(map(str, row.cells)) for row in body) <= len(body):
+        return None
+    if any(mentions(cell, "component") for cell in header.cells):
+        return (
+            "a bill of materials is not modelled; for assemblies, "
+            "give each order the one that it is needed for"
+        )
+    flag = spelled_flag("set", "sheet.jobs", titles(sheet)[0])
+    return (
+        None if "jobs" in roles.found else f"it names the routing's jobs; if it holds the orders, add {flag}"
+    )
+
+
 def _doubt_about(column: Column, table: Table) -> str | None:
     if column.key in ("operator", "setter", "fixture") and column.remark:
         return f"{column.remark}; or add {column.flag(IGNORE)}"
+    is_of_work = table.kind.role in ("routing", "jobs") and not column.key and len(column.values()) > 1
+    if is_of_work and mentions(column.heading, "progress"):
+        return f"it may say what is done; use it with {column.flag('status')}, or add {column.flag(IGNORE)}"
     if column.key == IGNORE or not column.holds_numbers() or all(map(is_zero, column.values())):
         return None
     role, ignore = table.kind.role, column.flag(IGNORE)
@@ -87,7 +111,7 @@ def _doubt_about(column: Column, table: Table) -> str | None:
     if is_count and "quantity" in table.kind.synonyms and "quantity" not in table.columns:
         return f"it looks like a quantity; use it with {column.flag('quantity')}, or add {ignore}"
     if (
-        joined(column.heading) in ("lotsize", "losgrosse")
+        (joined(column.heading) in ("lotsize", "losgrosse") or mentions(column.heading, "base"))
         and role == "routing"
         and column.values() - {1, "1", "0", 0}
     ):

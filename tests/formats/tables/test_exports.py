@@ -112,6 +112,14 @@ EXPORTS_WITHOUT_SETUPS = {
         A,5,Store,1,20,08.01.2027
         A,10,Saw,3,20,
         A,20,Mill,6,20,""",
+    "Odoo work orders with their operations": """
+        Work Order,Manufacturing Order,Operation,Work Center,Quantity,Expected Duration
+        WO/7,WH/MO/00012,Cut,Saw,20,60
+        WO/8,WH/MO/00012,Face,Mill,20,120""",
+    "a level that is no assembly": """
+        Job,Op,Level,Machine,Time,Qty
+        A,10,0,Saw,3,20
+        A,20,1,Mill,6,20""",
     "Odoo bill of materials": """
         Product,Quantity,Operations/Operation,Operations/Work Center,Operations/Manual Duration
         Shaft,20,Cut,Saw,3
@@ -309,3 +317,22 @@ def test_a_clock_time_without_a_format_is_a_doubt_that_its_flag_settles(table):
 def test_a_column_of_alternative_machines(table):
     [step] = table("Job,Op,Work Center,Alt. Machine,Time\nA,10,Saw,Laser,5").jobs["A"].operations
     assert step.times == {"Saw": 5, "Laser": 5}
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("Batch #", 17), ("Batch", 4711), ("Batch", "B17")])
+def test_a_batch_number_is_no_batch_size(table, heading, cell):
+    assert table(f"Job,Op,Machine,Time,Qty,{heading}\nA,10,Saw,5,10,{cell}").jobs["A"].batch == 1
+
+
+def test_steps_that_start_over_are_not_merged(table):
+    text = "Order,Line,Op,Machine,Time\nA,1,10,Saw,3\nA,1,20,Mill,3\nA,2,10,Laser,4\nA,2,20,Mill,3"
+    with pytest.raises(fmssim.InputError, match="--column lot=Line"):
+        table(text)
+    assert list(table(text, columns={"lot": "Line"}).jobs) == ["A/1", "A/2"]
+
+
+def test_a_chosen_column_keeps_a_basis_that_is_not_understood(table):
+    text = "Job,Op,Machine,Minutes per dozen\nA,10,Saw,6"
+    with pytest.raises(fmssim.InputError, match="unknown unit"):
+        table(text, columns={"time": "Minutes per dozen"})
+    assert work(table(text, columns={"time (min/12)": "Minutes per dozen"})) == [("Saw", 0, 0.5)]

@@ -67,6 +67,8 @@ class Columns:
         stem = "".join(word for word in rest if word not in known("neutral"))
         is_rate = measure.basis == "rate" and (stem == "rate" or stem in known("rate", "times"))
         is_bare = measure.unit and stem in ("", "machine", "prod")
+        if is_bare and stem == "machine":
+            return self._spellings.get("machinetime")
         return Heading("time", _DERIVED) if is_rate or is_bare else None
 
     def _number(self, text: str) -> Heading | None:

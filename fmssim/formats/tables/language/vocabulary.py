@@ -15,7 +15,7 @@ def words_of(heading: object) -> list[str]:
     text = unicodedata.normalize("NFKD", str(heading)[:200])
     if not text.isascii():
         text = "".join(letter for letter in text if not unicodedata.combining(letter))
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).replace("%", " percent ")
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).replace("%", " percent ").replace("#", " no ")
     return re.findall(r"[^\W\d_]+|\d+", text.casefold())
 
 

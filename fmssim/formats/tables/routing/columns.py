@@ -4,7 +4,7 @@ from fmssim.formats.faults import shown
 from fmssim.formats.tables.headers import IGNORE, Column, Table, is_zero
 from fmssim.formats.tables.language.headings import looks_like_a_time
 from fmssim.formats.tables.language.measures import split_measure
-from fmssim.formats.tables.language.vocabulary import joined, known
+from fmssim.formats.tables.language.vocabulary import joined, known, mentions
 from fmssim.formats.tables.layout import LENGTHS
 from fmssim.formats.tables.progress import settle_progress_columns
 from fmssim.formats.tables.routing.steps import step_number
@@ -42,10 +42,12 @@ def settle_batch(table: Table) -> None:
             value != "all" and any(map(str.isalpha, value)) and any(map(str.isdigit, value))
             for value in values
         )
-        is_long = values and all(
-            value.isdigit() and len(value) > 5 and value[-3:] != "000" for value in values
-        )
-        if is_code or is_long:
+        pieces = [
+            int(cell) for cell in map(str, table.cells("quantity")) if cell.isdecimal() and len(cell) < 10
+        ]
+        least = max([999, *pieces]) if pieces else 99_999
+        are_serial = all(one.isdecimal() and float(one) > least and one[-2:] != "00" for one in values)
+        if is_code or (values and are_serial):
             table.assign(column, "lot")
 
 
@@ -56,20 +58,32 @@ def _settle_job(table: Table) -> None:
     job, others = table.first("job"), table.columns.get("job", [])[1:]
     if job is None or job.choice or not others:
         return
-    if (
-        len(others[0].values()) < len(job.values())
-        and joined(job.heading) == "workorder"
-        and _has_no_steps(table)
-    ):
+    if _names_steps(job, others[0]):
         job, others = others[0], [job, *others[1:]]
     for other in others:
-        pairs = {pair for pair in zip(other.cells, job.cells, strict=True) if None not in pair}
-        if joined(other.heading) == "workorder" and _has_no_steps(table):
+        pairs = _pairs(other, job)
+        if _names_steps(other, job):
             table.assign(other, "operation name")
-        elif joined(other.heading) == "order" and other.holds_numbers() and _has_no_steps(table):
+        elif _is_bare_order(other) and _has_no_steps(table):
             table.assign(other, "sequence" if len(pairs) > len(job.values()) else None)
         elif len(job.values()) < len(pairs) == len(other.values()) and joined(other.heading) != "order":
             table.assign(other, "lot")
+
+
+def _pairs(one: Column, other: Column) -> set[tuple[object, object]]:
+    return {pair for pair in zip(one.cells, other.cells, strict=True) if None not in pair}
+
+
+def _is_bare_order(column: Column) -> bool:
+    return joined(column.heading) == "order" and column.holds_numbers()
+
+
+def _names_steps(column: Column, job: Column) -> bool:
+    """Whether it is headed work order, and no row of a job repeats it."""
+    if "workorder" not in joined(column.heading) or _is_bare_order(job) or mentions(job.heading, "sale"):
+        return False
+    rows = sum(None not in pair for pair in zip(column.cells, job.cells, strict=True))
+    return len(job.values()) < rows == len(_pairs(column, job))
 
 
 def _has_no_steps(table: Table) -> bool:
@@ -199,7 +213,9 @@ def _missing(table: Table, key: str) -> str:
     """Suggests only columns whose values could be this key's, and that are not known to be something else."""
     free = [column for column in table.unused() if not column.key and column.values()]
     if key == "time":
-        fitting = [column for column in free if column.holds_numbers()]
+        fitting = [
+            column for column in free if column.holds_numbers() and not mentions(column.heading, "moment")
+        ]
         fitting = [column for column in fitting if looks_like_a_time(column.heading)] or fitting
     else:
         steps = [*table.columns.get("operation", ()), *table.columns.get("operation name", ())]

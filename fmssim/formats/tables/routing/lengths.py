@@ -55,6 +55,8 @@ class Lengths:
         if not 0 < len(values) < 30:
             return False
         measures = [_cell_measure(column, value) for value in values]
+        if {one and one.basis for one in measures} == {"piece", "lot"}:
+            return True
         if not mentions(column.heading, "unit") and column.key != "unit":
             return all(one and one.unit for one in measures) and any(len(str(value)) > 1 for value in values)
         counts = (self.table.first("quantity"), self.table.first("per"))
@@ -220,8 +222,9 @@ class Lengths:
             or not (unit or column.key in ("time", "total"))
         ):
             return
-        if any(
-            isinstance(cell, TypedClock) or (not unit and _TWO_FIELDS.fullmatch(str(cell))) for cell in cells
+        typed = any(isinstance(cell, TypedClock) and not (unit and cell.days) for cell in cells)
+        if typed or (
+            not unit and any(isinstance(cell, str) and _TWO_FIELDS.fullmatch(cell) for cell in cells)
         ):
             flags = " or ".join(column.flag(f"{column.key} ({form})") for form in ("h:mm", "mm:ss"))
             message = (
@@ -246,13 +249,13 @@ def _cell_measure(column: Column, cell: Any) -> Measure | None:
 
 def _measured(cell: Any, measure: Measure, draft: Draft) -> Any:
     """The cell with its unit. Under a heading of minutes or seconds, 45:30 is minutes and seconds."""
+    in_minutes = measure.form == "mm:ss" or (measure.unit in ("min", "s") and not measure.form)
     if isinstance(cell, str) and ":" in cell:
-        in_minutes = measure.form == "mm:ss" or (measure.unit in ("min", "s") and not measure.form)
         if in_minutes and (found := _TWO_FIELDS.fullmatch(cell)):
             return timedelta(minutes=int(found[1]), seconds=float(found[2].replace(",", ".")))
         if measure.form == "mm:ss":
             raise BadValueError(f"expected minutes and seconds such as 45:30, found {shown(cell)}")
-    if measure.form == "mm:ss" and isinstance(cell, TypedClock):
+    if isinstance(cell, TypedClock) and (measure.form == "mm:ss" or (in_minutes and cell.days)):
         return cell / 60
     if (
         measure.form in ("h:mm", "mm:ss")

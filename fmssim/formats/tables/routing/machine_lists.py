@@ -12,6 +12,7 @@ from fmssim.formats.tables.headers import Table
 _BRACKETED = re.compile(r"[\[{](.*)[\]}]")
 _LISTING = re.compile(r"[,;|]")
 _PERHAPS_LISTING = (re.compile(r" ?/ ?| or | oder "), re.compile(" "))
+_SHORTHAND = re.compile(r"(\D+)(\d+(?:/\d+)+)")  # Mill 1/2
 _TOGETHER = re.compile(r" ?[+&] ?| and | und ")
 
 
@@ -55,6 +56,8 @@ def _split(cell: str, known: Collection[str]) -> list[str]:
         cell = inside[1]
     if _LISTING.search(cell):
         return split_names(cell) or [cell]
+    if (short := _SHORTHAND.fullmatch(cell)) and all(short[1] + one in known for one in short[2].split("/")):
+        return [short[1] + number for number in short[2].split("/")]
     for separator in _PERHAPS_LISTING:
         names = separator.split(cell)
         # CNC Mill is one machine, even beside a CNC and a Mill.

@@ -112,6 +112,8 @@ class Routes:
 
     def _are_routes(self, column: Column, groups: dict[str, list[int]]) -> bool:
         """The lots of one order have a step in common, where the routes of its products may not."""
+        if column.key == "assembly" and "level" not in words_of(column.heading):
+            return True
         if column.key != "lot":
             return self._share_steps(groups)
         return bool(set.intersection(*({self._labels[at] for at in rows} for rows in groups.values())))
@@ -134,7 +136,7 @@ class Routes:
     def _split(self, route: Route, first: int = 0) -> Iterator[Route]:
         for at, (column, names) in enumerate(list(self._splitters.items())[first:], start=first):
             groups = self._groups(route.rows, names)
-            if len(groups) > 1 and (column.key == "assembly" or self._are_routes(column, groups)):
+            if len(groups) > 1 and self._are_routes(column, groups):
                 self._splits.append((column, route.name))
                 parts = {
                     name: Route(f"{route.name}/{name}", route.owner, rows, route.parent)

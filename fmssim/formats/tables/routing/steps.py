@@ -124,7 +124,7 @@ class Steps:
                 if label is not None:
                     alike[keys[label]].append(step)
             elif self.telling and not self.rule:
-                self._question_merging(step, at)
+                self._question_merging(step, at, step is above)
             step.rows.append(at)
             above = step
         return steps
@@ -155,11 +155,22 @@ class Steps:
             self.options[row] != self.options[at] for row in step.rows[-1_000:]
         )
 
-    def _question_merging(self, step: Step, at: int) -> None:
+    def _question_merging(self, step: Step, at: int, is_adjacent: bool) -> None:
         for column in self.telling:
             first, cell = column.cells[step.rows[0]], column.cells[at]
             if first != cell and first is not None and cell is not None:
-                self._doubt("differ", at, column.heading)
+                if is_adjacent or self.is_confirmed:
+                    self._doubt("differ", at, column.heading)
+                else:  # the job's steps start over, as those of another lot would
+                    flags = (
+                        f"{column.flag('lot')}, or else {spelled_flag('set', 'same_step', 'alternatives')}"
+                    )
+                    message = (
+                        f"this step comes again with another {shown(column.heading)}; if each is a job, "
+                        f"add {flags}"
+                    )
+                    self.table.fault(self.table.rows[at], None, message)
+                    self.rule = "steps"  # so that it is one fault
                 return
 
     def _doubt(self, kind: str, at: int, subject: str) -> None:
