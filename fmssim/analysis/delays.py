@@ -74,7 +74,7 @@ class _Delays:
         yield Delay(Cause("queue", machine.name), rows, work.within(since, turn))
         yield Delay(Cause("changeover", machine.name), rows, work.within(turn, until))
         layers = {Cause("closed", machine.name): self._states.closed(machine)}
-        layers |= {self._unit(key): self._scarcity.pools[key].shortage(index) for key in pools}
+        layers |= {self._unit(key): self._scarcity.pools[key].shortages[index] for key in pools}
         layers |= {Cause("person", crew): spans for crew, spans in self._states.person_waits[index].items()}
         yield from self._shares(layers, ~work, rows)
 

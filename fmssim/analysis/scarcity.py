@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import groupby
 
-from fmssim.analysis.history import History
+from fmssim.analysis.history import History, grouped
 from fmssim.analysis.spans import FOREVER, Spans, ints
 from fmssim.model.holds import Hold, given_back_at, holds_of_machine, holds_of_part
 from fmssim.model.plan import AFTER_WAIT, AT_END, AT_START, ATTACH, DETACH, NONE, PROCESS, TRIP
@@ -35,11 +35,14 @@ class PoolUse:
             (end, hold.giver[-1]) for hold, end in zip(holds, ends, strict=True) if hold.giver
         )
 
-    def shortage(self, resource: int) -> Spans:
-        """The time in which work on this machine or vehicle is ready to take a unit, and none is left."""
+    @cached_property
+    def shortages(self) -> dict[int, Spans]:
+        """By machine or vehicle, the time in which its work is ready to take a unit, and none is left."""
         history = self._history
-        rows = self.takers[history.resource[self.takers] == resource]
-        return Spans(history.wanted[rows], history.start[rows]) & self.full
+        return {
+            resource: Spans(history.wanted[rows], history.start[rows]) & self.full
+            for resource, rows in grouped(self.takers, history.resource[self.takers])
+        }
 
     def handovers(self, until: int) -> Sequence[tuple[int, int]]:
         """The times and rows of the last units to come back, if the pool had none left before."""

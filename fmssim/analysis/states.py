@@ -116,7 +116,8 @@ class States:
 
     def _fixture_waits(self, machine: int) -> Spans:
         pools = self._scarcity.pools.items()
-        return union(pool.shortage(machine) for (kind, _), pool in pools if kind == "fixture")
+        shortages = (pool.shortages for (kind, _), pool in pools if kind == "fixture")
+        return union(by_machine[machine] for by_machine in shortages if machine in by_machine)
 
     def _person_waits(self, rows: Ints) -> dict[str, Spans]:
         history = self._history

@@ -165,14 +165,16 @@ class Findings:
         distance = gap(self._run.objective, bound)
         calm = " without disturbances" if self._risks else ""
         if distance == 0:
-            return f"That is {optimal(self._record)}: no schedule can have a lower {self._objective}{calm}."
+            meaning = "" if self._record.doubts else f": no schedule can have a lower {self._objective}{calm}"
+            return f"That is {optimal(self._record)}{meaning}."
+        doubt = " with the times as they were read" if self._record.doubts else ""
         if distance is None:
             return ""
         if not self._assessment.bound_is_close:
-            return f"No schedule can have a {self._objective} below {self._amount(bound)}{calm}."
+            return f"No schedule can have a {self._objective} below {self._amount(bound)}{calm}{doubt}."
         return (
             f"It is {percent(distance, 1)} above the lower bound of {self._amount(bound)}, "
-            "which no schedule can beat."
+            f"which no schedule can beat{doubt}."
         )
 
     def _jobs_at_risk(self) -> str:
@@ -206,7 +208,7 @@ def optimal(record: ResultRecord) -> str:
     if not record.doubts:
         return "optimal"
     more = f"; and {counted(len(record.doubts) - 1, 'more warning')}" if len(record.doubts) > 1 else ""
-    doubt = record.doubts[0].rstrip(".")
+    doubt = record.doubts[0].partition("; ")[0].rstrip(".")  # without how to mend it
     return f"optimal only for the times as they were read, which are in doubt ({doubt}{more})"
 
 

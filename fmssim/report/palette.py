@@ -38,7 +38,7 @@ STATE_LOOKS = {
 }
 # With those of fixtures and pallets, of the critical path and of delays.
 ALL_LOOKS = {
-    "held": Look("In use", "#999933"),
+    "held": Look("Fixture or pallet in use", "#999933"),
     **STATE_LOOKS,
     "travel": Look("Travel", STATE_LOOKS["loaded"].colour),
     "resting": Look("Resting", "#88ccee"),

@@ -69,7 +69,7 @@ function verdictOn(run, index, steps) {
   const late = job.due === null ? 0 : done - job.due;
   const margin = `${formatDuration(Math.abs(late))} ${late > 0 ? "late" : "early"}`;
   const sentences = [
-    `${describePart(parts[index])}.`,
+    describePart(parts[index]) === parts[index].name ? "" : `${describePart(parts[index])}.`,
     `Done ${hasClock ? "on" : "at"} ${formatTime(done)}${late ? `, ${margin}` : ""}.`,
   ];
   if (job.release) {
@@ -86,7 +86,7 @@ function verdictOn(run, index, steps) {
   if (late > 0 && job.release + least > job.due) {
     sentences.push(`Its own steps take ${formatWork(least)}, so on this route it is late even without a wait.`);
   }
-  return sentences.join(" ");
+  return sentences.join(" ").trim();
 }
 
 function pathOfPart(run, index) {
