@@ -141,8 +141,9 @@ class StudyResults:
                 value = figures.get(f"mean_{column}", figures[column])
                 observations.append(Observation(row.method, row.seed, row.levels, value, cpu))
                 curves.add(self._groups(row), outcome.curve)
-        unit = variants.source.scenario.time_unit
-        return ScenarioData(variants.source.label, objective, unit, replicated, tuple(observations), curves)
+        label, _, scenario = variants.source
+        unit, warnings = scenario.time_unit, scenario.remarks.warnings
+        return ScenarioData(label, objective, unit, replicated, tuple(observations), curves, warnings)
 
     def _groups(self, row: Row) -> list[Group]:
         """`aco-2003` paces itself by its budget, so curves under different budgets are never averaged."""

@@ -92,6 +92,13 @@ def test_a_study_says_how_its_tables_are_read(write_study, performed, tmp_path):
     assert (list(frame.makespan), json.loads(performed[0].scenario)["time_unit"]) == ([2], "h")
 
 
+def test_the_report_shows_the_warnings_about_a_scenario(write_study, performed, tmp_path):
+    (tmp_path / "line.json").write_text(json.dumps({**LINE, "fixtures": {"vice": 1}}))
+    with pytest.warns(fmssim.InputWarning):
+        fmssim.run_study(write_study("methods: [spt]"), out="out")
+    assert "no operation uses the fixture" in Path("out/report.html").read_text(encoding="utf-8")
+
+
 def test_results_beyond_ascii_are_marked_for_excel(write_study, performed):
     fmssim.run_study(write_study("methods: [spt]\nvary: {jobs.A.family: [Gehäuse]}"), out="out")
     assert Path("out/results.csv").read_bytes().startswith(b"\xef\xbb\xbfscenario,")
