@@ -92,8 +92,9 @@ def _parameter_flag(name: str) -> object:
         return Annotated[bool | None, typer.Option(help=text, show_default=False)]
     if kind in (int, int | None):
         return Annotated[int | None, _option("N", text)]
-    if get_origin(kind) is Literal:
-        return Annotated[str | None, _option("NAME", f"{text} One of: {', '.join(get_args(kind))}.")]
+    for one in (kind, *get_args(kind)):
+        if get_origin(one) is Literal:
+            return Annotated[str | None, _option("NAME", f"{text} One of: {', '.join(get_args(one))}.")]
     return Annotated[float | None, _option("X", text)]
 
 

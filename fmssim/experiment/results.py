@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from fmssim.experiment.design import Design, Row
 from fmssim.experiment.factors import BUDGETS, Cell, Factor, factor_value
 from fmssim.experiment.store import RunStore, StoredRun
-from fmssim.experiment.task import MEASURES
+from fmssim.experiment.task import MEASURES, SPREADS
 from fmssim.experiment.variants import Variants
 from fmssim.experiment.wording import as_written
 from fmssim.formats.validation.shapes import is_nothing
@@ -33,6 +33,7 @@ FIGURES = (
     "lower_bound",
     "replications_run",
     *(f"mean_{name}" for name in MEASURES),
+    *SPREADS,
     "iterations_run",
     "candidates",
     "search_seconds",

@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
+from fmssim.analysis.risk import standing
 from fmssim.model.errors import FmssimError
-from fmssim.model.objective import TERMS
-from fmssim.model.records import ResultRecord, RunRecord
+from fmssim.model.objective import TERMS, Statistic
+from fmssim.model.records import Mode, ResultRecord, RunRecord
 from fmssim.model.scenario import Scenario
 from fmssim.search.parameters import PARAMETERS
+from fmssim.solving.methods import COLONY
 from fmssim.solving.requests import MethodRequest
 from fmssim.solving.settings import Settings, checked
 from fmssim.solving.source import Source
@@ -21,6 +23,12 @@ from fmssim.version import __version__
 
 # By column, the fields of a run. The column `objective` is taken where a study varies that key.
 MEASURES: dict[str, str] = {**{term: term for term in TERMS}, "objective_value": "objective"}
+# By column: the objective's statistic in a mode. `None` is the mode of `mean_objective_value`.
+SPREADS: dict[str, tuple[Mode | None, Statistic]] = {
+    "p90_objective_value": (None, "p90"),
+    "priorities_mean": ("priorities", "mean"),
+    "priorities_p90": ("priorities", "p90"),
+}
 _REHEARSAL = {"iterations": 1, "time_limit": 0.05, "replications": 0, "parameters": {"ants": 1}}
 _rehearsed: set[str] = set()  # the code that this process has loaded
 
@@ -55,6 +63,8 @@ class Outcome(BaseModel):
 
 def rehearsal(task: Task) -> Task:
     """The least run that compiles or loads the code which the task needs."""
+    if task.method == COLONY:  # where there is randomness, this search needs all that a nominal one does
+        return replace(task, settings=_REHEARSAL | {"parameters": {"ants": 1, "risk": "mean"}})
     return replace(task, settings=_REHEARSAL if task.method in PARAMETERS else {"replications": 0})
 
 
@@ -109,6 +119,9 @@ def _figures(record: ResultRecord) -> dict[str, float]:
             f"mean_{column}": fmean(getattr(one, name) for one in run.replications)
             for column, name in MEASURES.items()
         }
+    for column, (mode, statistic) in SPREADS.items():
+        if replications := run.by_mode.get(mode) if mode else run.replications:
+            figures[column] = standing(replications, statistic).value
     if not run.is_rule:
         figures |= {
             "iterations_run": run.iterations,

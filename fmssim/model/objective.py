@@ -125,6 +125,10 @@ def p90(values: Sequence[float]) -> float:
     return quantiles(values, n=10, method="inclusive")[-1] if len(values) > 1 else values[0]
 
 
+def figure_of(values: Sequence[float], statistic: Statistic) -> float:
+    return fmean(values) if statistic == "mean" else p90(values)
+
+
 def summed_up(scores: Sequence[Score], statistic: Statistic) -> Score:
     """One score for many futures."""
     figure = fmean if statistic == "mean" else p90

@@ -15,7 +15,7 @@ from fmssim.report.payload.packing import packed
 from fmssim.report.payload.run import packed_run
 from fmssim.report.payload.shop import shop_data
 from fmssim.report.plots.comparison import convergence_plot, difference_plot, distribution_plot
-from fmssim.report.wording import MODE_NAMES, objective_formula
+from fmssim.report.wording import MODE_NAMES, STATISTIC_NAMES, objective_formula
 
 SCRIPTS = (
     "report/data.js",
@@ -58,6 +58,7 @@ def render_report(result: ResultRecord | Assessment) -> str:
         objective=objective,
         formula=objective_formula(shop.objective, clock.unit),
         modes=MODE_NAMES,
+        statistics=STATISTIC_NAMES,
         findings=Findings(assessment, clock).sentences(),
         columns=[*term_columns(assessment, clock), *figure_columns(assessment, clock)],
         chances=chances,

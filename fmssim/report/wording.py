@@ -27,6 +27,7 @@ _CAUSE_NAMES = {
     "turn": "a turn in the sequence",
     "resting": "resting afterwards",
 }
+STATISTIC_NAMES = {"mean": "mean", "p90": "90th percentile"}
 MODE_NAMES = {"live": "deciding live", "plan": "followed strictly", "priorities": "followed as priorities"}
 
 

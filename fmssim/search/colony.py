@@ -5,13 +5,15 @@ order. So the workers rarely wait for each other, and their number does not chan
 """
 
 from collections import deque
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from fmssim.model.objective import Score
+from fmssim.model.plan import Plan
 from fmssim.search.ants.base import Errand, Find
 from fmssim.search.ants.choice import ants_for
 from fmssim.search.ants.essence import essence_of
@@ -21,7 +23,7 @@ from fmssim.search.judge import Ledger, Verdict, judge
 from fmssim.search.kernels.chance import new_chance
 from fmssim.search.kernels.jit import NEVER, announcing_compilation
 from fmssim.search.local.budget import Budget
-from fmssim.search.pacing import set_pace
+from fmssim.search.pacing import Pace, set_pace
 from fmssim.search.parameters import ColonyParameters
 from fmssim.search.problem import build_problem
 from fmssim.search.task import SearchOutcome, SearchTask
@@ -38,12 +40,26 @@ class Walk(NamedTuple):
     guide: Guide
 
 
+class Walkers(Protocol):
+    """What a search needs of a colony."""
+
+    def compile(self) -> None: ...
+
+    def guides_for(self, ant: int) -> tuple[Guide, ...]: ...
+
+    def walk(self, ant: int, guides: tuple[Guide, ...], to_beat: Score | None) -> Walk: ...
+
+    def learn(self, ant: int, guide: Guide) -> None: ...
+
+    def call_back(self) -> None: ...
+
+
 class Colony:
     def __init__(self, task: SearchTask, parameters: ColonyParameters, effort: float) -> None:
         self._task, self._learning = task, parameters.learning
         essence = essence_of(task.shop, self._known_makespan)
         self._ants = ants = ants_for(essence.shop, parameters)
-        self._decoder = ants.decoder
+        self._decoder, self.separate_trips = ants.decoder, ants.separate_trips
         if essence.shop is not task.shop:
             self._decoder = Decoder(task.shop, build_problem(task.shop, ants.separate_trips))
         steps = self._decoder.decode(self._admitted(blank_tour(ants.problem.routes))).plan.steps
@@ -51,17 +67,27 @@ class Colony:
         self._budget = Budget(self._pace.work, essence.target(task.bound), np.zeros(1, np.int64))
         self.trails = Trails(self._pace.guides)
 
+    @property
+    def pace(self) -> Pace:
+        return self._pace
+
     def compile(self) -> None:
         """Have every kernel ready before the clock starts."""
         errand = self._errand(0, ())._replace(budget=self._budget.share(0))
         self._ants.follow(errand)
         self._ants.walk(errand)
 
+    def guides_for(self, ant: int) -> tuple[Guide, ...]:
+        return self.trails.guides
+
+    def tour_of(self, plan: Plan) -> Tour:
+        return self._admitted(tour_of_plan(self._ants.problem.routes, plan))
+
     def walk(self, ant: int, guides: tuple[Guide, ...], to_beat: Score | None) -> Walk:
         """One ant's whole trip, on any thread. The first ones start from the rules' plans."""
         ants, problem, errand = self._ants, self._ants.problem, self._errand(ant, guides)
         if ant < len(self._task.rule_plans):
-            tour = self._admitted(tour_of_plan(problem.routes, self._task.rule_plans[ant]))
+            tour = self.tour_of(self._task.rule_plans[ant])
             find = ants.finish(Find(tour, ants.usual_traits), errand)
         else:
             find = ants.walk(errand)
@@ -97,12 +123,16 @@ class Colony:
         return Errand(pair, 1 - self._pace.progress(ant), self._budget, random, chance)
 
 
-def run_colony(task: SearchTask, parameters: ColonyParameters) -> SearchOutcome:
+def run_colony(
+    task: SearchTask,
+    parameters: ColonyParameters,
+    kind: Callable[[SearchTask, ColonyParameters, float], Walkers] = Colony,
+) -> SearchOutcome:
     clock_alone = task.iterations is None
     ants = parameters.ants or max(_FEWEST_ANTS, 2 * task.workers if clock_alone else 0)
     effort = parameters.effort or _default_effort(task)
     with announcing_compilation(task.listener.compiling):
-        colony = Colony(task, parameters, effort)
+        colony = kind(task, parameters, effort)
         colony.compile()
     ledger, interrupted = Ledger(task), False
     pool = ThreadPoolExecutor(task.workers)
@@ -113,7 +143,9 @@ def run_colony(task: SearchTask, parameters: ColonyParameters) -> SearchOutcome:
     finally:
         colony.call_back()
         pool.shutdown(cancel_futures=True)
-    return ledger.outcome({**parameters.model_dump(), "ants": ants, "effort": effort}, interrupted)
+    return ledger.outcome(
+        {**parameters.model_dump(exclude_none=True), "ants": ants, "effort": effort}, interrupted
+    )
 
 
 def _default_effort(task: SearchTask) -> float:
@@ -122,12 +154,12 @@ def _default_effort(task: SearchTask) -> float:
     return max(round(task.time_limit * task.workers, 2), 0.01)
 
 
-def _run(task: SearchTask, colony: Colony, ledger: Ledger, pool: ThreadPoolExecutor, ants: int) -> None:
+def _run(task: SearchTask, colony: Walkers, ledger: Ledger, pool: ThreadPoolExecutor, ants: int) -> None:
     walking: deque[Future[Walk]] = deque()
 
     def send(ant: int) -> None:
         if task.iterations is None or ant < task.iterations * ants:
-            walking.append(pool.submit(colony.walk, ant, colony.trails.guides, ledger.best_score))
+            walking.append(pool.submit(colony.walk, ant, colony.guides_for(ant), ledger.best_score))
 
     for ant in range(ants):
         send(ant)

@@ -2,6 +2,8 @@
 
 import time
 from collections.abc import Sequence
+from itertools import zip_longest
+from operator import itemgetter
 from statistics import fmean
 from typing import NamedTuple
 
@@ -21,15 +23,35 @@ class Verdict(NamedTuple):
     candidate: Candidate
     simulated: bool
     seconds: float
+    cautious_score: Score | None = None  # on times that allow for repairs
+
+
+_Ranked = tuple[Score, Candidate]
 
 
 def judge(task: SearchTask, decoded: Decoded, to_beat: Score | None) -> Verdict:
     """Replay a candidate; with `validate="best"` only if its own timing beats the best so far."""
     planned = score(task.shop, decoded)
-    if task.validate == "best" and to_beat is not None and planned >= to_beat:
-        return Verdict(Candidate(decoded.plan, planned, planned.makespan), False, 0.0)
+    ranked = _foreseen(task, decoded.plan, planned)
+    if task.validate == "none" or (task.validate == "best" and to_beat is not None and ranked >= to_beat):
+        return Verdict(Candidate(decoded.plan, ranked, planned.makespan), False, 0.0)
     simulated, seconds = _replay(task, decoded.plan)
+    if task.foresee:
+        simulated = simulated._replace(value=ranked.value)
     return Verdict(Candidate(decoded.plan, simulated, planned.makespan), True, seconds)
+
+
+def _foreseen(task: SearchTask, plan: Plan, nominal: Score) -> Score:
+    return nominal._replace(value=task.foresee(plan)) if task.foresee else nominal
+
+
+def _kept(plans: list[_Ranked], new: _Ranked) -> list[_Ranked]:
+    """The best few that differ, the best first."""
+    if len(plans) == _KEPT_PLANS and new[0] >= plans[-1][0]:
+        return plans
+    if any(np.array_equal(new[1].plan.steps, old.plan.steps) for _, old in plans):
+        return plans
+    return sorted([*plans, new], key=itemgetter(0))[:_KEPT_PLANS]
 
 
 def _replay(task: SearchTask, plan: Plan) -> tuple[Score, float]:
@@ -41,7 +63,8 @@ class Ledger:
     def __init__(self, task: SearchTask) -> None:
         self._task = task
         self._started = time.perf_counter()
-        self._best: list[Candidate] = []
+        self._best: list[_Ranked] = []
+        self._most_efficient: list[_Ranked] = []  # by their cautious score
         self._points: list[ProgressPoint] = []
         self._candidates = self._simulated = 0
         self._simulation_seconds = 0.0
@@ -58,14 +81,14 @@ class Ledger:
 
     @property
     def best_score(self) -> Score | None:
-        return self._best[0].score if self._best else None
+        return self._best[0][0] if self._best else None
 
     @property
     def finished(self) -> bool:
         """Whether the iterations or the time are used up, or the bound is reached."""
         if not self._best:
             return False
-        at_bound = self._best[0].score.value <= self._task.bound
+        at_bound = self._best[0][0].value <= self._task.bound
         return at_bound or self.iterations == self._task.iterations or self.seconds_left == 0
 
     def _enter(self, verdict: Verdict) -> None:
@@ -73,16 +96,17 @@ class Ledger:
         self._simulated += verdict.simulated
         self._simulation_seconds += verdict.seconds
         new = verdict.candidate
-        if not verdict.simulated or (len(self._best) == _KEPT_PLANS and new.score >= self._best[-1].score):
-            return
-        if not any(np.array_equal(new.plan.steps, old.plan.steps) for old in self._best):
-            self._best = sorted([*self._best, new], key=lambda candidate: candidate.score)[:_KEPT_PLANS]
+        if verdict.simulated:
+            self._best = _kept(self._best, (new.score, new))
+            if verdict.cautious_score:
+                self._most_efficient = _kept(self._most_efficient, (verdict.cautious_score, new))
 
     def start_from(self, plans: Sequence[Plan]) -> None:
         """Replay plans that the search must not fall behind."""
         for plan in plans:
             simulated, seconds = _replay(self._task, plan)
-            self.close_short([Verdict(Candidate(plan, simulated, simulated.makespan), True, seconds)])
+            candidate = Candidate(plan, _foreseen(self._task, plan, simulated), simulated.makespan)
+            self.close_short([Verdict(candidate, True, seconds)])
 
     def close_iteration(
         self, verdicts: list[Verdict], share_on_best: float | None = None, branching: float | None = None
@@ -104,7 +128,7 @@ class Ledger:
     ) -> None:
         for verdict in verdicts:
             self._enter(verdict)
-        best = self._best[0].score.value
+        best = self._best[0][0].value
         self._points.append(
             ProgressPoint(self.seconds, self.iterations, best, mean, share_on_best, branching)
         )
@@ -114,7 +138,7 @@ class Ledger:
         if not self._best:
             raise KeyboardInterrupt  # it came before there was anything to keep
         return SearchOutcome(
-            best=tuple(self._best),
+            best=self._finalists(),
             seconds=self.seconds,
             simulation_seconds=self._simulation_seconds,
             iterations=self.iterations,
@@ -124,6 +148,11 @@ class Ledger:
             parameters=parameters,
             interrupted=interrupted,
         )
+
+    def _finalists(self) -> tuple[Candidate, ...]:
+        """The best, in turn with the most efficient, which may do better as priorities."""
+        pairs = zip_longest(self._best, self._most_efficient)
+        return tuple({id(one[1]): one[1] for pair in pairs for one in pair if one}.values())
 
     def _thinned_points(self) -> tuple[ProgressPoint, ...]:
         """Every improvement, the last point, and evenly spaced ones between."""

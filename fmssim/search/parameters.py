@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from fmssim.model.errors import InputError
+from fmssim.model.objective import Statistic
 from fmssim.model.shop import Shop
 
 MOST_PAPER_OPTIONS = 10_000  # the trails need memory for every pair of options: 800 MB at this size
@@ -23,12 +24,22 @@ class ColonyParameters(_Parameters):
     alpha: float = Field(1, ge=0, le=50, description="Weight of the trail in an ant's choice.")
     beta: float = Field(3, ge=0, le=50, description="Weight of a quick option in an ant's choice.")
     learning: bool = Field(True, description="Whether ants lay and follow trails.")
+    risk: Literal["mean", "p90", "nominal"] | None = Field(
+        None,
+        description="Minimize the objective's mean or 90th percentile under failures and varied times, or "
+        "its value with nominal times; by default the mean where there are replications.",
+    )
     effort: float | None = Field(
         None,
         gt=0,
         le=1e9,
         description="The core-seconds that the search paces itself for; by default time limit x workers.",
     )
+
+    @property
+    def statistic(self) -> Statistic | None:
+        """None for a search on nominal times."""
+        return None if self.risk == "nominal" else self.risk
 
 
 class PaperParameters(_Parameters):

@@ -28,15 +28,16 @@ class SearchTask:
     time_limit: float | None = None
     iterations: int | None = None
     workers: int = 1
-    validate: Literal["all", "best"] = "all"
+    validate: Literal["all", "best", "none"] = "all"  # which candidates are replayed
     bound: float = 0.0  # on the objective; reaching it ends the search
     rule_plans: tuple[Plan, ...] = ()  # `aco` is never worse than these
+    foresee: Callable[[Plan], float] | None = None  # what ranks a plan in place of its nominal objective
     listener: Listener = field(default_factory=Listener)
 
 
 class Candidate(NamedTuple):
     plan: Plan
-    score: Score  # from the simulation
+    score: Score  # from the simulation, or with the value that the task foresees
     planned_makespan: float  # from the search's own timing
 
 

@@ -118,14 +118,22 @@ class Contest:
 
     def _run_colony(self, colony: str, parameters: ColonyParameters | PaperParameters) -> None:
         self._watcher.stage(colony)
+        if isinstance(parameters, ColonyParameters):
+            parameters = parameters.model_copy(update={"risk": self._risk(parameters)})
         with insistent_interrupts():
             outcome = _search(self._task(colony), parameters)
         self._interrupted = outcome.interrupted
         try:
-            self._enter_colony(colony, outcome, self._choose(colony, outcome))
+            self._enter_colony(colony, outcome, self._choose(parameters, outcome))
         except KeyboardInterrupt:
             self._interrupted = True
             self._enter_colony(colony, outcome, outcome.best[0])
+
+    def _risk(self, parameters: ColonyParameters) -> str | None:
+        """None where nominal times are all there is to search on, or to judge by."""
+        if not self._shop.has_randomness:
+            return None
+        return parameters.risk or ("mean" if self._replications else None)
 
     def _task(self, colony: str) -> SearchTask:
         settings = self._settings
@@ -156,16 +164,14 @@ class Contest:
         share = max((used / budget for used, budget in budgets if budget), default=1.0)
         self._watcher.progress(min(share, 1.0), point.best)
 
-    def _choose(self, colony: str, outcome: SearchOutcome) -> Candidate:
-        """The best plan on paper need not be the best on a floor where things go wrong."""
-        candidates = list(outcome.best)
-        if colony == COLONY:
-            to_match = self._rule_scores[self._best_rule()]
-            candidates = [candidate for candidate in candidates if candidate.score <= to_match]
-        if self._interrupted or len(candidates) < 2 or not (self._replications and self._shop.has_randomness):
+    def _choose(self, parameters: ColonyParameters | PaperParameters, outcome: SearchOutcome) -> Candidate:
+        """The search's best plan need not be the best in the simulation's futures, or as priorities."""
+        statistic = parameters.statistic if isinstance(parameters, ColonyParameters) else "mean"
+        is_replicated = self._replications and self._shop.has_randomness and not self._interrupted
+        if not statistic or not is_replicated or len(outcome.best) < 2:
             return outcome.best[0]
         self._watcher.stage("Choosing a plan")
-        return most_robust(self._shop, candidates, "mean", self._settings, self._watcher)
+        return most_robust(self._shop, outcome.best, statistic, self._settings, self._watcher)
 
     def _enter_colony(self, colony: str, outcome: SearchOutcome, chosen: Candidate) -> None:
         record = replace(
@@ -197,6 +203,10 @@ def _search(task: SearchTask, parameters: ColonyParameters | PaperParameters) ->
         from fmssim.search.paper import run_paper_colony
 
         return run_paper_colony(task, parameters)
+    if parameters.statistic:
+        from fmssim.search.risk.colony import run_robust_colony
+
+        return run_robust_colony(task, parameters, parameters.statistic)
     from fmssim.search.colony import run_colony
 
     return run_colony(task, parameters)

@@ -123,8 +123,9 @@ def test_without_replications_the_best_plan_on_paper_is_kept(two_plans):
     assert fmssim.solve(fragile_or_steady(), "aco-2003", replications=0).makespan == 10
 
 
-def test_aco_chooses_no_plan_that_is_worse_than_a_rule_on_paper(two_plans):
-    assert fmssim.solve(fragile_or_steady(), "aco").makespan == 10
+@pytest.mark.parametrize(("risk", "makespan"), [("mean", 11), ("p90", 11), ("nominal", 10)])
+def test_aco_gives_up_the_best_plan_on_paper_unless_it_searches_on_nominal_times(two_plans, risk, makespan):
+    assert fmssim.solve(fragile_or_steady(), "aco", parameters={"risk": risk}).makespan == makespan
 
 
 def test_plans_are_chosen_on_replications_of_their_own(two_plans, monkeypatch):

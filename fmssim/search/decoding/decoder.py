@@ -195,7 +195,7 @@ def _work(
 def _set_up(problem: Problem, state: State, heeds: Heeds, tour: Tour, node: int, option: int) -> None:
     routes = problem.routes
     machine = routes.machine[option]
-    time = _setup_time(problem, state, option)
+    time = setup_time(problem, state, option)
     state.family[machine], state.setup_row[machine] = routes.family[option], problem.setups.row[option]
     if not (heeds.hours or heeds.crews or heeds.equipment):
         state.free[machine] += time
@@ -208,7 +208,7 @@ def _set_up(problem: Problem, state: State, heeds: Heeds, tour: Tour, node: int,
 
 
 @inlined
-def _setup_time(problem: Problem, state: State, option: int) -> int:
+def setup_time(problem: Problem, state: State, option: int) -> int:
     setups, machine = problem.setups, problem.routes.machine[option]
     listed = setups.times[np.uint64(state.setup_row[machine] + setups.column[option])]
     unlisted = setups.unlisted[option, np.uint64(listed & 1)]
@@ -220,7 +220,7 @@ def _setup_time(problem: Problem, state: State, option: int) -> int:
 def preparation_time(problem: Problem, state: State, option: int) -> int:
     """About how long an option's machine would now take to set up and change tools for it."""
     routes = problem.routes
-    time = _setup_time(problem, state, np.uint64(option)) if problem.has_setups else 0
+    time = setup_time(problem, state, np.uint64(option)) if problem.has_setups else 0
     if problem.has_tools:
         time += change_time(problem.tooling, state, routes.machine[option], routes.toolset[option])
     return time

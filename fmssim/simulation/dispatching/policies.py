@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from fmssim.model.errors import InputError
 from fmssim.model.plan import PROCESS, Plan
+from fmssim.model.ticks import TICKS_PER_UNIT
 from fmssim.simulation.dispatching.queues import Ranking
 from fmssim.simulation.dispatching.routing import (
     MachineChoice,
@@ -28,6 +29,8 @@ from fmssim.simulation.dispatching.workplace import Workplace
 from fmssim.simulation.floor.floor import Floor
 from fmssim.simulation.floor.wording import operation_name
 
+PLAN_WEIGHT = 0.1  # of how much later a plan has a part, against the time of an empty trip
+
 
 class Policy(NamedTuple):
     ranking: Ranking
@@ -47,7 +50,10 @@ def rule_policy(rule: str | Rule, machine_choice: str) -> Policy:
 
 
 def plan_policy(floor: Floor, plan: Plan) -> Policy:
-    """Each operation keeps its option, and is the more urgent the higher it stands in the plan."""
+    """Each operation keeps its option, and is the more urgent the higher it stands in the plan.
+
+    A plan saves empty trips, which its order alone would not once that is disturbed. So vehicles weigh them.
+    """
     shop = floor.shop
     planned = [(step[2], step[3]) for step in plan.steps.tolist() if step[0] == PROCESS]
     ranks = {operation: rank for rank, (operation, _) in enumerate(planned)}
@@ -65,8 +71,10 @@ def plan_policy(floor: Floor, plan: Plan) -> Policy:
             to_come.pop()
         return ranks[to_come[-1]] if to_come else inf
 
-    ranking = Ranking(lambda part: ranks[part.step], is_steady=True)
-    return Policy(ranking, lambda _, part: options[part.step], next_use)
+    work = sum(option.time for option in options.values()) or 1
+    turn = PLAN_WEIGHT * work / (max(len(options), 1) * len(shop.machines) * TICKS_PER_UNIT)
+    ranking = Ranking(lambda part: turn * ranks[part.step], is_steady=True)
+    return Policy(ranking, lambda _, part: options[part.step], next_use, weighs_trips=True)
 
 
 def _checked(rule: Rule) -> Rule:

@@ -1,0 +1,1 @@
+"""Searching for the plan that does best under failures and varied times."""

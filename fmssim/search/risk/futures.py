@@ -1,0 +1,99 @@
+"""The sampled futures that a search is judged on, as arrays for kernels.
+
+They come in bundles. A kernel times one plan in all the futures of a bundle side by side.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import takewhile
+from typing import NamedTuple
+
+import numpy as np
+
+from fmssim.model.disturbances import SEARCHED, Disturbances, draw_disturbances, leg_to
+from fmssim.model.hours import merge_intervals
+from fmssim.model.shop import Failures, Interval, Machine, Shop
+from fmssim.search.gates import firsts
+from fmssim.search.hours import Hours, build_hours
+from fmssim.search.kernels.handles import handle
+from fmssim.search.kernels.jit import Floats
+from fmssim.search.risk.lanes import WIDTH
+
+_MOST_BUNDLES = 16
+_MOST_DRAWS = 300_000  # over all futures, unless one bundle needs more
+_MOST_REPAIRS = 100  # of one machine in one future
+_OVERRUN = 2  # no plan worth judging takes longer than this many times what is expected
+_BY_WORKER = ("period", "per_period", "slot_bits", "first_slot")  # of the hours
+
+
+class Futures(NamedTuple):
+    # Factors by bundle, operation or leg, and future. Where times are nominal, one row of ones serves all.
+    processing: Floats
+    empty_travel: Floats
+    loaded_travel: Floats
+    hours: Hours  # all the workers, once for each future, with its repairs as downtime
+
+
+def draw_futures(shop: Shop, seed: int, makespan: int) -> Futures:
+    """As many as are quick to draw. `makespan` is that of some plan with nominal times."""
+    horizon = _horizon(shop, makespan)
+    shop = replace(shop, machines=tuple(_with_few_failures(machine, horizon) for machine in shop.machines))
+    legs = leg_to(len(shop.operations)) if shop.transport and shop.travel_variability else 0
+    repairs = sum(horizon // sum(machine.failures) for machine in shop.machines if machine.failures)
+    draws = len(shop.operations) + 2 * legs + 4 * repairs + 10 * len(shop.workers)
+    count = WIDTH * min(max(_MOST_DRAWS // (WIDTH * draws), 1), _MOST_BUNDLES)
+    return futures_of(
+        shop, [draw_disturbances(shop, seed, number, SEARCHED) for number in range(count)], horizon
+    )
+
+
+def futures_of(shop: Shop, drawn: Sequence[Disturbances], horizon: int) -> Futures:
+    """Whole bundles of them. No machine fails after the horizon."""
+    downtime = [
+        _with_repairs(worker.downtime, future.repairs.get(index, ()), horizon)
+        for future in drawn
+        for index, worker in enumerate(shop.workers)
+    ]
+    hours = build_hours(shop)
+    return handle(
+        Futures(
+            processing=_bundled([future.processing for future in drawn]),
+            empty_travel=_bundled([future.empty_travel for future in drawn]),
+            loaded_travel=_bundled([future.loaded_travel for future in drawn]),
+            hours=hours._replace(
+                **{name: np.tile(getattr(hours, name)[:-1], len(drawn)) for name in _BY_WORKER},
+                first_downtime=firsts(map(len, downtime)),
+                downtime=np.array([stop for own in downtime for stop in own], np.int64).reshape(-1, 2),
+            ),
+        )
+    )
+
+
+def availability(machine: Machine) -> float:
+    """The share of the time for which it is not under repair."""
+    return machine.failures.mtbf / sum(machine.failures) if machine.failures else 1.0
+
+
+def _horizon(shop: Shop, makespan: int) -> int:
+    repair = max((machine.failures.mttr for machine in shop.machines if machine.failures), default=0)
+    period = max((worker.calendar.period for worker in shop.workers if worker.calendar), default=0)
+    return int(_OVERRUN * (makespan / min(map(availability, shop.machines)) + repair)) + period
+
+
+def _with_few_failures(machine: Machine, horizon: int) -> Machine:
+    """Very many short repairs are drawn as fewer and longer ones, which take the same share of the time."""
+    if not machine.failures:
+        return machine
+    scale = horizon // (_MOST_REPAIRS * sum(machine.failures)) + 1
+    return replace(machine, failures=Failures(machine.failures.mtbf * scale, machine.failures.mttr * scale))
+
+
+def _with_repairs(
+    downtime: Iterable[Interval], repairs: Iterable[Interval], horizon: int
+) -> tuple[Interval, ...]:
+    return merge_intervals([*downtime, *takewhile(lambda repair: repair[0] < horizon, repairs)])
+
+
+def _bundled(factors: Sequence[Sequence[float]]) -> Floats:
+    by_future = np.array([own or (1.0,) for own in factors], np.float64)
+    return np.ascontiguousarray(by_future.reshape(len(factors) // WIDTH, WIDTH, -1).transpose(0, 2, 1))
