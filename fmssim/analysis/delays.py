@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from fmssim.analysis.history import History, grouped
 from fmssim.analysis.scarcity import Scarcity
-from fmssim.analysis.spans import Ints, Spans, first_come, ints
+from fmssim.analysis.spans import Ints, Spans, first_come, ints, union
 from fmssim.analysis.states import States
+from fmssim.model.plan import NONE
 from fmssim.model.shop import PoolKey
 
 Reason = Literal["component", "queue", "changeover", "closed", "unit", "person", "vehicle", "turn", "resting"]
@@ -76,17 +78,30 @@ class _Delays:
         layers = {Cause("closed", machine.name): self._states.closed(machine)}
         layers |= {self._unit(key): self._scarcity.pools[key].shortages[index] for key in pools}
         layers |= {Cause("person", crew): spans for crew, spans in self._states.person_waits[index].items()}
-        yield from self._shares(layers, ~work, rows)
+        yield from _shares(layers, ~work, rows, since, until)
 
     def _for_trip(self, vehicle: int, pools: Sequence[PoolKey], rows: Ints) -> Iterator[Delay]:
-        layers = {self._unit(key): self._scarcity.pools[key].full for key in pools}
-        layers[Cause("vehicle")] = self._history.spans(self._history.lanes[vehicle])
-        yield from self._shares(layers, ~Spans(), rows)
+        """A part waits for a vehicle while all are on a trip, and while its own drives empty to fetch it."""
+        history = self._history
+        since, until = history.ready[rows], history.start[rows]
+        before = history.before_on_resource[rows]
+        is_fetched = (before != NONE) & (history.part[before] == NONE)
+        sent = np.clip(np.where(is_fetched, history.start[before], until), since, until)
+        units = {self._unit(key): self._scarcity.pools[key].full for key in pools}
+        driving = history.spans(history.lanes[vehicle])
+        yield from _shares(units | {Cause("vehicle"): self._fleet_busy}, ~Spans(), rows, since, sent)
+        yield from _shares(units | {Cause("vehicle"): driving}, ~Spans(), rows, sent, until)
+
+    @cached_property
+    def _fleet_busy(self) -> Spans:
+        return ~union(timeline["idle"] for timeline in self._states.vehicles)
 
     def _unit(self, key: PoolKey) -> Cause:
         return Cause("unit", self._history.shop.pools[key].name)
 
-    def _shares(self, layers: dict[Cause, Spans], whole: Spans, rows: Ints) -> Iterator[Delay]:
-        since, until = self._history.ready[rows], self._history.start[rows]
-        for cause, spans in zip((*layers, Cause("turn")), first_come(layers.values(), whole), strict=True):
-            yield Delay(cause, rows, spans.within(since, until))
+
+def _shares(
+    layers: dict[Cause, Spans], whole: Spans, rows: Ints, since: Ints, until: Ints
+) -> Iterator[Delay]:
+    for cause, spans in zip((*layers, Cause("turn")), first_come(layers.values(), whole), strict=True):
+        yield Delay(cause, rows, spans.within(since, until))

@@ -87,10 +87,14 @@ def _comparison(assessment: Assessment, clock: Clock, rule: RunRecord, term: Ter
         if run is wanted
     )
     name, scale = measure(record, clock, term)
-    values = f"a {name} of {scale.amount(getattr(rule, term))} against {scale.amount(getattr(best, term))}"
+    amounts = [scale.amount(getattr(run, term)) for run in (rule, best)]
+    values = f"a {name} of {amounts[0]} against {amounts[1]}"
     orders = f"{counted(other, 'late order')} against {own:,}"
     if other > own:
-        return f"The rule {rule.method} has more late orders than {best.method}, but {values}."
+        return (
+            f"With {best.method} fewer orders are late than with the rule {rule.method}, but they are later: "
+            f"a {name} of {amounts[1]} against {amounts[0]}."
+        )
     details = values if other == own else orders if term == "jobs_late" else f"{orders}, and {values}"
     return f"The rule {rule.method} keeps due dates better than {best.method}: {details}."
 

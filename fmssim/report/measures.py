@@ -73,7 +73,7 @@ def term_columns(assessment: Assessment, clock: Clock, *, brief: bool = False) -
     if shop.has_due_dates and not {"tardiness", "job_tardiness"} & shown:
         shown.add("job_tardiness" if clock.start else "tardiness")
     terms = [column(term) for term in TERM_NAMES if term in shown and term != sole_term(shop.objective)]
-    return [*planners, *columns, *terms] if clock.start else [*columns, *planners, *terms]
+    return [*planners, *columns, *terms] if clock.start else [*columns, *terms, *planners]
 
 
 def figure_columns(assessment: Assessment, clock: Clock) -> list[Column]:

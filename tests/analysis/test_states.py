@@ -1,7 +1,7 @@
 """The states of resources, and the waits of parts, which follow from them."""
 
 from tests.analysis.figures_of import analysis_of, by, states, time_by_state, waits
-from tests.analysis.schedules import CELL, CELL_TRACE, job, process, setup
+from tests.analysis.schedules import CELL, CELL_TRACE, carry, drive, job, process, setup
 
 
 def test_time_by_state():
@@ -126,3 +126,12 @@ def test_an_unlimited_machine_counts_overlapping_work_once_and_is_no_bottleneck(
     )
     assert time_by_state(analysis, "Out") == {"processing": 5}
     assert analysis.figures.bottleneck == ("machine", "M", 1 / 5)
+
+
+def test_a_part_does_not_wait_for_a_vehicle_while_one_stands_idle():
+    trace = [carry("AGV1", 0, 2, "LU", "M", "A"), process("M", 2, 3, "A")]
+    trace += [drive("AGV1", 2, 4, "M", "LU"), carry("AGV1", 4, 6, "LU", "M", "B"), process("M", 6, 7, "B")]
+    jobs = {"A": job(("M", 1)), "B": job(("M", 1))}
+    for vehicles, expected in ((1, {"vehicle": 4}), (2, {"turn": 2, "vehicle": 2})):
+        transport = {"vehicles": vehicles, "return_to_station": False, "travel": {"LU": {"M": 2}}}
+        assert waits(analysis_of(trace, machines=["M"], transport=transport, jobs=jobs), 1) == expected

@@ -53,8 +53,8 @@ def test_compare_ranks_in_the_terminal_and_in_the_files(command_line, pair):
     answer = command_line("compare", pair, "--methods", "lpt, spt", "--objective", "flow_time")
     assert (answer.status, answer.err) == (0, "")
     rows = [line.split() for line in answer.out.splitlines() if line.startswith(("spt", "lpt"))]
-    assert rows == [["spt", "5.5", "0.0%", "10", "1"], ["lpt", "9.5", "72.7%", "10", "0"]]
-    assert "Lower bound on the flow time: 5.5." in answer.out
+    assert rows == [["spt", "5.5", "0.0%", "10", "1", "1"], ["lpt", "9.5", "72.7%", "10", "0", "0"]]
+    assert "Lower bound on the mean flow time: 5.5 min." in answer.out
     assert [run["method"] for run in saved("reports/pair")["runs"]] == ["spt", "lpt"]
     assert "short" in Path("reports/pair/schedule.csv").read_text(encoding="utf-8-sig").splitlines()[1]
 
@@ -135,7 +135,9 @@ def test_an_edited_plan_is_checked_simulated_and_spared(command_line, pair):
     edit_schedule(plan, lambda rows: rows[0].update(start=20, end=21))
     edited = plan.read_bytes()
     answer = command_line("simulate", pair, "--plan", plan)
-    assert "The file's times end at 21. With its choices and order, the floor ends at 10." in answer.out
+    assert (
+        "The file's times end at 21 min. With its choices and order, the floor ends at 10 min." in answer.out
+    )
     assert saved("reports/pair/again")["runs"][0]["flow_time"] == 9.5
     assert command_line("simulate", pair, "--plan", plan, "--out", plan.parent).status == 2
     assert plan.read_bytes() == edited

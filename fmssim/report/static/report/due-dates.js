@@ -31,7 +31,8 @@ function describeDueMark({ start, names, missed }) {
 /** The fullest first. Where some are late, only they are named. */
 function labelsOfDueMark({ names, missed }) {
   if (!missed.length) return [names.join(", "), `${names.length} due`];
-  return [missed.join(", "), `${missed.length} of ${names.length} late`, `${missed.length} late`];
+  const share = missed.length < names.length ? [`${missed.length} of ${names.length} late`] : [];
+  return [missed.join(", "), ...share, `${missed.length} late`];
 }
 
 function drawDueMark(chart, time, y, isMissed, half = 5) {
