@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from fmssim.experiment.run import run_study
     from fmssim.model.errors import FmssimError, InputError, InputWarning, StalledError
     from fmssim.simulation.dispatching.rules import Rule, WaitingPart
-    from fmssim.solving.api import compare, load, simulate, solve
+    from fmssim.solving.api import compare, load, replan, simulate, solve
     from fmssim.solving.result import Result
 
 __all__ = [
@@ -22,6 +22,7 @@ __all__ = [
     "WaitingPart",
     "compare",
     "load",
+    "replan",
     "run_study",
     "simulate",
     "solve",
@@ -38,6 +39,7 @@ _HOMES = {
     "WaitingPart": "simulation.dispatching.rules",
     "compare": "solving.api",
     "load": "solving.api",
+    "replan": "solving.api",
     "run_study": "experiment.run",
     "simulate": "solving.api",
     "solve": "solving.api",

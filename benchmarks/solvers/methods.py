@@ -45,7 +45,7 @@ def run_trial(instance: Instance, trial: Trial) -> Run:
         return Run(found)
     violations = [*found.violations, *map(str, audit(instance.scenario, run.trace))]
     if not violations:
-        value, makespan = score(instance.shop, outcome(instance.shop, run.trace))
+        value, _, makespan = score(instance.shop, outcome(instance.shop, run.trace))
         if instance.known.comparable(value) >= (instance.known.lower_bound or 0):
             return run._replace(outcome=replace(found, value=value, makespan=makespan))
         violations = [f"the value {value} is below the lower bound {instance.known.lower_bound}"]

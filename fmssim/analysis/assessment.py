@@ -3,9 +3,10 @@
 from functools import cached_property
 
 from fmssim.analysis.figures import gap
+from fmssim.analysis.history import rows_in
 from fmssim.analysis.risk import Risk, best_rule, risks
 from fmssim.analysis.run import Analysis
-from fmssim.model.build import build_shop
+from fmssim.model.build import build_shop, with_stops
 from fmssim.model.records import ResultRecord
 from fmssim.model.shop import Shop
 
@@ -21,12 +22,17 @@ class Assessment:
 
     @cached_property
     def shop(self) -> Shop:
-        return self._shop or build_shop(self.record.scenario)
+        record = self.record
+        if record.replanning:
+            tools = (row.tool for run in record.runs for row in run.activities if row.tool)
+            return with_stops(build_shop(record.scenario, tools), record.replanning.stops)
+        return self._shop or build_shop(record.scenario)
 
     @cached_property
     def analyses(self) -> list[Analysis]:
         """By run."""
-        return [Analysis(self.shop, run.activities) for run in self.record.runs]
+        shop, traces = self.shop, (run.activities for run in self.record.runs)
+        return [Analysis(shop, rows_in(shop, trace) if self.record.replanning else trace) for trace in traces]
 
     @cached_property
     def risks(self) -> list[Risk]:

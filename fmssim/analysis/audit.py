@@ -11,6 +11,7 @@ from fmssim.analysis.checks.vehicles import check_vehicles
 from fmssim.analysis.checks.violation import Violation
 from fmssim.analysis.checks.work import Schedule
 from fmssim.model.collector import collector_paused
+from fmssim.model.records import Replanning
 from fmssim.model.scenario import Scenario
 from fmssim.model.trace import Trace
 
@@ -30,15 +31,22 @@ CHECKS = (
 
 
 @collector_paused()
-def audit(scenario: Scenario, trace: Trace) -> list[Violation]:
+def audit(scenario: Scenario, trace: Trace, replanning: Replanning | None = None) -> list[Violation]:
     """What is wrong with a schedule, whose rows may be in any order. Empty when it obeys every rule.
 
     Rows with unknown names or impossible times are reported alone, since all else would follow from them.
+    In a replanned schedule, what began before that time is fact: it is not judged, but the rest must fit it.
     """
-    facts = Facts(scenario)
+    facts = Facts(scenario, replanning, trace)
     violations = list(check_rows(facts, trace))
     if violations:
         return violations
     schedule = Schedule(facts, trace)
     violations = [violation for check in CHECKS for violation in check(facts, schedule)]
+    if facts.now:
+        works = (
+            work for works in (*schedule.machines.values(), *schedule.vehicles.values()) for work in works
+        )
+        past = {row for work in works if work.start < facts.now for row in work.rows}
+        violations = [one for one in violations if not (one.rows and past.issuperset(one.rows))]
     return sorted(violations, key=lambda violation: (violation.rows, violation.rule))

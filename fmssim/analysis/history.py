@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from fmssim.analysis.spans import Ints, Spans, ints
 from fmssim.model.plan import NONE
 from fmssim.model.shop import Shop
-from fmssim.model.trace import Kind, Trace
+from fmssim.model.trace import Activity, Kind, Trace
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
 TOOL_CHANGES: tuple[Kind, ...] = ("attach", "detach")
@@ -231,6 +231,21 @@ class History:
         before = self._blank()
         before[rows[1:]] = np.where(owner[rows[1:]] == owner[rows[:-1]], rows[:-1], NONE)
         return before
+
+
+def rows_in(shop: Shop, trace: Trace) -> Trace:
+    """Without what a replanned run's past holds of parts and operations that the shop no longer has."""
+    numbers = {
+        (part.job, part.number): range(first, first + len(part.operations))
+        for part in shop.parts
+        for first in [shop.operation_number(part.operations.start)]
+    }
+
+    def is_in(row: Activity) -> bool:
+        own = numbers.get((row.job or "", row.part or 0))
+        return row.job is None or (own is not None and (row.operation is None or row.operation in own))
+
+    return list(filter(is_in, trace))
 
 
 def grouped(rows: Ints, keys: Sequence[int] | Ints) -> Iterator[tuple[int, Ints]]:

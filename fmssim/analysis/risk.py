@@ -48,7 +48,7 @@ def risks(record: ResultRecord) -> list[Risk]:
 
 def standing(replications: Sequence[Replication], statistic: Statistic) -> Score:
     """What a way of running the floor is ranked by."""
-    return summed_up([Score(one.objective, one.makespan) for one in replications], statistic)
+    return summed_up([Score(one.objective, one.moves, one.makespan) for one in replications], statistic)
 
 
 def _objective_values(replications: Sequence[Replication]) -> tuple[float, ...]:

@@ -10,7 +10,7 @@ import typer
 from fmssim.cli.experiment import experiment
 from fmssim.cli.failures import with_exit_status
 from fmssim.cli.files import check, convert, example, report, schema
-from fmssim.cli.scheduling import compare, run, simulate
+from fmssim.cli.scheduling import compare, replan, run, simulate
 from fmssim.version import __version__
 
 app = typer.Typer(
@@ -20,7 +20,7 @@ app = typer.Typer(
     no_args_is_help=True,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (run, compare, simulate, check, report, convert, experiment, example, schema):
+for command in (run, compare, simulate, replan, check, report, convert, experiment, example, schema):
     app.command()(with_exit_status(command))
 
 

@@ -64,13 +64,21 @@ def _size(shop: "Shop") -> str:
 def _check_schedule(source: "Source", path: Path) -> None:
     from fmssim.analysis.audit import audit
     from fmssim.analysis.figures import completions
+    from fmssim.analysis.history import rows_in
     from fmssim.model.objective import makespan
+    from fmssim.model.records import Replanning
 
     scenario = source.scenario
     schedule = source.read_schedule(path)
-    violations = audit(scenario, schedule.trace)
+    replanning = None
+    if schedule.replanned_at is not None:
+        replanning = Replanning(
+            schedule.replanned_at, stops=source.replanning.stops if source.replanning else ()
+        )
+        say(f"What began before it was replanned, at {number(replanning.at)} {scenario.time_unit}, is fact.")
+    violations = audit(scenario, schedule.trace, replanning)
     if not violations:
-        end = makespan(source.shop, completions(source.shop, schedule.trace))
+        end = makespan(source.shop, completions(source.shop, rows_in(source.shop, schedule.trace)))
         say(f"{path} obeys the rules. Its makespan is {number(end)} {scenario.time_unit}.")
         return
     say(f"{path} breaks the rules in {counted(len(violations), 'place')}:")
@@ -101,7 +109,9 @@ def report(
     write_atomically(folder / REPORT_FILE, render_report(record))
     say(f"Report: {folder / REPORT_FILE}")
     if workbook:
-        write_schedule(record.scenario, record.runs[0].activities, folder / WORKBOOK_FILE)
+        write_schedule(
+            record.scenario, record.runs[0].activities, folder / WORKBOOK_FILE, record.replanned_at
+        )
         say(f"Workbook: {folder / WORKBOOK_FILE}")
 
 

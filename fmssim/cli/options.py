@@ -58,6 +58,25 @@ SEARCHING: Flags = {
     ],
 }
 
+REPLANNING: Flags = {
+    "scenario": Annotated[
+        Path | None,
+        _option("NEW", "The scenario as it is now: new, changed and cancelled jobs, new downtime."),
+    ],
+    "progress": Annotated[
+        Path | None, _option("FILE", "The schedule with real times typed in, or a table of what was done.")
+    ],
+    "freeze": Annotated[
+        str | None, _option("LENGTH", "Operations planned to begin this soon keep their machine and order.")
+    ],
+    "down": Annotated[
+        list[str] | None,
+        _option(
+            "NAME=SPAN", "A machine or person stops: for a length, until a date, or FROM..TO. Repeatable."
+        ),
+    ],
+}
+
 READING: Flags = {
     "columns": Annotated[
         list[str] | None,

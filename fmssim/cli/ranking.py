@@ -8,6 +8,7 @@ from fmssim.analysis.statistics import Estimate
 from fmssim.cli.terminal import say, say_table
 from fmssim.model.records import ResultRecord, RunRecord
 from fmssim.model.ticks import to_ticks
+from fmssim.report.changes import Changes
 from fmssim.report.clock import Clock, Scale
 from fmssim.report.findings import SAFE_CHANCE, Findings, optimal
 from fmssim.report.measures import Measure, measure, term_columns
@@ -23,6 +24,9 @@ def show_ranking(assessment: Assessment) -> None:
     say(f"{record.scenario.name}: ranked by {formula}{statistic if spread else ''}")
     if clock.start and not record.runs[0].violations:
         say(findings.calm_outcome() if spread else capital(findings.outcome()))
+    if record.replanning and not record.runs[0].violations:
+        for sentence in Changes(assessment, record.replanning, clock).sentences():
+            say(sentence)
     say()
     if spread:
         _show_risks(spread, objective.scale._replace(is_exact=False))

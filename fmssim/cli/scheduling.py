@@ -1,4 +1,4 @@
-"""The commands that run the floor: `run`, `compare` and `simulate`."""
+"""The commands that run the floor: `run`, `compare`, `simulate` and `replan`."""
 
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -14,7 +14,17 @@ from fmssim.cli.failures import (
     first_interrupt_held,
     settings_named_as_flags,
 )
-from fmssim.cli.options import COLONIES, READING, RUNNING, SEARCHING, Out, ScenarioFile, given, with_flags
+from fmssim.cli.options import (
+    COLONIES,
+    READING,
+    REPLANNING,
+    RUNNING,
+    SEARCHING,
+    Out,
+    ScenarioFile,
+    given,
+    with_flags,
+)
 from fmssim.cli.terminal import say, tell
 from fmssim.solving.folders import (
     OUTPUT_FILES,
@@ -26,9 +36,11 @@ from fmssim.solving.folders import (
     default_folder,
     is_among,
     prepare_folder,
+    replanning_folder,
 )
 
 if TYPE_CHECKING:
+    from fmssim.solving.replanning.request import ReplanRequest
     from fmssim.solving.requests import MethodRequest, PlanRequest
 
 _METHODS = (
@@ -86,6 +98,39 @@ def simulate(
     _carry_out(request, out or _folder_apart_from_inputs(source.scenario.name, request.inputs))
 
 
+@with_flags(REPLANNING, RUNNING, SEARCHING, COLONIES, READING)
+def replan(
+    result: Annotated[Path, typer.Argument(metavar="RESULT", help="The result.json of the plan so far.")],
+    at: Annotated[str, typer.Option(metavar="TIME", help="Now: a date and time, or a time since the start.")],
+    method: Annotated[str, typer.Option("--method", metavar="NAME", help=_METHODS)] = "aco",
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Default: a new folder reports/<name>/replan-N/.")
+    ] = None,
+    **flags: Any,
+) -> None:
+    """Plan anew from a time on, after a breakdown, new orders or real progress."""
+    from fmssim.formats.results import read_result
+    from fmssim.solving.replanning.news import read_news
+    from fmssim.solving.replanning.request import ReplanRequest
+    from fmssim.solving.settings import Settings, checked
+    from fmssim.solving.source import Source, read_source
+
+    with settings_named_as_flags():
+        settings = checked(
+            Settings, {**given(flags, RUNNING, SEARCHING), "parameters": given(flags, COLONIES)}
+        )
+        earlier, reading = read_result(result), given(flags, READING)
+        if flags["scenario"]:
+            source = read_source(flags["scenario"], **reading)
+        elif reading.keys() - ({"decimal", "date_order", "encoding"}):
+            fail("--column, --set, --choices and --layout apply to a --scenario; add one", BAD_INPUT)
+        else:
+            source = Source(earlier.scenario, result, reading)
+        news = read_news(earlier, source, at, flags["freeze"] or 0, flags["down"] or (), flags["progress"])
+        request = ReplanRequest(earlier, result, news, method, settings)
+    _carry_out(request, out or replanning_folder(source.scenario.name))
+
+
 def _study_methods(
     scenario: Path, methods: list[str] | None, out: Path | None, flags: Mapping[str, Any]
 ) -> None:
@@ -108,7 +153,7 @@ def _folder_apart_from_inputs(name: str, inputs: tuple[Path, ...]) -> Path:
     return folder / "again" if any(is_among(folder / file, inputs) for file in OUTPUT_FILES) else folder
 
 
-def _carry_out(request: "MethodRequest | PlanRequest", folder: Path) -> None:
+def _carry_out(request: "MethodRequest | PlanRequest | ReplanRequest", folder: Path) -> None:
     from fmssim.cli.progress import progress_bar
     from fmssim.cli.ranking import show_ranking
 

@@ -20,9 +20,9 @@ from fmssim.formats.writing.activity_rows import KINDS, activity_row, row_activi
 from fmssim.model.build import build_shop
 from fmssim.model.collector import collector_paused
 from fmssim.model.errors import Fault, InputError
-from fmssim.model.objective import TERMS, Ending, measures, weighted_sum, weights
+from fmssim.model.objective import ALL_TERMS, TERMS, Ending, measures, weighted_sum, weights
 from fmssim.model.reading import Remarks, TableReading
-from fmssim.model.records import Replication, ResultRecord, RunRecord
+from fmssim.model.records import Replanning, Replication, ResultRecord, RunRecord
 from fmssim.model.scenario import Scenario
 from fmssim.model.ticks import to_ticks
 from fmssim.model.trace import Trace
@@ -59,6 +59,7 @@ class _Stored(TypedDict):
     version: NotRequired[str]
     command: NotRequired[str]
     interrupted: NotRequired[bool]
+    replanning: NotRequired[Replanning | None]
 
 
 class _StoredRemarks(TypedDict, total=False):
@@ -71,6 +72,8 @@ def write_result(record: ResultRecord, path: FilePath, figures: Sequence[Mapping
     """`figures` holds further data for each run. It is stored for other programs, and not read back."""
     data = {"format": FORMAT, **{field.name: getattr(record, field.name) for field in fields(record)}}
     del data["runs"]
+    if not record.replanning:
+        del data["replanning"]
     data |= asdict(record.scenario.remarks)
     data["scenario"] = record.scenario.to_data()
     extras = figures or [{}] * len(record.runs)
@@ -105,7 +108,12 @@ def read_result(path: FilePath) -> ResultRecord:
         remarks = Remarks(**_checked(TypeAdapter(_StoredRemarks), data, (), source))
         document = Document(stored["scenario"], lambda path: "scenario")
         scenario = validate(document, Origin(source, quiet=True)).with_remarks(remarks)
-        runs = tuple(_read_run(run, at, scenario, source) for at, run in enumerate(stored["runs"]))
+        replanning = stored.get("replanning")
+        if replanning and not all(0 <= index < len(replanning.bookings) for index in replanning.moved):
+            raise InputError([_damage(("replanning", "moved"), "no such booking")], source)
+        runs = tuple(
+            _read_run(run, at, scenario, source, bool(replanning)) for at, run in enumerate(stored["runs"])
+        )
     bound = stored["lower_bound"] * weights(scenario.objective).get("makespan", 0)
     return ResultRecord(
         **{"objective_bound": bound, "version": "", **stored, "scenario": scenario, "runs": runs}
@@ -140,11 +148,13 @@ def _damage(path: tuple[str | int, ...], problem: str) -> Fault:
     return Fault(dotted(path), f"{problem}; the result is damaged, so run the scenario again")
 
 
-def _read_run(data: dict[str, Any], at: int, scenario: Scenario, source: str) -> RunRecord:
+def _read_run(
+    data: dict[str, Any], at: int, scenario: Scenario, source: str, is_replanned: bool
+) -> RunRecord:
     """Terms that a file leaves out, as format 1 does, are worked out from the activities."""
     rows = _checked(TypeAdapter(list[_Row]), data.get("activities"), ("runs", at, "activities"), source)
     trace = [row_activity(row) for row in rows if row["kind"] in KINDS]
-    for index, problem in reference_faults(scenario, trace):
+    for index, problem in reference_faults(scenario, trace, is_replanned):
         raise InputError([_damage(("runs", at, "activities", index), problem)], source)
     if not trace:
         raise InputError([_damage(("runs", at, "activities"), "no activities")], source)
@@ -175,7 +185,7 @@ def _completed(replication: Replication, stored: Mapping[str, Any], scenario: Sc
         late = (scenario.jobs[name] for name in replication.late_jobs if name in scenario.jobs)
         replication = replace(replication, jobs_late=fsum(job.weight for job in late))
     if "objective" not in stored:
-        values = {term: getattr(replication, term) for term in TERMS}
+        values = {term: getattr(replication, term) for term in ALL_TERMS}
         replication = replace(replication, objective=weighted_sum(scenario.objective, values))
     return replication
 

@@ -39,10 +39,23 @@ from fmssim.model.errors import InputError
 from fmssim.model.scenario import Scenario
 from fmssim.model.trace import Activity, Trace
 
-__all__ = ["Schedule", "activity_rows", "read_schedule", "schedule_csv", "write_schedule"]
+__all__ = [
+    "IDLE_KINDS",
+    "REPLANNED_AT",
+    "NameFinder",
+    "Schedule",
+    "activity_rows",
+    "kind_in",
+    "read_schedule",
+    "schedule_csv",
+    "write_schedule",
+]
 
-_SCHEDULE = Columns(dict.fromkeys(FIELDS, ""), ("kind", "resource", "start", "end"), ("start", "end"))
-_IDLE_KINDS = ("down", "blocked", "starved", "idle", "off_shift", "failure", "repair", "waiting")
+REPLANNED_AT = "replanned_at"  # a column that only a replanned schedule has
+_SCHEDULE = Columns(
+    dict.fromkeys([*FIELDS, REPLANNED_AT], ""), ("kind", "resource", "start", "end"), ("start", "end")
+)
+IDLE_KINDS = ("down", "blocked", "starved", "idle", "off_shift", "failure", "repair", "waiting")
 _WORK_COLUMNS = ("kind", "job", "part", "operation", "name", "tools", "tool", "from", "to")
 _VEHICLE_COLUMNS = ("kind", "job", "part", "from", "to")
 
@@ -51,25 +64,31 @@ class Schedule(NamedTuple):
     trace: list[Activity]  # by start, and in the file's order between equals
     places: list[str]  # where each activity stands in the file
     warnings: tuple[str, ...] = ()  # about the file
+    replanned_at: float | None = None
 
 
-def write_schedule(scenario: Scenario, trace: Trace, path: FilePath) -> None:
+def write_schedule(
+    scenario: Scenario, trace: Trace, path: FilePath, replanned_at: float | None = None
+) -> None:
     """A .csv file, or an .xlsx workbook that adds a work list for each machine, vehicle and person."""
     ending = Path(path).suffix.lower()
     if ending == ".csv":
-        write_atomically(path, schedule_csv(scenario, trace))
+        write_atomically(path, schedule_csv(scenario, trace, replanned_at))
     elif ending == ".xlsx":
         rows = _flat_rows(scenario, trace)
-        table = [schedule_columns(scenario), *(list(row.values()) for row in rows)]
+        table = _table(scenario, rows, replanned_at)
         write_sheets([("schedule", table), *_work_lists(scenario, rows).items()], path)
     else:
         raise InputError("a schedule is written as .csv or .xlsx; choose one of these endings", str(path))
 
 
-def schedule_csv(scenario: Scenario, trace: Trace) -> bytes:
-    return csv_file(
-        [schedule_columns(scenario), *(list(row.values()) for row in _flat_rows(scenario, trace))]
-    )
+def schedule_csv(scenario: Scenario, trace: Trace, replanned_at: float | None = None) -> bytes:
+    return csv_file(_table(scenario, _flat_rows(scenario, trace), replanned_at))
+
+
+def _table(scenario: Scenario, rows: list[dict[str, Any]], replanned_at: float | None) -> list[list[Any]]:
+    heading, cell = ([], []) if replanned_at is None else ([REPLANNED_AT], [replanned_at])
+    return [[*schedule_columns(scenario), *heading], *([*row.values(), *cell] for row in rows)]
 
 
 def _flat_rows(scenario: Scenario, trace: Trace) -> list[dict[str, Any]]:
@@ -90,8 +109,11 @@ def _work_lists(scenario: Scenario, rows: list[dict[str, Any]]) -> dict[str, lis
     lists: dict[str, list[list[Any]]] = {name: [[*times, *columns]] for name, columns in headers.items()}
     for row in rows:
         row["machine"] = row["resource"]
-        if row["kind"] == "process":
-            row["name"] = scenario.operations_of(scenario.jobs[row["job"]])[row["operation"] - 1].name
+        if row["kind"] == "process" and (job := scenario.jobs.get(row["job"])):
+            operations = scenario.operations_of(job)
+            row["name"] = (
+                operations[row["operation"] - 1].name if row["operation"] <= len(operations) else None
+            )
         for owner in filter(None, (row["resource"], row.get("person"))):
             lists[owner].append([row.get(column) for column in lists[owner][0]])
     return lists
@@ -111,13 +133,15 @@ def read_schedule(
         notation.decimal = notation.decimal or (None if separator == "," else "comma")
         faults = FaultList(source)
         table = find_table(sheet, _SCHEDULE, faults)
-        found = _RowReader(table, scenario, notation).read() if table else []
+        found, at = _RowReader(table, scenario, notation).read() if table else ([], None)
         if table and notation.settle():
             faults.faults.clear()
-            found = _RowReader(table, scenario, notation).read()
+            found, at = _RowReader(table, scenario, notation).read()
     faults.raise_any()
     found.sort(key=lambda entry: entry[0].start)
-    return Schedule([activity for activity, _ in found], [sheet.place(row) for _, row in found])
+    return Schedule(
+        [activity for activity, _ in found], [sheet.place(row) for _, row in found], replanned_at=at
+    )
 
 
 def _schedule_sheet(source: str, encoding: str | None) -> tuple[Sheet, str]:
@@ -138,11 +162,11 @@ def _as_excel_keeps(name: str) -> str | float:
     return name.casefold()
 
 
-class _Names:
+class NameFinder:
     """Finds the scenario's name that a cell stands for."""
 
-    def __init__(self, kind: str, names: Collection[str]) -> None:
-        self.kind, self.names = kind, names
+    def __init__(self, kind: str, names: Collection[str], *, takes_others: bool = False) -> None:
+        self.kind, self.names, self.takes_others = kind, names, takes_others
         self.retyped: dict[str | float, list[str]] = {}
         for name in names:
             self.retyped.setdefault(_as_excel_keeps(name), []).append(name)
@@ -159,18 +183,32 @@ class _Names:
             raise BadValueError(
                 f"{shown(text)} can be {self.kind} {listed(matches)}; format the column as text"
             )
+        if not matches and self.takes_others:
+            return from_text(text)
         if not matches:
             raise BadValueError(unknown(self.kind, text, self.names))
         return matches[0]
 
 
+def kind_in(cells: dict[str, Any]) -> str:
+    return str(cells.get("kind", "")).lower().replace(" ", "_").replace("set-up", "setup")
+
+
 class _RowReader:
     def __init__(self, table: Table, scenario: Scenario, notation: Notation) -> None:
         self.table, self.notation = table, notation
-        self.names = {kind: _Names(kind, names) for kind, names in names_in(scenario).items()}
+        # A replanned schedule's past may have work that was cancelled since. The audit judges the rest.
+        passing = ("job", "tool", "family") if REPLANNED_AT in table.columns else ()
+        self.names = {
+            kind: NameFinder(kind, names, takes_others=kind in passing)
+            for kind, names in names_in(scenario).items()
+        }
         self.strange_kinds: set[str] = set()
+        self.replanned_at: float | None = None
 
-    def read(self) -> list[tuple[Activity, int]]:
+    def read(self) -> tuple[list[tuple[Activity, int]], float | None]:
+        for row, cells in self.table.records() if REPLANNED_AT in self.table.columns else ():
+            self._note_replanning(row, cells.get(REPLANNED_AT))
         found = [
             (activity, row) for row, cells in self.table.records() if (activity := self._activity(row, cells))
         ]
@@ -179,11 +217,19 @@ class _RowReader:
                 f"rows of these kinds are not used: {listed(sorted(self.strange_kinds))}",
                 self.table.faults.source,
             )
-        return found
+        return found, self.replanned_at
+
+    def _note_replanning(self, row: int, cell: Any) -> None:
+        try:
+            at = self.replanned_at if cell is None else self._value("", "start", cell)
+            if self.replanned_at not in (None, at) or (at or 0) < 0:
+                raise BadValueError(f"{REPLANNED_AT} must be one time in all rows, from 0 on")
+            self.replanned_at = at
+        except BadValueError as error:
+            self.table.fault(row, REPLANNED_AT, str(error))
 
     def _activity(self, row: int, cells: dict[str, Any]) -> Activity | None:
-        kind = str(cells.get("kind", "")).lower().replace(" ", "_").replace("set-up", "setup")
-        if kind not in KINDS:
+        if (kind := kind_in(cells)) not in KINDS:
             self._pass_over(row, kind)
             return None
         values: dict[str, Any] = {"kind": kind}
@@ -204,7 +250,7 @@ class _RowReader:
         return activity
 
     def _pass_over(self, row: int, kind: str) -> None:
-        if kind in _IDLE_KINDS:
+        if kind in IDLE_KINDS:
             return
         if not kind or near_miss(kind, KINDS):
             self.table.fault(row, "kind", unknown("kind", kind, KINDS))

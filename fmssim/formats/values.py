@@ -194,6 +194,14 @@ class Notation:
         start = self.start.replace(tzinfo=self.zone if when.tzinfo else None)
         return (when - start).total_seconds() / SECONDS[self.time_unit], True
 
+    def instant(self, value: object) -> tuple[float, bool]:
+        """A `moment` that is read off a clock, so that 10:30 does not mean so long after the start."""
+        time_, is_date = self.moment(value)
+        bare = value.value if isinstance(value, Measured) else value
+        if self.start and not is_date and (isinstance(bare, time | timedelta) or ":" in str(bare)):
+            raise BadValueError(f"{shown(bare)} has no date; write it like {self.start:%Y-%m-%d} 10:30")
+        return time_, is_date
+
     def date(self, value: object) -> datetime | None:
         """The date and time, or None if the value does not look like one."""
         if isinstance(value, datetime):

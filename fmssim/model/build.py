@@ -1,14 +1,17 @@
 """From a scenario to a shop."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
-from fmssim.model.hours import holidays, hours_of
+from fmssim.model.hours import holidays, hours_of, merge_intervals
+from fmssim.model.records import Stop
 from fmssim.model.routings import Routings, index_of, number
 from fmssim.model.scenario import JobSpec, MachineSpec, Scenario, ToolSpec, TransportSpec, member_names
 from fmssim.model.shop import (
     NO_FAMILY,
     PALLETS,
     Failures,
+    Interval,
     Job,
     Machine,
     Operation,
@@ -23,8 +26,11 @@ from fmssim.model.shop import (
 from fmssim.model.ticks import to_ticks
 
 
-def build_shop(scenario: Scenario) -> Shop:
-    """Number everything in a sound scenario, and spell out its lots, work centres, crews and products."""
+def build_shop(scenario: Scenario, left_tools: Iterable[str] = (), left_families: Iterable[str] = ()) -> Shop:
+    """Number everything in a sound scenario, and spell out its lots, work centres, crews and products.
+
+    Work that the scenario no longer has may have left tools and set-ups on the machines.
+    """
     routings = Routings(scenario)
     jobs, parts, operations = _work(scenario, routings)
     for spec in scenario.machines.values():
@@ -32,6 +38,9 @@ def build_shop(scenario: Scenario) -> Shop:
             number(routings.tools, tool)
         if spec.family:
             number(routings.families, spec.family)
+    for index, names in ((routings.tools, left_tools), (routings.families, left_families)):
+        for name in names:
+            number(index, name)
     machines = tuple(
         machine
         for name, spec in scenario.machines.items()
@@ -60,6 +69,20 @@ def build_shop(scenario: Scenario) -> Shop:
         objective=scenario.objective,
         processing_variability=scenario.variability.processing,
         travel_variability=scenario.variability.travel,
+    )
+
+
+def with_stops(shop: Shop, stops: Sequence[Stop]) -> Shop:
+    """With more downtime for some machines and people."""
+
+    def downtime(one: Machine | Person, group: str) -> tuple[Interval, ...]:
+        own = [(to_ticks(stop.start), to_ticks(stop.end)) for stop in stops if stop.name in (one.name, group)]
+        return merge_intervals([*one.downtime, *own])
+
+    return replace(
+        shop,
+        machines=tuple(replace(one, downtime=downtime(one, one.centre)) for one in shop.machines),
+        people=tuple(one._replace(downtime=downtime(one, one.crew)) for one in shop.people),
     )
 
 
@@ -150,7 +173,7 @@ def _pools(
     def add(key: PoolKey, name: str, size: int | None, users: int) -> None:
         nonlocal units
         if size is not None:
-            pools[key] = Pool(name, range(units, units + min(size, users)))
+            pools[key] = Pool(name, range(units, units + min(size, users)), size)
             units = pools[key].units.stop
 
     add(PALLETS, "a pallet", scenario.pallets, parts)

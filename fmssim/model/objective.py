@@ -22,12 +22,16 @@ class Outcome(Protocol):
     @property
     def changeover(self) -> int: ...
 
+    @property
+    def moves(self) -> int: ...
+
 
 class Ending(NamedTuple):
     """An outcome and nothing else."""
 
     completions: Completions
     changeover: int
+    moves: int = 0
 
 
 def makespan(shop: Shop, completions: Completions) -> float:
@@ -82,6 +86,8 @@ TERMS: dict[Term, Callable[[Shop, Outcome], float]] = {
     "jobs_late": lambda shop, outcome: jobs_late(shop, outcome.completions),
     "changeover": lambda shop, outcome: to_time(outcome.changeover),
 }
+# A replanned run has one more: its operations with another machine or predecessor than in the earlier plan.
+ALL_TERMS: dict[Term, Callable[[Shop, Outcome], float]] = {**TERMS, "moves": lambda _, outcome: outcome.moves}
 DUE_DATE_TERMS: tuple[Term, ...] = ("tardiness", "job_tardiness", "jobs_late")
 
 
@@ -101,7 +107,7 @@ def weighted_sum(objective: Objective, values: Mapping[Term, float]) -> float:
 
 def measures(shop: Shop, outcome: Outcome) -> dict[str, Any]:
     """Every term under its name, and their weighted sum as `objective`: the fields of a record."""
-    values = {term: measure(shop, outcome) for term, measure in TERMS.items()}
+    values = {term: measure(shop, outcome) for term, measure in ALL_TERMS.items()}
     return {
         **{str(term): value for term, value in values.items()},
         "objective": weighted_sum(shop.objective, values),
@@ -109,15 +115,16 @@ def measures(shop: Shop, outcome: Outcome) -> dict[str, Any]:
 
 
 class Score(NamedTuple):
-    """What schedules are ranked by: the shop's objective, and the makespan between equals."""
+    """What schedules are ranked by: the shop's objective, and between equals the moves, then the makespan."""
 
     value: float
+    moves: float
     makespan: float
 
 
 def score(shop: Shop, outcome: Outcome) -> Score:
-    values = {term: TERMS[term](shop, outcome) for term in weights(shop.objective)}
-    return Score(weighted_sum(shop.objective, values), makespan(shop, outcome.completions))
+    values = {term: ALL_TERMS[term](shop, outcome) for term in weights(shop.objective)}
+    return Score(weighted_sum(shop.objective, values), outcome.moves, makespan(shop, outcome.completions))
 
 
 def p90(values: Sequence[float]) -> float:
@@ -132,4 +139,4 @@ def figure_of(values: Sequence[float], statistic: Statistic) -> float:
 def summed_up(scores: Sequence[Score], statistic: Statistic) -> Score:
     """One score for many futures."""
     figure = fmean if statistic == "mean" else p90
-    return Score(figure([one.value for one in scores]), figure([one.makespan for one in scores]))
+    return Score._make(figure(column) for column in zip(*scores, strict=True))

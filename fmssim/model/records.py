@@ -30,6 +30,7 @@ class Replication:
     changeover: float = 0
     objective: float = 0  # the weighted sum of the scenario's terms
     job_ends: tuple[float, ...] = ()  # of the jobs that have work left, in the scenario's order
+    moves: float = 0  # against the earlier plan, if it was replanned
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,7 @@ class RunRecord:
     jobs_late: float = 0
     changeover: float = 0
     objective: float = 0  # the weighted sum of the scenario's terms
+    moves: float = 0  # against the earlier plan, if it was replanned
 
     @property
     def is_rule(self) -> bool:
@@ -93,6 +95,50 @@ class RunRecord:
 
 
 @dataclass(frozen=True)
+class Stop:
+    """Downtime besides the scenario's, which may be that of one member of a work centre or a crew."""
+
+    name: str
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class Booking:
+    """An operation in a plan."""
+
+    job: str
+    part: int
+    operation: int
+    machine: str
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class Promise:
+    """When the earlier plan had a job done."""
+
+    done: float
+    due: float | None
+
+
+@dataclass(frozen=True)
+class Replanning:
+    """What a replanned result knows of the plan before it. What began before `at` is fact."""
+
+    at: float
+    freeze: float = 0
+    real_until: float = 0  # up to here the past was reported, and not just taken from a plan
+    stops: tuple[Stop, ...] = ()  # those of earlier replannings too
+    kept: float = 0  # the objective of keeping the earlier plan and waiting
+    bookings: tuple[Booking, ...] = ()  # the earlier plan
+    promises: dict[str, Promise] = field(default_factory=dict)  # by job of the earlier plan
+    moved: tuple[int, ...] = ()  # the bookings that the best run's `moves` counts, as indices
+    delays: dict[str, dict[str, float]] = field(default_factory=dict)  # by new job: of others, by how much
+
+
+@dataclass(frozen=True)
 class ResultRecord:
     scenario: Scenario  # its `objective` is the one that the runs were ranked by
     runs: tuple[RunRecord, ...]  # best first
@@ -101,6 +147,11 @@ class ResultRecord:
     version: str
     command: str = ""  # gives these runs again
     interrupted: bool = False
+    replanning: Replanning | None = None
+
+    @property
+    def replanned_at(self) -> float | None:
+        return self.replanning.at if self.replanning else None
 
     @property
     def statistic(self) -> Statistic:

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializ
 from fmssim.model.reading import Remarks
 from fmssim.model.ticks import to_ticks, to_time
 
-Term = Literal["makespan", "tardiness", "flow_time", "job_tardiness", "jobs_late", "changeover"]
+Term = Literal["makespan", "tardiness", "flow_time", "job_tardiness", "jobs_late", "changeover", "moves"]
 TimeUnit = Literal["s", "min", "h"]
 
 SECONDS: dict[TimeUnit, int] = {"s": 1, "min": 60, "h": 3600}

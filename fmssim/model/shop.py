@@ -1,9 +1,10 @@
 """The scenario as the simulation and the search read it: indices for names, ticks for times."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from fmssim.model.opening import Opening, Standing
 from fmssim.model.scenario import Objective
 
 Interval = tuple[int, int]  # from its start up to, but not including, its end
@@ -61,6 +62,7 @@ class Pool(NamedTuple):
 
     name: str  # of one unit, as in "waits for a pallet"
     units: range  # numbered across all pools; no more of them than could ever be in use
+    size: int  # as the scenario has it
 
 
 class Tool(NamedTuple):
@@ -143,6 +145,7 @@ class Shop:
     objective: Objective
     processing_variability: float
     travel_variability: float
+    opening: Opening | None = None  # of a shop that is replanned
 
     @property
     def station(self) -> int:
@@ -152,6 +155,22 @@ class Shop:
     def workers(self) -> tuple[Machine | Person, ...]:
         """All that have working hours."""
         return (*self.machines, *self.people)
+
+    @property
+    def standings(self) -> Sequence[Standing]:
+        """By part: how far it has got when planning begins."""
+        if self.opening:
+            return self.opening.parts
+        station = self.station
+        return [Standing(part.operations.start, station, part.release, False, False) for part in self.parts]
+
+    @property
+    def remaining(self) -> Sequence[int]:
+        """The operations that are to be planned."""
+        if not self.opening:
+            return range(len(self.operations))
+        pairs = zip(self.parts, self.opening.parts, strict=True)
+        return [one for part, standing in pairs for one in range(standing.operation, part.operations.stop)]
 
     def operation_number(self, operation: int) -> int:
         """Within its job, from 1, as results give it."""

@@ -24,3 +24,12 @@ class Activity(NamedTuple):
 
 
 Trace = Sequence[Activity]  # in the order in which the activities started
+
+
+class Report(NamedTuple):
+    """A row of real progress: a whole activity, with any pauses in it."""
+
+    activity: Activity  # a process may lack its part, and name a work centre
+    place: str  # in the file
+    is_running: bool  # its end means nothing then
+    is_typed: bool  # it is not just a row of the plan that was left as it stood

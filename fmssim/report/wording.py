@@ -15,6 +15,7 @@ TERM_NAMES: dict[Term, str] = {
     "jobs_late": "weighted count of late orders",
     "flow_time": "mean flow time",
     "changeover": "changeover time",
+    "moves": "count of moved operations",
 }
 _CAUSE_NAMES = {
     "component": "the component {}",

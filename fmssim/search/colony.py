@@ -12,7 +12,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from fmssim.model.objective import Score
+from fmssim.model.objective import Score, score
 from fmssim.model.plan import Plan
 from fmssim.search.ants.base import Errand, Find
 from fmssim.search.ants.choice import ants_for
@@ -22,6 +22,7 @@ from fmssim.search.gates import admitted
 from fmssim.search.judge import Ledger, Verdict, judge
 from fmssim.search.kernels.chance import new_chance
 from fmssim.search.kernels.jit import NEVER, announcing_compilation
+from fmssim.search.local.anneal.restoring import restored
 from fmssim.search.local.budget import Budget
 from fmssim.search.pacing import Pace, set_pace
 from fmssim.search.parameters import ColonyParameters
@@ -63,7 +64,7 @@ class Colony:
         if essence.shop is not task.shop:
             self._decoder = Decoder(task.shop, build_problem(task.shop, ants.separate_trips))
         steps = self._decoder.decode(self._admitted(blank_tour(ants.problem.routes))).plan.steps
-        self._pace = set_pace(ants.habits, effort, len(task.shop.operations), len(steps))
+        self._pace = set_pace(ants.habits, effort, len(task.shop.remaining), len(steps))
         self._budget = Budget(self._pace.work, essence.target(task.bound), np.zeros(1, np.int64))
         self.trails = Trails(self._pace.guides)
 
@@ -75,7 +76,9 @@ class Colony:
         """Have every kernel ready before the clock starts."""
         errand = self._errand(0, ())._replace(budget=self._budget.share(0))
         self._ants.follow(errand)
-        self._ants.walk(errand)
+        tour = self._ants.walk(errand).tour
+        if self._task.shop.opening:
+            restored(self._decoder, tour, errand.budget, errand.chance)
 
     def guides_for(self, ant: int) -> tuple[Guide, ...]:
         return self.trails.guides
@@ -84,14 +87,22 @@ class Colony:
         return self._admitted(tour_of_plan(self._ants.problem.routes, plan))
 
     def walk(self, ant: int, guides: tuple[Guide, ...], to_beat: Score | None) -> Walk:
-        """One ant's whole trip, on any thread. The first ones start from the rules' plans."""
+        """One ant's whole trip, on any thread. The first ones start from the task's plans.
+
+        In a replanning all scouts start from the first of those, and a new best is led back towards it.
+        """
         ants, problem, errand = self._ants, self._ants.problem, self._errand(ant, guides)
-        if ant < len(self._task.rule_plans):
-            tour = self.tour_of(self._task.rule_plans[ant])
+        shop, plans = self._task.shop, self._task.rule_plans
+        if ant < len(plans) or (shop.opening and plans and not errand.guides):
+            tour = self.tour_of(plans[ant if ant < len(plans) else 0])
             find = ants.finish(Find(tour, ants.usual_traits), errand)
         else:
             find = ants.walk(errand)
-        verdict = judge(self._task, self._decoder.decode(find.tour), to_beat)
+        decoded = self._decoder.decode(find.tour)
+        if decoded.moves and (to_beat is None or score(shop, decoded).value <= to_beat.value):
+            find = find._replace(tour=restored(self._decoder, find.tour, errand.budget, errand.chance))
+            decoded = self._decoder.decode(find.tour)
+        verdict = judge(self._task, decoded, to_beat)
         return Walk(verdict, new_guide(problem.routes, find.tour, verdict.candidate.score, find.traits))
 
     def learn(self, ant: int, guide: Guide) -> None:

@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fmssim.model.holds import gives_fixture, takes_fixture
 from fmssim.model.plan import NONE
-from fmssim.model.shop import NO_FIXTURE, PALLETS, Shop
+from fmssim.model.shop import PALLETS, Shop
 from fmssim.search.kernels.jit import Indices, Ints, inlined, kernel
-from fmssim.search.routes import WORK, Routes, is_first, is_last, nodes_of_options
+from fmssim.search.routes import WORK, Routes, first_nodes, is_last, nodes_of_options
 
 # A node takes a unit before its trip or before its work, and gives it back after the part's rest or work.
 AROUND_ALL, AROUND_WORK = range(2)
@@ -24,9 +25,11 @@ class Gates(NamedTuple):
     takes: Ints  # by node and AROUND_ALL or AROUND_WORK: a pool, or NONE
     gives: Ints
     first_unit: Ints  # by pool, and one more entry at the end
+    spare: Ints  # by pool: the units that no one holds at first
+    waits: NDArray[np.bool_]  # by node: whether it begins a part, and so waits for the jobs before its own
     unlimited: NDArray[np.bool_]  # by machine
     job: Ints  # by part
-    parts: Ints  # by job; empty if no job waits for another
+    parts: Ints  # by job, those that are not complete; empty if no job waits for another
     first_before: Ints  # by job, and one more entry at the end
     before: Ints  # the jobs that each waits for
 
@@ -38,33 +41,47 @@ def firsts(counts: Iterable[int], start: int = 0) -> Ints:
 
 def build_gates(shop: Shop, routes: Routes) -> Gates:
     pools = {key: index for index, key in enumerate(shop.pools)}
-    first, last = routes.first_node[:-1], routes.first_node[1:] - 1
+    first = first_nodes(routes)
+    parts = routes.part[first]
+    last = routes.first_node[parts + 1] - 1
+    waits = np.zeros(len(routes.kind), np.bool_)
+    waits[first] = ~np.array([standing.has_begun for standing in shop.standings])[parts]
     takes, gives = np.full((2, len(routes.kind), 2), NONE, np.int64)
     if PALLETS in pools:
-        takes[first, AROUND_ALL] = gives[last, AROUND_ALL] = pools[PALLETS]
+        takes[waits, AROUND_ALL] = gives[last, AROUND_ALL] = pools[PALLETS]
     if shop.fixtures:
         work = np.flatnonzero(routes.kind == WORK)
-        needs = (operation.fixture for operation in shop.operations)
-        pool = np.array([NONE if kind == NO_FIXTURE else pools["fixture", kind] for kind in needs])
-        changes = (np.diff(pool) != 0) | (np.diff(routes.part[work]) != 0)
-        takes[work, AROUND_WORK] = np.where(np.append(True, changes), pool, NONE)
-        gives[work, AROUND_WORK] = np.where(np.append(changes, True), pool, NONE)
+        for duties, applies in ((takes, takes_fixture), (gives, gives_fixture)):
+            duties[work, AROUND_WORK] = [
+                pools["fixture", shop.operations[one].fixture] if applies(shop, one) else NONE
+                for one in shop.remaining
+            ]
+    units = shop.opening.units if shop.opening else ()
+    held = [
+        sum(unit.holder != NONE for unit in units[pool.units.start : pool.units.stop])
+        for pool in shop.pools.values()
+    ]
+    first_unit = firsts(len(pool.units) for pool in shop.pools.values())
 
     job = np.array([part.job_index for part in shop.parts], np.int64)
     before = np.array([other for spec in shop.jobs for other in spec.after], np.int64)
     first_before = firsts(len(spec.after) for spec in shop.jobs)
     unlimited = np.array([machine.unlimited for machine in shop.machines])
     has_duties = ((takes != NONE) | (gives != NONE)).any(axis=1)
-    has_duties[first[np.diff(first_before)[job] > 0]] = has_duties[last[np.isin(job, before)]] = True
+    has_duties[first[np.diff(first_before)[job[parts]] > 0]] = has_duties[
+        last[np.isin(job[parts], before)]
+    ] = True
     has_duties[nodes_of_options(routes)[unlimited[routes.machine]]] = True
     return Gates(
         has_duties=has_duties,
         takes=takes,
         gives=gives,
-        first_unit=firsts(len(pool.units) for pool in shop.pools.values()),
+        first_unit=first_unit,
+        spare=np.diff(first_unit) - np.array(held, np.int64),
+        waits=waits,
         unlimited=unlimited,
         job=job,
-        parts=np.bincount(job) if len(before) else before,
+        parts=np.bincount(job[parts], minlength=len(shop.jobs)) if len(before) else before,
         first_before=first_before,
         before=before,
     )
@@ -87,7 +104,7 @@ def admitted(routes: Routes, gates: Gates, order: Indices) -> Indices:
     """The order with each part held back, first come first served, until what it waits for is there."""
     if not (len(gates.before) or (gates.takes != NONE).any()):
         return order
-    credit = np.append(np.diff(gates.first_unit), 1 - gates.parts)
+    credit = np.append(gates.spare, 1 - gates.parts)
     head, tail = np.full((2, len(credit)), NONE, np.int64)
     behind, asked, passed = np.zeros((3, len(gates.job)), np.int64)
     opened = np.zeros(3 * len(order), np.int64)
@@ -131,7 +148,7 @@ def _admit(routes: Routes, gates: Gates, lines: _Admission, order: Indices, out:
 def _passes(routes: Routes, gates: Gates, lines: _Admission, part: int) -> bool:
     """Take the part through its next node's gates, or into a queue. Jobs come first, then the pallet."""
     node, first = lines.next_node[part], gates.first_before[gates.job[part]]
-    jobs = gates.first_before[gates.job[part] + 1] - first if is_first(routes, node) else 0
+    jobs = gates.first_before[gates.job[part] + 1] - first if gates.waits[node] else 0
     for step in range(lines.passed[part], jobs + 2):
         is_job = step < jobs
         gate = (

@@ -13,10 +13,12 @@ from fmssim.search.kernels.jit import NEVER, Floats, Ints
 class Goal(NamedTuple):
     makespan: float
     changeover: float
+    moves: float
     # by part
     due: Ints
     tardiness: Floats
     flow_time: Floats
+    release: Ints  # from which the flow time counts
     job_tardiness: Floats  # these two stand at the last part of a job of several
     jobs_late: Floats
     follows: Ints  # 1 if the part before it is of the same job
@@ -40,6 +42,8 @@ def build_goal(shop: Shop) -> Goal:
     return Goal(
         makespan=float(weight("makespan", 0)),
         changeover=float(weight("changeover", 0)),
+        moves=float(weight("moves", 0) * TICKS_PER_UNIT),
+        release=np.array([part.release for part in shop.parts], np.int64),
         due=np.array([NEVER if part.due is None else part.due for part in shop.parts], np.int64),
         tardiness=tardiness,
         flow_time=weight("flow_time", 0) * pieces / pieces.sum(),

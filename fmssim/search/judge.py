@@ -88,7 +88,7 @@ class Ledger:
         """Whether the iterations or the time are used up, or the bound is reached."""
         if not self._best:
             return False
-        at_bound = self._best[0][0].value <= self._task.bound
+        at_bound = self._best[0][0][:2] <= (self._task.bound, 0)  # and with no moves
         return at_bound or self.iterations == self._task.iterations or self.seconds_left == 0
 
     def _enter(self, verdict: Verdict) -> None:

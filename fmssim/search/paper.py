@@ -18,7 +18,7 @@ from fmssim.search.kernels.chance import Chance, below, new_chance, uniform
 from fmssim.search.kernels.jit import Floats, Ints, announcing_compilation, inlined, kernel
 from fmssim.search.parameters import PaperParameters
 from fmssim.search.problem import build_problem
-from fmssim.search.routes import RETURN, WORK, Routes, is_last, nodes_of_options
+from fmssim.search.routes import RETURN, WORK, Routes, first_nodes, is_last, nodes_of_options
 from fmssim.search.task import SearchOutcome, SearchTask
 from fmssim.search.tour import Tour, blank_tour
 
@@ -59,7 +59,11 @@ class PaperColony:
         problem = self._decoder.problem
         routes, tour = problem.routes, blank_tour(problem.routes)
         chance = new_chance(self._task.seed, ant)
-        _walk(routes, self._attraction, p0, tour, routes.first_node[:-1].copy(), chance)
+        # Parts that have only their trip back left go home first.
+        starts = first_nodes(routes)
+        homing, waiting = starts[routes.kind[starts] == RETURN], starts[routes.kind[starts] != RETURN]
+        _walk(routes, self._attraction, p0, tour, waiting, chance)
+        tour.order[:] = np.append(homing, tour.order[: len(tour.order) - len(homing)])
         path = np.append(len(routes.time), tour.option[tour.order[routes.kind[tour.order] == WORK]])
         tour = tour._replace(order=admitted(routes, problem.gates, tour.order))
         return Walk(judge(self._task, self._decoder.decode(tour), to_beat), path)

@@ -74,11 +74,12 @@ class Problem(NamedTuple):
     has_hours: bool
     has_crews: bool
     has_duties: bool
+    has_opening: bool
 
 
 def build_problem(shop: Shop, separate_trips: bool = False) -> Problem:
     """With `separate_trips` a trip is a node of its own, so parts can overtake each other in a queue."""
-    options = [option for operation in shop.operations for option in operation.options]
+    options = [option for operation in shop.remaining for option in shop.operations[operation].options]
     toolsets = {tools: index for index, tools in enumerate(dict.fromkeys(option.tools for option in options))}
     routes = build_routes(shop, toolsets, separate_trips and shop.transport is not None)
     gates, crews = build_gates(shop, routes), _crews(shop, options)
@@ -100,6 +101,7 @@ def build_problem(shop: Shop, separate_trips: bool = False) -> Problem:
         has_hours=any(worker.calendar or worker.downtime for worker in shop.workers),
         has_crews=len(crews.members) > 0,
         has_duties=bool(gates.has_duties.any()),
+        has_opening=shop.opening is not None,
     )
     return handle(problem)
 

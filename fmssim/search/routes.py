@@ -1,7 +1,8 @@
 """The parts' routes as arrays of nodes, the things that a tour puts in order.
 
 Each part owns a run of consecutive nodes. A WORK node is an operation, and brings its part to the
-machine unless a FETCH node has done so. A RETURN node is the trip back to the station.
+machine unless a FETCH node has done so. A RETURN node is the trip back to the station. In a shop that
+is replanned, only what is left to do has nodes, so a part may have none.
 """
 
 from collections.abc import Mapping
@@ -15,6 +16,7 @@ from fmssim.search.kernels.chance import Chance, below
 from fmssim.search.kernels.jit import Indices, Ints, inlined
 
 WORK, FETCH, RETURN = range(3)
+MACHINE, BEFORE, RANK = range(3)  # of a node in the earlier plan
 
 
 class Routes(NamedTuple):
@@ -24,6 +26,7 @@ class Routes(NamedTuple):
     operation: Ints  # of a WORK node
     wait: Ints  # for which the part rests after it
     first_option: Ints  # and one more entry at the end
+    former: Ints  # and MACHINE, BEFORE or RANK; empty without an opening
     # by option
     machine: Indices
     time: Ints
@@ -38,33 +41,52 @@ class Routes(NamedTuple):
 def build_routes(shop: Shop, toolsets: Mapping[tuple[int, ...], int], separate_trips: bool) -> Routes:
     nodes: list[tuple[int, int, int]] = []
     first_node = [0]
-    for index, part in enumerate(shop.parts):
-        for operation in part.operations:
+    standings = shop.standings
+    for index, (part, standing) in enumerate(zip(shop.parts, standings, strict=True)):
+        for operation in range(standing.operation, part.operations.stop):
             if separate_trips:
                 nodes.append((FETCH, index, NONE))
             nodes.append((WORK, index, operation))
-        if shop.transport and shop.transport.return_to_station:
+        if shop.transport and shop.transport.return_to_station and not standing.is_complete:
             nodes.append((RETURN, index, NONE))
         first_node.append(len(nodes))
     kinds, parts, operations = np.array(nodes, np.int64).T.copy()
     waits = np.array([operation.wait for operation in shop.operations], np.int64)
     option_counts = np.array([len(operation.options) for operation in shop.operations], np.int64)
-    options = [option for operation in shop.operations for option in operation.options]
-    lots: dict[tuple[str, int], int] = {}
+    options = [option for operation in shop.remaining for option in shop.operations[operation].options]
+    lots: dict[object, int] = {}
+    # Parts that have a past, or a place in an earlier plan, are no longer alike.
+    likeness = range(len(shop.parts)) if shop.opening else [(part.job, part.pieces) for part in shop.parts]
     return Routes(
         kind=kinds.astype(np.uint32),
         part=parts.astype(np.uint32),
         operation=operations,
         wait=waits[operations] * (kinds == WORK),
         first_option=np.append(0, np.cumsum(option_counts[operations] * (kinds == WORK))),
+        former=_former(shop, operations),
         machine=np.array([option.machine for option in options], np.uint32),
         time=np.array([option.time for option in options], np.int64),
         toolset=np.array([toolsets[option.tools] for option in options], np.uint32),
         family=np.array([option.family for option in options], np.int64),
         first_node=np.array(first_node, np.int64),
-        release=np.array([part.release for part in shop.parts], np.int64),
-        lot=np.array([lots.setdefault((part.job, part.pieces), len(lots)) for part in shop.parts], np.int64),
+        release=np.array([standing.ready for standing in standings], np.int64),
+        lot=np.array([lots.setdefault(key, len(lots)) for key in likeness], np.int64),
     )
+
+
+def _former(shop: Shop, operations: Ints) -> Ints:
+    """A new operation has no machine, and ranks last."""
+    former = np.full((len(operations) if shop.opening else 0, 3), NONE, np.int64)
+    former[:, RANK] = len(operations)
+    nodes = {operation: node for node, operation in enumerate(operations.tolist())} if shop.opening else {}
+    for rank, (operation, (machine, before)) in enumerate(shop.opening.slots.items() if shop.opening else ()):
+        former[nodes[operation]] = machine, NONE if before == NONE else nodes[before], rank
+    return former
+
+
+def first_nodes(routes: Routes) -> Ints:
+    """Of the parts that have any."""
+    return routes.first_node[:-1][np.diff(routes.first_node) > 0]
 
 
 def nodes_of_options(routes: Routes) -> Ints:

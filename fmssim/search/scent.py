@@ -54,9 +54,12 @@ def no_trail(problem: Problem, random: np.random.Generator) -> Trail:
     time = np.zeros(nodes)
     time[routes.kind == WORK] = routes.time[routes.first_option[:-1][routes.kind == WORK]]
     done = np.cumsum(time) - time
-    done -= done[routes.first_node[:-1]][routes.part]
+    done -= done[routes.first_node[routes.part]]
     span = random.random() * time.sum() / problem.machines
-    entry = np.maximum(routes.release, span * _turns(problem, random) / len(routes.release))
+    entry = np.maximum(
+        routes.release - routes.release[routes.part].min() * problem.has_opening,
+        span * _turns(problem, random) / len(routes.release),
+    )
     return Trail(
         np.ones(len(routes.time)), entry[routes.part] + done, np.full(nodes, NONE), np.zeros(nodes, np.int64)
     )

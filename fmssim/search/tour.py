@@ -36,7 +36,7 @@ def blank_tour(routes: Routes) -> Tour:
 def tour_of_plan(routes: Routes, plan: Plan) -> Tour:
     """The tour that takes a plan's options, and keeps its order of operations and trips."""
     tour = blank_tour(routes)
-    node_of_operation = np.flatnonzero(routes.kind == WORK)
+    node_of_operation = {operation: node for node, operation in enumerate(routes.operation.tolist())}
     place = np.zeros(len(tour.order))
     last_trip: dict[int, tuple[int, int]] = {}
     for row, (kind, resource, subject, target, _) in enumerate(plan.steps.tolist()):
@@ -48,7 +48,7 @@ def tour_of_plan(routes: Routes, plan: Plan) -> Tour:
             tour.option[node] += target
             if node > 0 and routes.kind[node - 1] == FETCH:
                 place[node - 1], tour.vehicle[node - 1] = last_trip.pop(int(routes.part[node]), (row, NONE))
-    for node in np.flatnonzero(routes.kind == RETURN):
+    for node in np.flatnonzero(routes.kind == RETURN).tolist():
         place[node], tour.vehicle[node] = last_trip[int(routes.part[node])]
     if not (routes.kind == FETCH).any():
         tour.vehicle[:] = NONE  # the trips change their order, so the plan's vehicles no longer fit

@@ -36,6 +36,8 @@ def new_guide(routes: Routes, tour: Tour, score: Score, traits: Floats) -> Guide
 
 def _with_twins_in_order(routes: Routes, tour: Tour) -> Tour:
     """Number the parts of each lot as they start, so that two tours mean the same by a part."""
+    if routes.lot[-1] + 1 == len(routes.lot):
+        return tour
     starts = np.argsort(tour.order)[routes.first_node[:-1]]
     old_part = np.lexsort((starts, routes.lot))
     old_node = (

@@ -1,18 +1,22 @@
 """The functions that `fmssim` exports."""
 
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal
 
 from fmssim.formats.choices import Pairs
 from fmssim.formats.files import FilePath
+from fmssim.formats.results import read_result
 from fmssim.formats.schedules import Schedule
 from fmssim.model.scenario import Scenario
 from fmssim.solving.methods import COLONY, Method, split_methods
+from fmssim.solving.replanning.news import Down, read_news
+from fmssim.solving.replanning.request import ReplanRequest
 from fmssim.solving.requests import MethodRequest, PlanRequest
 from fmssim.solving.result import Result
 from fmssim.solving.settings import DEFAULT_MACHINE_CHOICE, Parameters, Settings, checked
-from fmssim.solving.source import ScenarioLike, as_source, read_source
+from fmssim.solving.source import ScenarioLike, Source, as_source, read_source
 from fmssim.solving.watcher import Watcher
 
 
@@ -115,6 +119,36 @@ def compare(
     settings = checked(Settings, given)
     names = split_methods(methods) if isinstance(methods, str) else methods
     return MethodRequest(as_source(scenario), names, settings).run(Watcher())
+
+
+def replan(
+    result: Result | FilePath,
+    at: float | str | datetime,
+    *,
+    scenario: ScenarioLike | None = None,
+    progress: FilePath | None = None,
+    freeze: float | str = 0,
+    down: Down = (),
+    method: Method = COLONY,
+    **settings: Any,
+) -> Result:
+    """Plan anew from a time on. The result covers the whole horizon, with the past in it.
+
+    Args:
+        result: An earlier result, or its `result.json`. Its best run is the plan that was followed.
+        at: Now. Like the other times, a number in the scenario's unit, or spelled as in a scenario file.
+        scenario: The shop and its jobs as they are now, on the same time axis.
+        progress: A table of what has really happened, in place of the planned past.
+        freeze: Operations that were planned to begin this soon keep their machine and order.
+        down: Machines and people that stop, each for a length, until a date, or `(from, to)`.
+        method: As for `solve`.
+        settings: Those of `compare`.
+    """
+    path = result.saved_as if isinstance(result, Result) else Path(result)
+    earlier = result.record if isinstance(result, Result) else read_result(result)
+    source = Source(earlier.scenario, path) if scenario is None else as_source(scenario)
+    news = read_news(earlier, source, at, freeze, down, None if progress is None else Path(progress))
+    return ReplanRequest(earlier, path, news, method, checked(Settings, settings)).run(Watcher())
 
 
 def simulate(

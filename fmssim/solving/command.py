@@ -6,11 +6,11 @@ import subprocess
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from fmssim.model.records import ResultRecord, RunRecord
+from fmssim.model.records import ResultRecord, RunRecord, Stop
 from fmssim.search.parameters import PARAMETERS
 from fmssim.simulation.dispatching.rules import RULES
 from fmssim.solving.folders import RESULT_FILE, SCHEDULE_FILE, default_folder
-from fmssim.solving.methods import COLONY
+from fmssim.solving.methods import COLONY, GIVEN_PLAN
 from fmssim.solving.settings import DEFAULT_MACHINE_CHOICE, Settings, flag
 from fmssim.solving.source import Source
 
@@ -35,6 +35,34 @@ def methods_command(source: Source, settings: Settings, record: ResultRecord) ->
 def plan_command(source: Source, plan: Path | None, settings: Settings, record: ResultRecord) -> str:
     words = ["fmssim", "simulate", _file(source.path, RESULT_FILE), "--plan", _file(plan, SCHEDULE_FILE)]
     return _quoted([*words, *_flags(_shared_settings(source, settings, record.runs[0]))])
+
+
+def replan_command(
+    result: Path | None,
+    progress: Path | None,
+    stops: Sequence[Stop],
+    source: Source,
+    settings: Settings,
+    record: ResultRecord,
+) -> str:
+    """Empty if no command can: also if the earlier result or a new scenario came from no file."""
+    assert record.replanning
+    runs = [run for run in record.runs if run.method != GIVEN_PLAN]
+    if not (result and source.path and all(run.method in RULES or run.iterations for run in runs)):
+        return ""
+    own = {
+        "at": record.replanning.at,
+        "scenario": None if source.path == result else _file(source.path, ""),
+        "progress": progress and _file(progress, ""),
+        "freeze": record.replanning.freeze or None,
+        "down": [f"{stop.name}={stop.start}..{stop.end}" for stop in stops],
+    }
+    usual = (
+        _methods_words(source, settings, runs)[3:]
+        if runs
+        else _flags(_shared_settings(source, settings, record.runs[0]))
+    )
+    return _quoted(["fmssim", "replan", _file(result, ""), *_flags(own), *usual])
 
 
 def _methods_words(source: Source, settings: Settings, runs: Sequence[RunRecord]) -> list[str]:

@@ -6,7 +6,6 @@ from functools import partial
 from math import floor
 from time import perf_counter
 
-from fmssim.analysis.audit import audit
 from fmssim.analysis.risk import standing
 from fmssim.model.objective import Score, Statistic, measures, score
 from fmssim.model.plan import Plan
@@ -14,7 +13,6 @@ from fmssim.model.records import ProgressPoint, ResultRecord, RunRecord
 from fmssim.search.parameters import ColonyParameters, PaperParameters
 from fmssim.search.task import Candidate, Listener, SearchOutcome, SearchTask
 from fmssim.simulation.dispatching.rules import starting_rules
-from fmssim.simulation.following.planning import plan_from_trace
 from fmssim.simulation.runs import FloorRun, dispatch, follow_plan, replay
 from fmssim.solving.choosing import most_robust
 from fmssim.solving.interrupts import insistent_interrupts
@@ -32,7 +30,7 @@ class Contest:
     """Enter methods or a plan, then `finish`. Ctrl-C ends the work and keeps what there is."""
 
     def __init__(self, source: Source, settings: Settings, watcher: Watcher) -> None:
-        self._scenario = source.scenario
+        self._source = source
         self._shop = source.shop
         self._settings = settings
         self._watcher = watcher
@@ -75,21 +73,22 @@ class Contest:
             self._watcher.stage("Replications")
         runs = replicate(self._shop, list(self._entries.values()), count, self._settings, self._watcher)
         record = ResultRecord(
-            scenario=self._scenario,
+            scenario=self._source.scenario,
             runs=tuple(runs),
             lower_bound=self._bounds.makespan,
             objective_bound=self._bounds.objective,
             version=__version__,
             interrupted=self._interrupted or len(runs[0].replications) < count,
         )
-        return replace(record, runs=tuple(sorted(runs, key=partial(_rank, record.statistic))))
+        return replace(record, runs=tuple(sorted(runs, key=partial(rank, record.statistic))))
 
     def _record(self, method: str, run: FloorRun) -> RunRecord:
+        activities, violations = self._source.recorded(run.trace)
         return RunRecord(
             method=method,
             seed=self._settings.seed,
-            activities=run.trace,
-            violations=tuple(str(violation) for violation in audit(self._scenario, run.trace)),
+            activities=activities,
+            violations=tuple(map(str, violations)),
             **measures(self._shop, run),
         )
 
@@ -138,7 +137,7 @@ class Contest:
     def _task(self, colony: str) -> SearchTask:
         settings = self._settings
         time_limit = self._time_limit(colony)
-        starts = [self._rule_runs[self._best_rule()]] if colony == COLONY else []
+        starts = self._source.starts(self._rule_runs[self._best_rule()].trace) if colony == COLONY else ()
         return SearchTask(
             shop=self._shop,
             evaluate=partial(replay, self._shop),
@@ -148,7 +147,7 @@ class Contest:
             workers=settings.workers or usable_cores(),
             validate=settings.validation,
             bound=self._bounds.objective,
-            rule_plans=tuple(plan_from_trace(self._shop, run.trace) for run in starts),
+            rule_plans=starts,
             listener=Listener(self._watcher.compiling, partial(self._show_search, time_limit)),
         )
 
@@ -188,13 +187,13 @@ class Contest:
         self._entries[colony] = Entry(record, chosen.plan)
 
 
-def _rank(statistic: Statistic, run: RunRecord) -> tuple[Score, bool]:
+def rank(statistic: Statistic, run: RunRecord) -> tuple[Score, bool]:
     """By the objective or, with replications, by its statistic in the better way of running the method.
 
     A plan wins a tie with a rule.
     """
     scores = (standing(way, statistic) for way in run.by_mode.values())
-    return min(scores, default=Score(run.objective, run.makespan)), run.is_rule
+    return min(scores, default=Score(run.objective, run.moves, run.makespan)), run.is_rule
 
 
 def _search(task: SearchTask, parameters: ColonyParameters | PaperParameters) -> SearchOutcome:

@@ -3,6 +3,7 @@
 import re
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
+from itertools import count
 from pathlib import Path
 
 from fmssim.model.errors import Fault, InputError
@@ -22,6 +23,12 @@ def default_folder(name: str) -> Path:
     """`reports/<name>`: one folder right inside `reports`, on any system and whatever the name holds."""
     safe = _UNSAFE.sub("-", name)[:_LONGEST_NAME].strip(" .-") or "scenario"
     return Path("reports", f"_{safe}" if _WINDOWS_DEVICE.fullmatch(safe) else safe)
+
+
+def replanning_folder(name: str) -> Path:
+    """The first of `reports/<name>/replan-1`, `replan-2`, ... that holds no result."""
+    folders = (default_folder(name) / f"replan-{number}" for number in count(1))
+    return next(folder for folder in folders if not (folder / RESULT_FILE).exists())
 
 
 def is_among(file: Path, others: Iterable[Path]) -> bool:

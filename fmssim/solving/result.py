@@ -22,6 +22,7 @@ from fmssim.solving.folders import (
     WORKBOOK_FILE,
     default_folder,
     prepare_folder,
+    replanning_folder,
     write_each,
 )
 from fmssim.solving.summary import risk_figures, run_figures
@@ -43,6 +44,7 @@ class Result:
         self.record = record
         # For fmssim's own use: the files and the terminal draw on one analysis of each run.
         self.assessment = Assessment(record, shop)
+        self.saved_as: Path | None = None  # its `result.json`, once there is one
         self._inputs = tuple(path.absolute() for path in inputs)
 
     def __repr__(self) -> str:
@@ -162,16 +164,17 @@ class Result:
     def save(self, folder: FilePath | None = None, *, workbook: bool | None = None) -> Path:
         """Write the result, the best run's schedule and the report. Returns the folder.
 
-        The default folder is `reports/<name>`. The schedule's workbook is slow to write, so by default it is
-        left out above 5,000 activities. If a file cannot be written, the others still are, and then
-        `InputError` names it.
+        The default folder is `reports/<name>`, or a new one in it for a replanned result. The schedule's
+        workbook is slow to write, so by default it is left out above 5,000 activities. If a file cannot be
+        written, the others still are, and then `InputError` names it.
         """
         from fmssim.report.page import render_report
 
         scenario, activities = self.record.scenario, self.best.activities
-        target = default_folder(scenario.name) if folder is None else Path(folder)
+        usual = replanning_folder if self.record.replanning else default_folder
+        target = usual(scenario.name) if folder is None else Path(folder)
         prepare_folder(target, self._inputs)
-        schedule = partial(write_schedule, scenario, activities)
+        schedule = partial(write_schedule, scenario, activities, replanned_at=self.record.replanned_at)
         wants_workbook = len(activities) <= WORKBOOK_ACTIVITIES if workbook is None else workbook
         writers: dict[str, Callable[[Path], None]] = {
             # The result goes first: all else can be made from it again.
@@ -182,6 +185,7 @@ class Result:
             REPORT_FILE: lambda file: write_atomically(file, render_report(self.assessment)),
         }
         write_each(target, writers)
+        self.saved_as = target / RESULT_FILE
         return target
 
     @cached_property

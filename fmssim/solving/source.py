@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from fmssim.analysis.audit import Violation, audit
 from fmssim.formats.choices import Choices, Pairs, gather_choices
 from fmssim.formats.faults import warn, warnings_kept, with_warnings
 from fmssim.formats.files import FilePath
@@ -15,8 +16,12 @@ from fmssim.formats.schedules import Schedule, read_schedule
 from fmssim.formats.validation.soundness import terms_without_dues
 from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError
+from fmssim.model.objective import Score
+from fmssim.model.plan import Plan
+from fmssim.model.records import Replanning
 from fmssim.model.scenario import Objective, Scenario
 from fmssim.model.shop import Shop
+from fmssim.model.trace import Trace
 from fmssim.solving.folders import RESULT_FILE
 
 if TYPE_CHECKING:
@@ -31,6 +36,7 @@ class Source:
     path: Path | None = None
     reading: Mapping[str, str] = field(default_factory=dict)  # the settings that the file was read with
     choices: Choices = field(default_factory=Choices)
+    replanning: Replanning | None = None  # of the result that it came from, or is for
 
     @cached_property
     def shop(self) -> Shop:
@@ -41,6 +47,21 @@ class Source:
         from fmssim.search.bounds.lower import lower_bounds  # brings in NumPy, which `check` can do without
 
         return lower_bounds(self.shop)
+
+    @property
+    def scores_to_match(self) -> list[Score]:
+        """Besides the rules', which `aco` must not fall behind either."""
+        return []
+
+    def recorded(self, trace: Trace) -> tuple[Trace, list[Violation]]:
+        """A run's activities as a result keeps them, and the audit's findings."""
+        return trace, audit(self.scenario, trace)
+
+    def starts(self, trace: Trace) -> tuple[Plan, ...]:
+        """The plans that `aco` starts from, given the best rule's run."""
+        from fmssim.simulation.following.planning import plan_from_trace  # brings in SimPy
+
+        return (plan_from_trace(self.shop, trace),)
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -83,10 +104,10 @@ def read_source(
         raise InputError(
             "--column and --set do not apply to a result; give its scenario's own file", str(file)
         )
-    scenario = read_result(file).scenario
-    for text in scenario.remarks.warnings:
+    record = read_result(file)
+    for text in record.warnings:
         warn(text)
-    return Source(scenario, file, given)
+    return Source(record.scenario, file, given, replanning=record.replanning)
 
 
 def as_source(scenario: ScenarioLike) -> Source:

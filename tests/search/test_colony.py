@@ -28,7 +28,7 @@ ROUTES = build_problem(CHOICE).routes
 def guide(machines, value):
     tour = blank_tour(ROUTES)
     tour.option[:] += machines
-    return new_guide(ROUTES, tour, Score(value, value), np.zeros(0))
+    return new_guide(ROUTES, tour, Score(value, 0, value), np.zeros(0))
 
 
 @pytest.mark.parametrize("seed", range(60, 100))
@@ -98,7 +98,7 @@ def test_tours_that_only_number_a_lot_differently_are_the_same():
     one.option[1] += 1
     two.option[0] += 1
     two.order[:] = [1, 0]
-    assert distance(*(new_guide(routes, tour, Score(2, 2), np.zeros(0)) for tour in (one, two))) == 0
+    assert distance(*(new_guide(routes, tour, Score(2, 0, 2), np.zeros(0)) for tour in (one, two))) == 0
 
 
 def test_the_trail_is_strong_where_guides_agree_and_shared_where_they_differ():

@@ -1,13 +1,15 @@
 """What the audit looks up in a scenario, with times in ticks."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from fmssim.analysis.checks.hours import Hours, holidays
+from fmssim.model.records import Replanning, Stop
 from fmssim.model.scenario import Crews, CrewSpec, JobSpec, MachineSpec, OperationSpec, Scenario, crew_names
 from fmssim.model.ticks import TICKS_PER_UNIT, to_ticks
-from fmssim.model.trace import Activity
+from fmssim.model.trace import Activity, Trace
 
 _HALF_A_TICK = 0.500001  # with a margin for binary fractions
 
@@ -49,19 +51,28 @@ class Lot(NamedTuple):
 
 
 class Facts:
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, replanning: Replanning | None = None, trace: Trace = ()) -> None:
         self.scenario = scenario
+        self.now = to_ticks(replanning.at) if replanning else 0
+        stops = replanning.stops if replanning else ()
         self.lots = _lots(scenario)
         self.centres = _groups(scenario.machines)  # by machine
         self.crews = _groups(scenario.crews)  # by person
         self.machines = {name: scenario.machines[centre] for name, centre in self.centres.items()}
-        self.machine_hours = _hours(scenario, scenario.machines, self.centres)
-        self.person_hours = _hours(scenario, scenario.crews, self.crews)
+        self.machine_hours = _hours(scenario, scenario.machines, self.centres, stops)
+        self.person_hours = _hours(scenario, scenario.crews, self.crews, stops)
         ways = [way for lot in self.lots.values() for step in lot.steps for way in step.ways]
         self.tools = set(scenario.tools).union(
             *{way.tools for way in ways},
             *((*machine.loaded, *machine.tools) for machine in scenario.machines.values()),
         )
+        if self.now:
+            self.tools.update(
+                tool for row in trace if row.start < self.now for tool in (row.tool, *row.tools) if tool
+            )
+        # What was begun of the operations that the scenario no longer has. It may still be under way.
+        begun = (row for row in trace if row.start < self.now and row.job is not None) if self.now else ()
+        self.dropped = {(row.job, row.part, row.operation) for row in begun if not self._has(row)}
         own_setups = {way.machine for way in ways if way.setup}
         self.set_up = {
             name
@@ -83,6 +94,15 @@ class Facts:
             **given,
             **{(place, place): 0 for place in self.places.values()},
         }
+
+    def _has(self, row: Activity) -> bool:
+        lot = self.lots.get(row.job or "")
+        if lot is None or (row.part or 0) > lot.parts:
+            return False
+        return row.operation is None or lot.spec.done < row.operation <= len(lot.steps)
+
+    def is_dropped(self, row: Activity) -> bool:
+        return bool(self.dropped) and (row.job, row.part, row.operation) in self.dropped
 
     def travel(self, origin: str | None, destination: str | None) -> int | None:
         """The machines of a work centre stand in one place."""
@@ -128,14 +148,24 @@ def _groups(specs: Mapping[str, MachineSpec | CrewSpec]) -> dict[str, str]:
 
 
 def _hours(
-    scenario: Scenario, specs: Mapping[str, MachineSpec | CrewSpec], groups: dict[str, str]
+    scenario: Scenario,
+    specs: Mapping[str, MachineSpec | CrewSpec],
+    groups: dict[str, str],
+    stops: Sequence[Stop],
 ) -> dict[str, Hours]:
     days_off = list(holidays(scenario))
-    shared = {
-        name: Hours(spec.downtime, scenario.calendars[spec.calendar] if spec.calendar else None, days_off)
-        for name, spec in specs.items()
+
+    @cache
+    def hours(group: str, *more: tuple[float, float]) -> Hours:
+        spec = specs[group]
+        return Hours(
+            [*spec.downtime, *more], scenario.calendars[spec.calendar] if spec.calendar else None, days_off
+        )
+
+    return {
+        member: hours(group, *((stop.start, stop.end) for stop in stops if stop.name in (member, group)))
+        for member, group in groups.items()
     }
-    return {member: shared[group] for member, group in groups.items()}
 
 
 def _lots(scenario: Scenario) -> dict[str, Lot]:

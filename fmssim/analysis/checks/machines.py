@@ -7,7 +7,7 @@ from itertools import pairwise
 from fmssim.analysis.checks.facts import Facts
 from fmssim.analysis.checks.ties import follow
 from fmssim.analysis.checks.violation import Violation, describe, during
-from fmssim.analysis.checks.work import Schedule, Work, overlaps
+from fmssim.analysis.checks.work import Schedule, Work, overlaps, split_at
 from fmssim.model.scenario import MachineSpec
 from fmssim.model.ticks import to_ticks, to_time
 from fmssim.model.trace import Trace
@@ -49,7 +49,9 @@ _NO_OWN_SETUP = -1
 
 def _check_setups(facts: Facts, name: str, works: list[Work]) -> Iterator[Violation]:
     machine = facts.machines[name]
-    setups = [work for work in works if work.activity.kind == "setup" and work.ticks]
+    setups = [
+        work for work in works if work.activity.kind == "setup" and (work.ticks or work.start < facts.now)
+    ]
     if name not in facts.set_up:
         yield from (Violation(12, f"{work} is on a machine without set-ups", work.rows) for work in setups)
         return
@@ -64,8 +66,14 @@ def _check_setups(facts: Facts, name: str, works: list[Work]) -> Iterator[Violat
         return Violation(12, f"{name} sets up, but no operation follows") if state[1] else None
 
     operations = [work for work in works if work.activity.kind == "process"]
-    start: _State = ((machine.family or _NO_FAMILY,), 0)
-    yield from follow(sorted(setups + operations), start, event, partial(_step, machine), finish)
+    past, future = split_at(facts.now, sorted(setups + operations))
+    start: _State | None = ((machine.family or _NO_FAMILY,), 0)
+    if past and past[-1].activity.kind == "setup":
+        start = (past[-1].activity.destination or _NO_FAMILY,), 0
+    elif past:
+        known = not facts.is_dropped(past[-1].activity)
+        start = (tuple(family for family, _ in event(past[-1])[0]), 0) if known else None
+    yield from follow(future, start, event, partial(_step, machine), finish)
 
 
 def _step(machine: MachineSpec, state: _State | None, event: _Event) -> _State | Violation | None:

@@ -76,7 +76,7 @@ class _Magazine:
             if (lasts := self._part_worn.get(tool, spec.life if spec else None)) is not None:
                 life, worn = to_ticks(lasts), self._wear[tool]
                 self._wear[tool] += operation.ticks
-                if worn <= life < self._wear[tool]:
+                if life < self._wear[tool] and (worn <= life or (self._facts.now and operation.ticks)):
                     message = f"{operation} wears {tool} to {to_time(self._wear[tool])}"
                     limit = "the life that it had left," if tool in self._part_worn else "its life of"
                     yield Violation(11, f"{message}, beyond {limit} {to_time(life)}", operation.rows)

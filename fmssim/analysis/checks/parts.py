@@ -9,7 +9,7 @@ from fmssim.analysis.checks.crews import wrong_person
 from fmssim.analysis.checks.facts import Facts
 from fmssim.analysis.checks.ties import follow
 from fmssim.analysis.checks.violation import Violation, part_name
-from fmssim.analysis.checks.work import Schedule, Work, overlaps, rows_of
+from fmssim.analysis.checks.work import Schedule, Work, overlaps, rows_of, split_at
 from fmssim.model.scenario import TransportSpec
 from fmssim.model.ticks import to_ticks, to_time
 
@@ -52,10 +52,14 @@ def _check_part(facts: Facts, job: str, number: int, works: list[Work]) -> Itera
     transport = facts.scenario.transport
     if transport and not faults:
         machines = {operation: run.activity.resource for operation, (run,) in runs.items()}
-        route = _Route(part_name(job, number), machines, transport, facts.has_buffers)
-        yield from list(overlaps(6, works)) or follow(
-            works, (transport.station, done, 0), _event, partial(_step, route), partial(_finish, route)
-        )
+        route = _Route(part_name(job, number), machines, transport, facts.has_buffers, bool(facts.now))
+        past, future = split_at(facts.now, works)
+        start: _State = (transport.station, done, 0)
+        for event in map(_event, past):
+            place = start[0] if event.operation else event.destination
+            start = place, max(start[1], event.operation), max(start[2], event.rested)
+        clashes = list(overlaps(6, [*sorted(past, key=lambda work: work.end)[-1:], *future]))
+        yield from clashes or follow(future, start, _event, partial(_step, route), partial(_finish, route))
 
 
 def _misfit(facts: Facts, work: Work) -> Violation:
@@ -109,6 +113,7 @@ class _Route(NamedTuple):
     machines: dict[int, str]  # by operation, without those that were done at the start
     transport: TransportSpec
     may_park: bool
+    is_replanned: bool  # then a part that was brought too early may be parked before its first operation
 
 
 class _Event(NamedTuple):
@@ -147,7 +152,7 @@ def _step(route: _Route, state: _State | None, event: _Event) -> _State | Violat
     goal = route.machines.get(done + 1, station)
     if goal == station and (place == station or not route.transport.return_to_station):
         return Violation(7, "moves a part that is complete")
-    parks = route.may_park and done in route.machines and destination == station
+    parks = route.may_park and (done in route.machines or route.is_replanned) and destination == station
     if destination == goal or parks:
         return destination, done, 0
     return Violation(6, f"must go straight to {goal}")

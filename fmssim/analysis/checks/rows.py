@@ -54,6 +54,8 @@ def _machine_fault(facts: Facts, rule: int, name: object) -> Violation | None:
 
 def _name_fault(facts: Facts, activity: Activity) -> Violation | None:
     match activity.kind:
+        case "process" if facts.is_dropped(activity):
+            return _machine_fault(facts, 2, activity.resource)
         case "process":
             return (
                 _machine_fault(facts, 2, activity.resource)
@@ -85,6 +87,8 @@ def _person_fault(facts: Facts, activity: Activity) -> Violation | None:
 
 
 def _part_fault(facts: Facts, activity: Activity) -> Violation | None:
+    if activity.start < facts.now and facts.is_dropped(activity):
+        return None
     if fault := _unknown(1, "job", activity.job, facts.lots):
         return fault
     job = activity.job or ""

@@ -62,7 +62,7 @@ def reachable(
 
 def follow(
     works: Sequence[Work],
-    start: State,
+    start: State | None,
     event_of: Callable[[Work], Event],
     step: Step[State, Event],
     finish: Callable[[State], Violation | None],

@@ -6,7 +6,7 @@ from functools import partial
 from fmssim.analysis.checks.facts import Facts
 from fmssim.analysis.checks.ties import follow
 from fmssim.analysis.checks.violation import Violation
-from fmssim.analysis.checks.work import Schedule, Work, overlaps
+from fmssim.analysis.checks.work import Schedule, Work, overlaps, split_at
 from fmssim.model.ticks import to_ticks, to_time
 
 _Event = tuple[str, str, bool]  # from, to, and whether empty
@@ -21,8 +21,9 @@ def check_vehicles(facts: Facts, schedule: Schedule) -> Iterator[Violation]:
     for vehicle, trips in schedule.vehicles.items():
         yield from overlaps(6, trips)
         yield from _check_times(facts, trips, handling)
-        moves = [trip for trip in trips if trip.activity.origin != trip.activity.destination]
-        start: _State = (transport.station, False)
+        past, future = split_at(facts.now, trips)
+        moves = [trip for trip in future if trip.activity.origin != trip.activity.destination]
+        start: _State = (past[-1].activity.destination or "" if past else transport.station, False)
         yield from follow(moves, start, _event, partial(_step, facts), partial(_finish, vehicle))
 
 

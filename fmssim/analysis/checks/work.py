@@ -1,5 +1,6 @@
 """From rows to pieces of work: the stretches of an activity that pauses belong together."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -46,7 +47,7 @@ class Schedule:
 
         for works in (*self.machines.values(), *self.vehicles.values()):
             for work in works:
-                if work.activity.kind in ("process", "loaded_trip"):
+                if work.activity.kind in ("process", "loaded_trip") and not facts.is_dropped(work.activity):
                     self.parts[work.activity.job, work.activity.part].append(work)
         for works in self.parts.values():
             works.sort()
@@ -61,7 +62,7 @@ def _work(facts: Facts, trace: Trace, rows: list[int]) -> Work:
         end, ticks = first.end, first.end - first.start
     else:
         end, ticks = trace[rows[-1]].end, sum(trace[row].end - trace[row].start for row in rows)
-    if first.kind != "process":
+    if first.kind != "process" or facts.is_dropped(first):
         return Work(first.start, end, ticks, tuple(rows), first)
     tools, pieces = frozenset(first.tools), facts.pieces(first)
     ways = [
@@ -84,13 +85,17 @@ def _join(facts: Facts, trace: Trace, rows: list[int]) -> list[list[int]]:
             unfinished.pop(("setup", None), None)
             key: object = (activity.job, activity.part, activity.operation, frozenset(activity.tools))
         else:
+            if facts.now:  # an inferred change may be cut short, and is over when the next one begins
+                unfinished.pop(("attach" if activity.kind == "detach" else "detach", activity.tool), None)
             key = (activity.kind, None if activity.kind == "setup" else activity.tool)
         ticks = activity.end - activity.start
         if activity.kind == "setup" and not ticks:
             groups.append([row])
             continue
         group, done = unfinished.get(key, ([], 0))
-        if not group or not _goes_on(facts, trace[group[-1]], activity, done):
+        if not group or not _goes_on(
+            facts, trace[group[0]].start < facts.now, trace[group[-1]], activity, done
+        ):
             group, done = [], 0
             groups.append(group)
         group.append(row)
@@ -98,17 +103,25 @@ def _join(facts: Facts, trace: Trace, rows: list[int]) -> list[list[int]]:
     return groups
 
 
-def _goes_on(facts: Facts, before: Activity, activity: Activity, done: int) -> bool:
+def _goes_on(facts: Facts, is_fact: bool, before: Activity, activity: Activity, done: int) -> bool:
     if activity.start < before.end or (not done and activity.start == activity.end):
         return False
     if activity.kind == "setup":
-        return True
+        return not is_fact or before.destination == activity.destination
+    if activity.kind == "process" and is_fact:
+        return True  # it takes as long as it took, or was to take
     if activity.kind == "process":
         pieces = facts.pieces(activity)
         needed = max((way.ticks(pieces) for way in facts.ways_here(activity)), default=0)
     else:
         needed = facts.change_ticks(activity)
     return done < needed
+
+
+def split_at(now: int, works: list[Work]) -> tuple[list[Work], list[Work]]:
+    """Sorted work, as what began before a time and the rest."""
+    count = bisect_left(works, now, key=lambda work: work.start) if now else 0
+    return works[:count], works[count:]
 
 
 def rows_of(works: Iterable[Work]) -> tuple[int, ...]:

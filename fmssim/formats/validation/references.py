@@ -40,8 +40,10 @@ def missing_columns(activity: Activity) -> list[str]:
     return [name for name in NEEDED[activity.kind] if getattr(activity, FIELDS[name]) is None]
 
 
-def reference_faults(scenario: Scenario, trace: Trace) -> Iterator[tuple[int, str]]:
-    """The index of each activity at fault, and the fault."""
+def reference_faults(
+    scenario: Scenario, trace: Trace, is_replanned: bool = False
+) -> Iterator[tuple[int, str]]:
+    """The index of each activity at fault, and the fault. A replanned run may have had other jobs."""
     names = names_in(scenario)
     for index, activity in enumerate(trace):
         if missing := missing_columns(activity):
@@ -54,9 +56,13 @@ def reference_faults(scenario: Scenario, trace: Trace) -> Iterator[tuple[int, st
         if activity.kind.endswith("trip"):
             named += ("place", activity.origin), ("place", activity.destination)
         for kind, name in named:
-            if name is not None and name not in names[kind]:
+            if (
+                name is not None
+                and name not in names[kind]
+                and not (is_replanned and kind in ("job", "tool"))
+            ):
                 yield index, unknown(kind, name, names[kind])
-        if job := scenario.jobs.get(activity.job or ""):
+        if not is_replanned and (job := scenario.jobs.get(activity.job or "")):
             if activity.part is not None and not 1 <= activity.part <= job.part_count:
                 yield index, f"job {shown(activity.job)} has no part {activity.part}"
             if activity.operation is not None and not job.done < activity.operation <= len(

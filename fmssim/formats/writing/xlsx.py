@@ -26,7 +26,7 @@ def write_sheets(sheets: Sequence[tuple[str, Sequence[Sequence[Any]]]], path: Fi
             f"a sheet would have {past_limit('rows', _EXCEL_ROWS)}; choose another format", str(path)
         )
     book = Workbook(write_only=True)
-    for title, (_, rows) in zip(_sheet_titles(name for name, _ in sheets), sheets, strict=True):
+    for title, (_, rows) in zip(sheet_titles(name for name, _ in sheets), sheets, strict=True):
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
         for column, width in enumerate(_widths(rows), start=1):
@@ -38,7 +38,7 @@ def write_sheets(sheets: Sequence[tuple[str, Sequence[Sequence[Any]]]], path: Fi
     write_atomically(path, out.getvalue())
 
 
-def _sheet_titles(names: Iterable[str]) -> Iterator[str]:
+def sheet_titles(names: Iterable[str]) -> Iterator[str]:
     """Excel wants titles that are short, differ beyond case, and avoid a few signs."""
     taken = {"history"}
     for name in names:

@@ -24,6 +24,7 @@ def shop_data(assessment: Assessment, clock: Clock, groups: list[Group], chances
         "unit": clock.unit,
         "secondsPerUnit": clock.seconds_per_unit,
         "start": clock.origin if clock.start else None,
+        "now": None if (now := assessment.record.replanned_at) is None else to_ticks(now),
         "looks": [{"key": key, **look._asdict()} for key, look in ALL_LOOKS.items()],
         "resources": best.names,
         "machineCount": len(shop.machines),

@@ -24,7 +24,8 @@ def ants_for(shop: Shop, parameters: ColonyParameters) -> Ants:
 def _has_limits(shop: Shop) -> bool:
     """Tools that change in no time and have enough copies delay nothing."""
     return bool(
-        any(_can_run_out(shop, key) for key in shop.pools)
+        shop.opening
+        or any(_can_run_out(shop, key) for key in shop.pools)
         or shop.people
         or any(map(_can_delay_work, shop.machines))
         or any(job.after for job in shop.jobs)

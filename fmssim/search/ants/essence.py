@@ -34,7 +34,7 @@ def essence_of(shop: Shop, known_makespan: Callable[[], int]) -> Essence:
         # Under another objective, a better schedule may well be longer.
         shop = _without_stops_after(shop, known_makespan() * (1 if makespan_alone else 2))
     hours = {(worker.calendar, worker.downtime) for worker in shop.workers}
-    by_the_clock = shop.transport or any(operation.wait for operation in shop.operations)
+    by_the_clock = shop.opening or shop.transport or any(operation.wait for operation in shop.operations)
     if by_the_clock or not makespan_alone or len(hours) > 1 or hours == {(None, ())}:
         return Essence(shop, WALL)
     # All pause together, so the shortest schedule in working time is the shortest.

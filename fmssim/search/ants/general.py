@@ -6,12 +6,13 @@ from fmssim.model.objective import Ending, Score, score
 from fmssim.model.shop import Shop
 from fmssim.search.ants.base import Ants, Errand, Find, polishing
 from fmssim.search.building.dispatching import Leanings, dispatch_tour
-from fmssim.search.decoding.state import CHANGEOVER
+from fmssim.search.decoding.state import CHANGEOVER, MOVED
 from fmssim.search.gates import admitted
 from fmssim.search.kernels.jit import Floats
 from fmssim.search.local.anneal.search import Annealing
 from fmssim.search.pacing import Habits
 from fmssim.search.parameters import ColonyParameters
+from fmssim.search.routes import first_nodes
 from fmssim.search.scarcity import over_alternatives, scarce_time
 from fmssim.search.scent import Mixing
 
@@ -37,7 +38,7 @@ class GeneralAnts(Ants):
     mixing = Mixing(by_part=0.3, by_time=0.7, second=0.3, strays=1)
 
     def __init__(self, shop: Shop, parameters: ColonyParameters) -> None:
-        size = len(shop.operations)
+        size = len(shop.remaining)
         # A part that is fetched early would sit in a buffer, and could not be parked to free it.
         separate_trips = size <= _SMALL_SHOP and not any(machine.places for machine in shop.machines)
         super().__init__(shop, parameters, _HABITS, separate_trips)
@@ -71,9 +72,9 @@ class GeneralAnts(Ants):
         traits[:_LEANINGS] += errand.random.normal(0, _TRAIT_STEP, _LEANINGS)
         tour = dispatch_tour(self.decoder, self._leanings(traits, errand))
         state = self.decoder.state_after(tour, len(tour.order))
-        return score(self._shop, Ending(state.ready.tolist(), int(state.totals[CHANGEOVER]))), Find(
-            tour, traits
-        )
+        return score(
+            self._shop, Ending(state.ready.tolist(), *state.totals[[CHANGEOVER, MOVED]].tolist())
+        ), Find(tour, traits)
 
     def _leanings(self, traits: Floats, errand: Errand) -> Leanings:
         problem, routes = self.problem, self.problem.routes
@@ -85,10 +86,12 @@ class GeneralAnts(Ants):
             _URGENCY_FOR_LATENESS if problem.goal.counts_lateness or problem.goal.counts_flow else _URGENCY
         )
         under_way = 1 + int(_PARTS_PER_MACHINE * problem.machines * min(crowding, 16) ** 0.5)
-        first_nodes = routes.first_node[:-1]
+        starts = first_nodes(routes)
+        # Parts that are under way may hold what the others need.
+        begun = int(np.count_nonzero(~problem.gates.waits[starts]))
         return Leanings(
-            entry=first_nodes[np.argsort(turn[first_nodes])],
-            under_way=min(under_way, self._shop.pallets or under_way),
+            entry=starts[np.lexsort((turn[starts], problem.gates.waits[starts]))],
+            under_way=max(min(under_way, self._shop.pallets or under_way), begun),
             urgency=urgency * time_per_turn * turn,
             regret=_REGRET * regret * self._regret,
             preparation=_PREPARATION * preparation,

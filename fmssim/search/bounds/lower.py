@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fmssim.model.collector import collector_paused
-from fmssim.model.objective import TERMS, Ending, weighted_sum, weights
+from fmssim.model.objective import ALL_TERMS, Ending, weighted_sum, weights
+from fmssim.model.opening import Opening
 from fmssim.model.scenario import Term
 from fmssim.model.shop import Shop
 from fmssim.model.ticks import to_time
@@ -14,6 +15,7 @@ from fmssim.search.bounds.lateness import Lateness
 from fmssim.search.bounds.load import first_unrefuted, load_bound
 from fmssim.search.bounds.preparations import setups, tool_changes
 from fmssim.search.bounds.queues import Resource, queue_bound
+from fmssim.search.bounds.remainder import relaxed_remainder
 from fmssim.search.bounds.resources import all_machines, resources, visits_of
 from fmssim.search.bounds.rounding import round_up, time_grid
 from fmssim.search.bounds.routes import Routes, routes_of
@@ -33,6 +35,8 @@ def lower_bounds(shop: Shop) -> Bounds:
     """No schedule beats any term's bound, so none beats their weighted sum."""
     if not shop.parts:
         return Bounds(0, 0)
+    if shop.opening:
+        return _bounds_after(shop, shop.opening)
     floor, grid = Floor(shop), time_grid(shop)
     routes = routes_of(floor)
     preparations = tool_changes(shop, routes.routes), setups(floor, routes.routes)
@@ -42,12 +46,28 @@ def lower_bounds(shop: Shop) -> Bounds:
     def bound(term: Term) -> float:
         if term == "makespan":
             return to_time(makespan)
+        if term == "moves":
+            return 0
         if term == "changeover":
             return to_time(sum(one.least_time() for one in preparations))
-        return max(TERMS[term](shop, _each_alone(shop, routes)), lateness.bound(term))
+        return max(ALL_TERMS[term](shop, _each_alone(shop, routes)), lateness.bound(term))
 
     terms = {term: bound(term) for term in weights(shop.objective)}
     return Bounds(to_time(makespan), weighted_sum(shop.objective, terms))
+
+
+def _bounds_after(shop: Shop, opening: Opening) -> Bounds:
+    """On the whole horizon, with the past as it is."""
+    remainder, origins = relaxed_remainder(shop)
+    ends = [standing.ready for standing in opening.parts]
+    for route in routes_of(Floor(remainder)).routes if origins else ():
+        for part in route.parts:
+            ends[origins[part]] = route.completion
+    terms = {
+        term: ALL_TERMS[term](shop, Ending(ends, opening.changeover)) for term in weights(shop.objective)
+    }
+    terms["makespan"] = max(lower_bounds(remainder).makespan, to_time(max(ends)))
+    return Bounds(terms["makespan"], weighted_sum(shop.objective, terms))
 
 
 def _makespan_bound(

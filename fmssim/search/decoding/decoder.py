@@ -11,6 +11,7 @@ from fmssim.search.decoding.pools import gates_open_at, settle, take_for
 from fmssim.search.decoding.state import (
     CHANGEOVER,
     HOLDS,
+    MOVED,
     POSITION,
     PROCESSING,
     STEPS,
@@ -25,7 +26,7 @@ from fmssim.search.gates import AROUND_ALL, AROUND_WORK
 from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import NEVER, inlined, kernel, routine, signed
 from fmssim.search.problem import Problem
-from fmssim.search.routes import FETCH, RETURN, WORK, is_last
+from fmssim.search.routes import BEFORE, FETCH, MACHINE, RETURN, WORK, is_last
 from fmssim.search.tour import OPERATOR, SETTER, Tour, picked
 
 _USUAL_STEPS_PER_NODE = 5
@@ -35,6 +36,7 @@ class Decoded(NamedTuple):
     plan: Plan
     completions: list[int]
     changeover: int
+    moves: int
 
 
 class Decoder:
@@ -70,7 +72,7 @@ class Decoder:
         if max(steps, holds) > len(state.steps):
             state = self.state_after(tour, nodes, max(steps, holds))
         plan = Plan(state.steps[:steps].copy(), state.holds[:holds].copy())
-        return Decoded(plan, state.ready.tolist(), int(state.totals[CHANGEOVER]))
+        return Decoded(plan, state.ready.tolist(), int(state.totals[CHANGEOVER]), int(state.totals[MOVED]))
 
 
 @kernel
@@ -97,7 +99,15 @@ def link_machines(problem: Problem, state: State, tour: Tour, first: int) -> Non
 @routine
 def advance(problem: Problem, state: State, tour: Tour, first: int, end: int) -> bool:
     """Schedule the nodes at these positions of the tour. The answer is False if one finds a gate shut."""
-    heeds = Heeds(problem.has_setups, problem.has_duties, problem.has_hours, problem.has_crews, True, True)
+    heeds = Heeds(
+        problem.has_setups,
+        problem.has_duties,
+        problem.has_hours,
+        problem.has_crews,
+        True,
+        True,
+        problem.has_opening,
+    )
     return _advance(problem, state, heeds, tour, first, end)
 
 
@@ -110,19 +120,31 @@ def advance_quickly(problem: Problem, state: State, tour: Tour, first: int, end:
         problem.has_hours,
         problem.has_crews,
     )
+    if problem.has_opening:
+        return _advance(
+            problem, state, Heeds(setups, duties, hours, crews, False, causes, True), tour, first, end
+        )
     if hours or crews:
         if causes:
             return _advance(
-                problem, state, Heeds(setups, duties, hours, crews, False, True), tour, first, end
+                problem, state, Heeds(setups, duties, hours, crews, False, True, False), tour, first, end
             )
-        return _advance(problem, state, Heeds(setups, duties, hours, crews, False, False), tour, first, end)
+        return _advance(
+            problem, state, Heeds(setups, duties, hours, crews, False, False, False), tour, first, end
+        )
     if causes:
-        return _advance(problem, state, Heeds(setups, duties, False, False, False, True), tour, first, end)
+        return _advance(
+            problem, state, Heeds(setups, duties, False, False, False, True, False), tour, first, end
+        )
     if duties:
-        return _advance(problem, state, Heeds(setups, True, False, False, False, False), tour, first, end)
+        return _advance(
+            problem, state, Heeds(setups, True, False, False, False, False, False), tour, first, end
+        )
     if setups:
-        return _advance(problem, state, Heeds(True, False, False, False, False, False), tour, first, end)
-    return _advance(problem, state, Heeds(False, False, False, False, False, False), tour, first, end)
+        return _advance(
+            problem, state, Heeds(True, False, False, False, False, False, False), tour, first, end
+        )
+    return _advance(problem, state, Heeds(False, False, False, False, False, False, False), tour, first, end)
 
 
 @inlined
@@ -186,6 +208,12 @@ def _work(
         occupy(problem, state, heeds, machine, max(ready, free), time, worker) + routes.wait[node]
     )
     state.totals[PROCESSING] += time
+    if heeds.moves:
+        was_on, followed = routes.former[node, MACHINE], routes.former[node, BEFORE]
+        state.totals[MOVED] += (was_on != NONE) & (
+            (was_on != machine) | (followed != state.last_work[machine])
+        )
+        state.last_work[machine] = node
     if heeds.equipment:
         index = signed(option) - routes.first_option[node]
         record(state, PROCESS, machine, routes.operation[node], index, person_of(problem, worker))

@@ -5,7 +5,7 @@ from fmssim.search.decoding.state import POSITION, STEPS, State, record_giving, 
 from fmssim.search.gates import AROUND_ALL, AROUND_WORK
 from fmssim.search.kernels.jit import NEVER, inlined, routine
 from fmssim.search.problem import Problem
-from fmssim.search.routes import WORK, is_first, is_last
+from fmssim.search.routes import WORK, is_last
 
 
 @inlined
@@ -51,7 +51,7 @@ def gates_open_at(problem: Problem, state: State, node: int) -> int:
     The part is made to wait for the jobs.
     """
     gates, part = problem.gates, problem.routes.part[node]
-    if is_first(problem.routes, node):
+    if gates.waits[node]:
         for index in range(gates.first_before[gates.job[part]], gates.first_before[gates.job[part] + 1]):
             job = gates.before[index]
             if state.parts_left[job]:
@@ -98,5 +98,7 @@ def settle(problem: Problem, state: State, node: int, machine: int) -> None:
             state.job_end[job], state.job_culprit[job] = ready, state.totals[POSITION]
     if is_work and gates.unlimited[machine]:
         state.free[machine], state.worker_culprit[machine] = 0, NONE
+        if problem.has_opening:
+            state.last_work[machine] = NONE
         if problem.has_hours:
             state.open_until[machine] = 0

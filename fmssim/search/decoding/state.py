@@ -11,8 +11,8 @@ from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import NEVER, Ints, inlined
 from fmssim.search.problem import Problem, tool_bits
 
-# The totals: times worked so far; the plan's rows so far; the tour's position.
-PROCESSING, CHANGEOVER, DRIVING, STEPS, HOLDS, POSITION = range(6)
+# The totals: times worked so far; the moves and the plan's rows so far; the tour's position.
+PROCESSING, CHANGEOVER, DRIVING, MOVED, STEPS, HOLDS, POSITION = range(7)
 
 
 class State(NamedTuple):
@@ -27,6 +27,7 @@ class State(NamedTuple):
     free: Ints
     open_until: Ints  # the end of the open stretch in which it last worked
     # by machine
+    last_work: Ints  # a node, where moves are counted
     family: Ints
     setup_row: Ints  # that family's row in the set-up times
     held: Ints  # tools in the magazine
@@ -69,7 +70,7 @@ class State(NamedTuple):
 
 
 def initial_memory(shop: Shop, problem: Problem) -> Ints:
-    """The floor at time 0."""
+    """The floor at time 0, or at the shop's opening."""
     state, tooling = new_state(problem), problem.tooling
     state.memory[len(state.timing) :] = state.holder[:] = NONE
     state.ready[:], state.parts_left[:] = problem.routes.release, problem.gates.parts
@@ -90,6 +91,11 @@ def initial_memory(shop: Shop, problem: Problem) -> Ints:
         for tool, left in machine.life_left.items():
             state.wear[index, tool] = tooling.life[tool] - left
     state.vehicle_at[:] = state.at[:] = shop.station
+    if opening := shop.opening:
+        state.free[:], state.last_work[:], state.totals[CHANGEOVER] = opening.free, NONE, opening.changeover
+        state.holder[:], state.unit_free[:] = np.reshape(opening.units, (-1, 2)).T
+        state.vehicle_free[:], state.vehicle_at[:] = np.reshape(opening.vehicles, (-1, 2)).T
+        state.at[:] = [standing.place for standing in opening.parts][: len(state.at)]
     return state.memory
 
 
@@ -102,6 +108,7 @@ def new_state(problem: Problem, steps: int = 0) -> State:
         (POSITION + 1,),
         (workers,),
         (workers * problem.has_hours,),
+        (machines * problem.has_opening,),
         *[(machines * problem.has_setups,)] * 2,
         (machines * problem.has_tools,),
         (machines * problem.has_tools, words),

@@ -20,6 +20,7 @@ class Heeds(NamedTuple):
     crews: bool
     equipment: bool  # tools and vehicles; and the plan's steps are recorded
     causes: bool
+    moves: bool
 
 
 @inlined
@@ -82,7 +83,7 @@ def person_of(problem: Problem, worker: int) -> int:
 @routine
 def change_over(problem: Problem, state: State, machine: int, earliest: int, duration: int, pick: int) -> int:
     """A set-up or a tool change. Gives its person."""
-    heeds = Heeds(True, True, problem.has_hours, problem.has_crews, True, True)
+    heeds = Heeds(True, True, problem.has_hours, problem.has_crews, True, True, False)
     start, own = max(state.free[machine], earliest), np.uint32(machine)
     worker = own
     if heeds.crews and duration > 0:

@@ -23,7 +23,7 @@ class Board:
         self.workplaces = [Workplace(machine, Queue(ranking, RANK_LIMIT)) for machine in floor.machines]
         self.tooling = Tooling(floor, self.workplaces, dispensability)
         self.staffing = Staffing(floor, self.look_at)
-        self.stock = Stock(floor.shop)
+        self.stock = Stock(floor)
         self.trip_times = _trip_times(floor)
 
         self.ready: list[Traveller] = []  # for their next operation, but not yet bound for a machine
@@ -33,11 +33,13 @@ class Board:
 
         jobs, generator = floor.shop.jobs, Random(f"{seed}/rule")
         self.routes = routes_of(floor.shop)
-        self._travellers = [
+        self.travellers = [
             Traveller(floor, part, route, self.workplaces, generator)
             for part, route in enumerate(self.routes)
         ]
-        self._holdups = [1 + sum(len(jobs[component].parts) for component in job.after) for job in jobs]
+        self._holdups = [
+            1 + sum(floor.unfinished_parts[component] for component in job.after) for job in jobs
+        ]
         self._assemblies: dict[int, list[int]] = {}  # by component
         for index, job in enumerate(jobs):
             for component in job.after:
@@ -63,7 +65,7 @@ class Board:
         self._holdups[job] -= 1
         if not self._holdups[job]:
             parts = self.floor.shop.jobs[job].parts
-            self.ready += self._travellers[parts.start : parts.stop]
+            self.ready += [self.travellers[part] for part in parts if not self.floor.has_begun[part]]
 
     def book(self, traveller: Traveller) -> None:
         """Set aside the units that a part needs."""

@@ -4,6 +4,8 @@ Machines and vehicles only report what has happened. The dispatcher decides once
 settled, so that all the parts that arrive at one time compete.
 """
 
+from itertools import filterfalse, islice
+
 from simpy import Event, Timeout
 from simpy.core import Infinity
 
@@ -16,7 +18,7 @@ from fmssim.simulation.dispatching.policies import Policy
 from fmssim.simulation.dispatching.starter import Starter
 from fmssim.simulation.dispatching.traveller import Traveller
 from fmssim.simulation.dispatching.workplace import Workplace
-from fmssim.simulation.floor.floor import Floor, FloorRun, Story
+from fmssim.simulation.floor.floor import UNFINISHED, Floor, FloorRun, Story
 
 
 class Dispatcher:
@@ -28,6 +30,9 @@ class Dispatcher:
         self._env.process(self._release())
         for workplace in self._board.workplaces:
             self._env.process(self._work(workplace))
+        for traveller in self._board.travellers if floor.opening else ():
+            if floor.has_begun[traveller.index] and floor.completions[traveller.index] == UNFINISHED:
+                self._take_over(traveller)
 
     def run(self) -> FloorRun:
         peek, step, decide = self._env.peek, self._env.step, self._decide
@@ -80,14 +85,25 @@ class Dispatcher:
             else:
                 self._starter.enqueue(traveller, now)
 
+    def _take_over(self, traveller: Traveller) -> None:
+        """A part that is under way at the opening."""
+        floor = self._floor
+        wait = floor.resting_until[traveller.index] - self._env.now
+        if floor.next_operation[traveller.index] > traveller.last_step:
+            floor.later(wait, self._haulage.take_away, traveller)
+        else:
+            floor.later(max(wait - self._notice(traveller), 0), self._make_ready, traveller)
+
     def _release(self) -> Story:
-        shop = self._floor.shop
-        for release, job in sorted(
-            (shop.parts[job.parts[0]].release, index) for index, job in enumerate(shop.jobs)
+        floor, shop = self._floor, self._floor.shop
+        for release, released in sorted(
+            (floor.resting_until[part] or shop.parts[part].release, index)
+            for index, job in enumerate(shop.jobs)
+            for part in islice(filterfalse(floor.has_begun.__getitem__, job.parts), 1)
         ):
             if wait := release - self._env.now:
                 yield Timeout(self._env, wait)
-            self._board.clear(job)
+            self._board.clear(released)
 
     def _work(self, workplace: Workplace) -> Story:
         """A machine waits for orders, and carries them out."""

@@ -3,7 +3,7 @@
 from collections import deque
 from math import inf
 
-from simpy import Event
+from simpy import Event, Timeout
 
 from fmssim.model.disturbances import leg_after, leg_to
 from fmssim.model.plan import NONE
@@ -45,6 +45,9 @@ class Haulage:
         self._occupants: dict[int, list[Traveller]] = {  # by machine with a buffer: those that wait to leave
             workplace.index: [] for workplace in self._workplaces if workplace.spec.places is not None
         }
+        for machine in self._occupants:
+            for wait in floor.waits_for_units(("place", machine)):
+                floor.later(wait, self._free_place, machine)
         self.has_work = False  # a quick way for the dispatcher to tell that there is none
         for index, vehicle in enumerate(floor.vehicles):
             self._env.process(self._serve(index, vehicle))
@@ -72,8 +75,11 @@ class Haulage:
             self._finished.append(traveller)
             self.has_work = True
         else:
-            self._unbooked_places[traveller.option.machine] += 1
+            self._free_place(traveller.option.machine)
             self._board.complete(traveller)
+
+    def _free_place(self, machine: int) -> None:
+        self._unbooked_places[machine] += 1
 
     def send_vehicles(self, now: int) -> bool:
         """Give the free vehicles work. The answer is whether a part will arrive within this instant."""
@@ -173,6 +179,8 @@ class Haulage:
     def _serve(self, index: int, vehicle: Vehicle) -> Story:
         """A vehicle waits for an errand, drives to the part, and carries it."""
         floor = self._floor
+        if vehicle.first_wait:
+            yield Timeout(self._env, vehicle.first_wait)
         while True:
             self._free[index] = vehicle.travel[vehicle.place]
             self._calls[index] = Event(self._env)

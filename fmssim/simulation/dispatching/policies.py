@@ -58,7 +58,7 @@ def plan_policy(floor: Floor, plan: Plan) -> Policy:
     planned = [(step[2], step[3]) for step in plan.steps.tolist() if step[0] == PROCESS]
     ranks = {operation: rank for rank, (operation, _) in enumerate(planned)}
     options = {operation: shop.operations[operation].options[index] for operation, index in planned}
-    if missing := [operation for operation in range(len(shop.operations)) if operation not in ranks]:
+    if missing := [operation for operation in shop.remaining if operation not in ranks]:
         floor.stall(*(f"{operation_name(shop, operation)} waits for a machine" for operation in missing))
     uses: defaultdict[tuple[int, int], list[int]] = defaultdict(list)  # by machine and tool, the last first
     for operation, option in reversed(options.items()):

@@ -74,7 +74,9 @@ class SparingTrips:
         self._onward: dict[int, list[dict[int, int]]] = {}  # by the identity of a route
 
     def __call__(self, board: Board, traveller: Traveller) -> Option:
-        if (route := id(traveller.route)) not in self._onward:
+        # At an opening, like parts may differ in their options.
+        route = traveller.index if board.floor.opening else id(traveller.route)
+        if route not in self._onward:
             self._onward[route] = _onward_costs(board, traveller.index)
         onward = self._onward[route][traveller.last_step - traveller.step]
         trips = board.trip_times[board.floor.place_of[traveller.index]]

@@ -42,10 +42,13 @@ class Request(NamedTuple):
 class Staffing:
     def __init__(self, floor: Floor, look_at: Callable[[Workplace], object]) -> None:
         self._floor, self._look_at = floor, look_at
-        crews: dict[str, Crew] = {}
+        crews: dict[object, Crew] = {}
+        self._crew_of: list[Crew] = []
         for index, person in enumerate(floor.shop.people):
-            crews.setdefault(person.crew, Crew(floor.shifts[index])).free.append(index)
-        self._crew_of = [crews[person.crew] for person in floor.shop.people]
+            # In a replanned shop the members of a crew may differ in their hours.
+            key = person.crew, person.downtime, floor.in_hand_until[len(floor.machines) + index]
+            self._crew_of.append(crews.setdefault(key, Crew(floor.shifts[index])))
+            crews[key].free.append(index)
         self._crews_by_people: dict[People, Sequence[Crew]] = {}
         # Without the repairs, which no one can foresee.
         self._planned_hours = [Hours(machine) for machine in floor.shop.machines] if crews else []

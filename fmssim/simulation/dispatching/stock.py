@@ -4,25 +4,30 @@ A part books all that it needs at once, so it never holds a fixture while it wai
 """
 
 from fmssim.model.holds import takes_fixture
-from fmssim.model.shop import NO_FIXTURE, PALLETS, PoolKey, Shop
+from fmssim.model.shop import NO_FIXTURE, PALLETS, PoolKey
+from fmssim.simulation.floor.floor import Floor
 
 Needs = tuple[PoolKey, ...]  # the pools of which a part must book a unit before it goes on
 
 
-def needs_of(shop: Shop, operation: int) -> Needs:
+def needs_of(floor: Floor, operation: int) -> Needs:
+    shop = floor.shop
     spec = shop.operations[operation]
     if spec.position and spec.fixture == NO_FIXTURE:
         return ()
-    pallets_bind = not spec.position and shop.pallets is not None and shop.pallets < len(shop.parts)
-    pallet: Needs = (PALLETS,) if pallets_bind else ()
+    pallets_bind = shop.pallets is not None and (shop.pallets < len(shop.parts) or floor.opening)
+    pallet: Needs = (PALLETS,) if pallets_bind and not floor.has_begun[spec.part] else ()
     return (*pallet, ("fixture", spec.fixture)) if takes_fixture(shop, operation) else pallet
 
 
 class Stock:
-    def __init__(self, shop: Shop) -> None:
+    def __init__(self, floor: Floor) -> None:
         self._unbooked = {
-            key: len(pool.units) for key, pool in shop.pools.items() if key[0] in ("pallet", "fixture")
+            key: free for key, free in floor.free_units.items() if key[0] in ("pallet", "fixture")
         }
+        for key in self._unbooked:
+            for wait in floor.waits_for_units(key):
+                floor.later(wait, self.give_back, key)
         self.is_limited = bool(self._unbooked)
 
     def has(self, needs: Needs) -> bool:

@@ -7,7 +7,7 @@ orders that they already have. So an order waits only for older ones, which rule
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from simpy import Event
+from simpy import Event, Timeout
 
 from fmssim.model.plan import ATTACH, DETACH
 from fmssim.model.shop import Option
@@ -39,6 +39,9 @@ class Tooling:
             for (kind, tool), count in floor.free_units.items()
             if kind == "copy"
         }
+        for tool, spare in self._spare.items():
+            waits = floor.waits_for_units(("copy", tool))
+            spare += [Copy(self._env.now + wait, Timeout(self._env, wait)) for wait in waits]
         self._holders = {
             tool: [workplace for workplace in workplaces if tool in workplace.spec.loaded]
             for tool in self._spare

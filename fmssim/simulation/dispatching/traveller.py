@@ -19,6 +19,7 @@ class Traveller:
 
     __slots__ = (
         "_env",
+        "_floor",
         "_generator",
         "_shop",
         "_spec",
@@ -45,7 +46,7 @@ class Traveller:
         self, floor: Floor, index: int, route: Route, workloads: Sequence[Workload], generator: Random
     ) -> None:
         self._env, self._shop, self._workloads, self._generator = floor.env, floor.shop, workloads, generator
-        self._spec = floor.shop.parts[index]
+        self._floor, self._spec = floor, floor.shop.parts[index]
         self.index, self.route, self.due, self.weight = index, route, route.due, route.weight
         self.last_step = self._spec.operations.stop - 1
         self.joined = 0  # its queue
@@ -53,14 +54,14 @@ class Traveller:
         self.load = 0  # what it adds to its machine's backlog
         self.expected = 0  # at its machine, once it is on the way
         self.delivery: Event | None = None  # what its machine waits for, once set up for it
-        self.face(self._spec.operations.start)
+        self.face(min(floor.next_operation[index], self.last_step))
 
     def face(self, step: int) -> None:
         """Turn to an operation. Until the part is routed, it counts as bound for the fastest option."""
         self.step = step  # an index into the shop's operations
         self.option: Option = self.route.fastest[step - self.last_step - 1]
         self.workload = self._workloads[self.option.machine]
-        self.needs: Needs = needs_of(self._shop, step) if self._shop.pools else ()
+        self.needs: Needs = needs_of(self._floor, step) if self._shop.pools else ()
         self.patience: int | None = None  # until when it waits for a tool in a closed machine
         self.random = self._generator.random()
 

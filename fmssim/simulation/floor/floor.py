@@ -12,6 +12,8 @@ from simpy import Environment, Event, Timeout
 from fmssim.model.disturbances import NOMINAL, Disturbances
 from fmssim.model.errors import StalledError
 from fmssim.model.holds import gives_fixture, takes_fixture
+from fmssim.model.opening import Opening
+from fmssim.model.plan import NONE
 from fmssim.model.shop import NO_FIXTURE, PALLETS, Interval, Option, PoolKey, Shop, Transport
 from fmssim.model.ticks import to_time
 from fmssim.model.trace import Activity
@@ -28,6 +30,7 @@ class FloorRun(NamedTuple):
     completions: list[int]  # by part
     trace: list[Activity]  # empty unless recorded
     changeover: int  # all time worked on set-ups and tool changes
+    moves: int = 0
 
 
 class Clock(Environment):
@@ -41,7 +44,8 @@ class Floor:
 
     def __init__(self, shop: Shop, disturbances: Disturbances | None, *, record: bool) -> None:
         self.shop = shop
-        self.env = cast(Clock, Environment())
+        self.opening = opening = shop.opening
+        self.env = cast(Clock, Environment(opening.time if opening else 0))
         self.disturbances = disturbances or NOMINAL
         self.recorder = Recorder(shop) if record else None
         self.station = shop.station
@@ -52,18 +56,48 @@ class Floor:
         self.resting_until = [0] * len(shop.parts)
         self.completions = [UNFINISHED] * len(shop.parts)
         self.unfinished_parts = [len(job.parts) for job in shop.jobs]
-        self.changeover = 0
+        self.has_begun = [False] * len(shop.parts)
+        self.changeover = self.moves = 0
 
         self.free_units = {key: len(pool.units) for key, pool in shop.pools.items()}
-        for machine in shop.machines if shop.pools else ():
-            for tool in machine.loaded:
-                self.take(("copy", tool), machine.name)
+        self.in_hand_until = [0] * (len(shop.machines) + len(shop.people))  # by worker, at the opening
+        if opening:
+            self._open(opening)
+        else:
+            for machine in shop.machines if shop.pools else ():
+                for tool in machine.loaded:
+                    self.take(("copy", tool), machine.name)
 
-        self.shifts = [Hours(person) for person in shop.people]
+        in_hand = self.in_hand_until[len(shop.machines) :]
+        self.shifts = [Hours(person, (), until) for person, until in zip(shop.people, in_hand, strict=True)]
         self.busy_until = [0] * len(shop.people)
         self.machines = [Machine(self, index) for index in range(len(shop.machines))]
         transport = shop.transport
         self.vehicles = [Vehicle(self, transport, name) for name in transport.vehicles] if transport else []
+        for vehicle, (free, place) in zip(self.vehicles, opening.vehicles if opening else (), strict=False):
+            vehicle.first_wait, vehicle.place = free - self.env.now, place
+
+    def _open(self, opening: Opening) -> None:
+        self.changeover = opening.changeover
+        self.in_hand_until = [free if free > opening.time else 0 for free in opening.free]
+        for part, (operation, place, ready, has_begun, is_complete) in enumerate(opening.parts):
+            self.next_operation[part], self.place_of[part] = operation, place
+            self.resting_until[part], self.has_begun[part] = ready, has_begun
+            if is_complete:
+                self.completions[part] = ready
+                self.unfinished_parts[self.shop.parts[part].job_index] -= 1
+        for key, pool in self.shop.pools.items():
+            self.free_units[key] -= sum(opening.units[unit].holder != NONE for unit in pool.units)
+            for wait in self.waits_for_units(key):
+                self.free_units[key] -= 1
+                self.later(wait, self.give, key)
+
+    def waits_for_units(self, pool: PoolKey) -> list[int]:
+        """How long after the opening each unit comes free that work in hand still uses."""
+        if not self.opening:
+            return []
+        units = (self.opening.units[unit] for unit in self.shop.pools[pool].units)
+        return [free - self.env.now for holder, free in units if holder == NONE and free > self.env.now]
 
     def take(self, pool: PoolKey, who: str) -> None:
         """A unit, if the shop limits such things."""
@@ -78,7 +112,7 @@ class Floor:
 
     def begin(self, part: int, who: str) -> None:
         """A part's first trip or operation starts."""
-        jobs = self.shop.jobs
+        jobs, self.has_begun[part] = self.shop.jobs, True
         for component in jobs[self.shop.parts[part].job_index].after:
             if self.unfinished_parts[component]:
                 self.stall(f"{who} waits for {jobs[component].name}, to begin {part_name(self.shop, part)}")
@@ -103,7 +137,8 @@ class Floor:
         """The run, once nothing moves any more. SimPy itself does not tell a deadlock from the end."""
         if UNFINISHED in self.completions:
             self.stall(*(self._wait_of(part) for part, end in enumerate(self.completions) if end < 0))
-        return FloorRun(self.completions, self.recorder.trace() if self.recorder else [], self.changeover)
+        trace = self.recorder.trace() if self.recorder else []
+        return FloorRun(self.completions, trace, self.changeover, self.moves)
 
     def _wait_of(self, part: int) -> str:
         shop, operation = self.shop, self.next_operation[part]
@@ -115,7 +150,7 @@ class Floor:
 class Machine:
     """Works only within its hours, and within those of the person whom a step needs."""
 
-    __slots__ = ("env", "family", "floor", "hours", "index", "magazine", "name", "spec")
+    __slots__ = ("env", "family", "floor", "hours", "index", "last_operation", "magazine", "name", "spec")
 
     def __init__(self, floor: Floor, index: int) -> None:
         self.floor, self.env, self.index = floor, floor.env, index
@@ -124,7 +159,9 @@ class Machine:
         self.family = spec.family
         self.magazine = Magazine(floor.shop, spec)
         repairs = floor.disturbances.repairs.get(index, ())
-        self.hours = Hours(spec, repairs) if spec.calendar or spec.downtime or repairs else None
+        busy = floor.in_hand_until[index]
+        self.hours = Hours(spec, repairs, busy) if spec.calendar or spec.downtime or repairs or busy else None
+        self.last_operation = NONE  # kept only where moves are counted
 
     def process(self, operation: int, option: Option, person: int) -> Story:
         floor, shop, now = self.floor, self.floor.shop, self.env.now
@@ -142,8 +179,11 @@ class Machine:
             if self.spec.setup_time(self.family, option.family, option.setup):
                 floor.stall(f"{self.name} waits for a set-up for {operation_name(shop, operation)}")
             self.family = option.family
-        if not spec.position and not floor.vehicles:
+        if not floor.has_begun[part]:
             floor.begin(part, self.name)
+        if floor.opening:
+            floor.moves += floor.opening.is_moved(operation, self.index, self.last_operation)
+            self.last_operation = NONE if self.spec.unlimited else operation
         is_clamped = spec.fixture != NO_FIXTURE
         if is_clamped and takes_fixture(shop, operation):
             floor.take(("fixture", spec.fixture), self.name)
@@ -233,12 +273,13 @@ class Machine:
 class Vehicle:
     """Carries one part at a time, and stays where it has set the part down."""
 
-    __slots__ = ("env", "floor", "handling", "name", "place", "travel")
+    __slots__ = ("env", "first_wait", "floor", "handling", "name", "place", "travel")
 
     def __init__(self, floor: Floor, transport: Transport, name: str) -> None:
         self.floor, self.env, self.name = floor, floor.env, name
         self.travel, self.handling = transport.travel, transport.handling
         self.place = floor.station
+        self.first_wait = 0  # for the end of the trip that it is on when the run opens
 
     def drive_to(self, pick_up: int, leg: int) -> Story:
         """An empty trip to another place."""
@@ -257,7 +298,7 @@ class Vehicle:
         operations = floor.shop.parts[part].operations
         if floor.place_of[part] != origin or floor.resting_until[part] > now:
             floor.stall(f"{self.name} waits for {part_name(floor.shop, part)}, which is not ready here")
-        if origin == floor.station and floor.next_operation[part] == operations.start:
+        if not floor.has_begun[part]:
             floor.begin(part, self.name)
         if floor.free_units:
             floor.take(("place", destination), self.name)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from operator import itemgetter
 
 from fmssim.model.errors import StalledError
+from fmssim.model.hours import merge_intervals
 from fmssim.model.shop import Calendar, Interval, Machine, Person
 
 FOREVER = 1 << 200
@@ -16,10 +17,13 @@ _end = itemgetter(1)
 class Hours:
     """One machine's or person's working hours in one run."""
 
-    def __init__(self, owner: Machine | Person, repairs: Iterable[Interval] = ()) -> None:
+    def __init__(
+        self, owner: Machine | Person, repairs: Iterable[Interval] = (), busy_until: int = 0
+    ) -> None:
+        """`busy_until` is the end of work that it has in hand when the run opens."""
         self._name = owner.name
         self._calendar = owner.calendar
-        self._downtime = owner.downtime
+        self._downtime = merge_intervals([(0, busy_until), *owner.downtime]) if busy_until else owner.downtime
         self._coming_repairs = iter(repairs)
         self._repairs: list[Interval] = []
         self._known_until = 0

@@ -57,6 +57,12 @@ Trip = tuple[int, int, int, int, Turns, int, Terms | None]  # part, from, to, le
 
 
 def follow(floor: Floor, plan: Plan) -> FloorRun:
+    take_steps(floor, plan)
+    return floor.outcome()
+
+
+def take_steps(floor: Floor, plan: Plan) -> None:
+    """The plan may leave work undone."""
     lists = _WorkLists(floor, plan)
     for machine, steps in zip(floor.machines, lists.by_machine, strict=True):
         if machine.spec.unlimited:
@@ -70,7 +76,6 @@ def follow(floor: Floor, plan: Plan) -> FloorRun:
     floor.env.run()
     if waits := lists.open_waits():
         floor.stall(*waits)
-    return floor.outcome()
 
 
 def _work(machine: Machine, steps: list[MachineStep]) -> Story:
@@ -101,6 +106,8 @@ def _work(machine: Machine, steps: list[MachineStep]) -> Story:
 
 
 def _haul(vehicle: Vehicle, trips: list[Trip]) -> Story:
+    if vehicle.first_wait:
+        yield Timeout(vehicle.env, vehicle.first_wait)
     for subject, origin, destination, leg, part, number, terms in trips:
         if vehicle.place != origin:
             yield from vehicle.drive_to(origin, leg)
@@ -144,6 +151,10 @@ class _WorkLists:
         self.by_vehicle: list[list[Trip]] = [[] for _ in floor.vehicles]
 
         steps = plan.steps.tolist()
+        for unit, (holder, free) in enumerate(floor.opening.units if floor.opening else ()):
+            if holder == NONE and free > floor.env.now:
+                self._units[unit].issued += 1
+                floor.later(free - floor.env.now, self._units[unit].pass_on)
         for unit, taker, giver, moment in plan.holds.tolist():
             self._hold(self._units[unit], taker, giver, moment)
         for row, step in enumerate(steps if shop.people else ()):
@@ -151,7 +162,7 @@ class _WorkLists:
                 self._terms[row].person = person
                 self._hold(self._people[person], row, row, AT_END)
         if self._components:
-            self._add_assemblies(steps)
+            self._add_assemblies(floor, steps)
         self._deal(floor, steps)
 
     def open_waits(self) -> list[str]:
@@ -167,7 +178,7 @@ class _WorkLists:
         turns.issued += 1
         self._terms[giver].passes[moment].append(turns)
 
-    def _add_assemblies(self, steps: list[list[int]]) -> None:
+    def _add_assemblies(self, floor: Floor, steps: list[list[int]]) -> None:
         """Each part of a component passes its job's turn on. An assembly's ticket is the one after all."""
         shop, components = self._shop, self._components
         rows: defaultdict[int, list[int]] = defaultdict(list)  # by part
@@ -176,8 +187,8 @@ class _WorkLists:
                 rows[subject if kind == TRIP else shop.operations[subject].part].append(row)
         for part, (first, *later) in rows.items():
             job = shop.parts[part].job_index
-            for component in shop.jobs[job].after:
-                self._terms[first].tickets.append((components[component], len(shop.jobs[component].parts)))
+            for component in () if floor.has_begun[part] else shop.jobs[job].after:
+                self._terms[first].tickets.append((components[component], floor.unfinished_parts[component]))
             if job in components:
                 self._terms[later[-1] if later else first].passes[AFTER_WAIT].append(components[job])
 
@@ -195,8 +206,8 @@ class _WorkLists:
             part = subject if kind == TRIP else operations[subject].part
             turns = turns_of[part]
             number, turns.issued = turns.issued, turns.issued + 1
-            if not number and parts[part].release:
-                terms[row].release = parts[part].release
+            if not number and (release := floor.resting_until[part] or parts[part].release):
+                terms[row].release = release
             if kind == PROCESS:
                 next_operation[part] = subject + 1
                 by_machine[resource].append((kind, subject, target, turns, number, terms.get(row)))

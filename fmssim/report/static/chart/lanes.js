@@ -81,6 +81,20 @@ class LaneChart {
     pen.globalAlpha = 1;
     scene.decorate?.(this);
     pen.restore();
+    if (shop.now !== null) this.drawNow();
+  }
+
+  /** The time of replanning. */
+  drawNow() {
+    const { pen } = this;
+    const x = this.x(shop.now);
+    if (x < this.left || x > this.right) return;
+    pen.font = `bold 11px ${CHART_FONT}`;
+    pen.fillStyle = ALERT;
+    pen.fillRect(x - 0.75, AXIS_HEIGHT - 3, 1.5, this.bottom - AXIS_HEIGHT + 3);
+    pen.fillRect(x - 15, AXIS_HEIGHT - 17, 30, 14);
+    pen.fillStyle = "white";
+    pen.fillText("now", x, AXIS_HEIGHT - 10);
   }
 
   measure() {

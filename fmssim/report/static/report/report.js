@@ -2,6 +2,7 @@
 "use strict";
 
 const gantt = new Gantt();
+const changes = byId("changes") && new Changes();
 const sections = [
   new Orders(),
   new Capacity(),

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fmssim.search.decoding.hours import time_on_shift
-from fmssim.search.decoding.state import CHANGEOVER, DRIVING, PROCESSING, State
+from fmssim.search.decoding.state import CHANGEOVER, DRIVING, MOVED, PROCESSING, State
 from fmssim.search.kernels.jit import Floats, inlined, routine
 from fmssim.search.problem import Problem
 from fmssim.search.routes import typical_time
@@ -42,6 +42,7 @@ class Scales(NamedTuple):
 
 class Price(NamedTuple):
     objective: float
+    moves: int
     makespan: int
     cost: float
 
@@ -95,13 +96,13 @@ def price(problem: Problem, scales: Scales, state: State, shortest: int) -> Pric
         for end in ends:
             crest += _on_shift(problem, problem.workers, end) - foot_on_shift if end > foot else 0
 
-    total, relief = goal.changeover * state.totals[CHANGEOVER], 0.0
+    total, relief = goal.changeover * state.totals[CHANGEOVER] + goal.moves * state.totals[MOVED], 0.0
     if goal.counts_lateness:
         for part in range(np.uint64(len(ends))):
             total += goal.tardiness[part] * max(ends[part] - goal.due[part], 0)
     if goal.counts_flow:
         for part in range(np.uint64(len(ends))):
-            total += goal.flow_time[part] * (ends[part] - problem.routes.release[part])
+            total += goal.flow_time[part] * (ends[part] - goal.release[part])
     if goal.counts_jobs:
         late = 0
         for part in range(np.uint64(len(ends))):
@@ -112,7 +113,7 @@ def price(problem: Problem, scales: Scales, state: State, shortest: int) -> Pric
     cost = scales.objective * (total - scales.pull * relief) + strain(problem, scales, state)
     cost += scales.makespan * _on_shift(problem, problem.workers, makespan)
     cost += scales.crest * crest + scales.completion * completions
-    return Price(total + goal.makespan * makespan, makespan, cost)
+    return Price(total + goal.makespan * makespan, state.totals[MOVED], makespan, cost)
 
 
 @routine
@@ -124,6 +125,9 @@ def lay_blame(problem: Problem, scales: Scales, state: State, makespan: int, bla
         job_weight += goal.job_tardiness[part] + goal.jobs_late[part] / scales.reach
         weight = goal.flow_time[part] + (goal.tardiness[part] + job_weight) * (end > goal.due[part])
         job_weight *= goal.follows[part]
+        if problem.has_opening and problem.routes.first_node[part] == problem.routes.first_node[part + 1]:
+            blame[part] = total
+            continue
         total += scales.objective * weight + scales.makespan * (end == makespan)
         total += scales.crest * (end > makespan - scales.band)
         blame[part] = total

@@ -90,7 +90,7 @@ def _anneal(
     bench: Workbench, timer: Timer, scales: Scales, habit: Habit, best: Tour, cooling: Cooling, budget: Budget
 ) -> None:
     problem, marks, nodes = bench.problem, bench.marks, len(best.order)
-    record = now = Price(np.inf, NEVER, np.inf)
+    record = now = Price(np.inf, 0, NEVER, np.inf)
     trials = work = unsorted = unrefreshed = 0
     move, share = MOVES, cooling.hot
     while True:
@@ -99,7 +99,7 @@ def _anneal(
         fully = problem.has_equipment or move == MOVES
         finished, spent = marks[FIRST] <= marks[LAST], 60 + 3 * max(marks[LAST] - marks[FIRST], 0)
         is_exact = marks[FIRST] - timer.look_back < timer.leg or not timer.look_back
-        tried = Price(np.inf, NEVER, np.inf)
+        tried = Price(np.inf, 0, NEVER, np.inf)
         if finished:
             finished, timing = time_trial(bench, timer, scales, slack, fully)
             spent += timing
@@ -111,7 +111,11 @@ def _anneal(
                 habit.step[0] *= 1 + habit.drift * (is_dear - 1 + habit.quantile) * 2
                 habit.stats[4, MOVES] += habit.step[0]
                 habit.stats[5, MOVES] += 1
-        is_record = (tried.objective, tried.makespan) < (record.objective, record.makespan)
+        is_record = (tried.objective, tried.moves, tried.makespan) < (
+            record.objective,
+            record.moves,
+            record.makespan,
+        )
         accepted = finished and (tried.cost <= now.cost + slack or is_record)
         if accepted:
             if not fully:
@@ -130,7 +134,7 @@ def _anneal(
         habit.stats[3, move] += spent
         work += spent
         if accepted and unrefreshed > (0 if is_record else _REFRESH):
-            move, now = MOVES, Price(np.inf, NEVER, np.inf)
+            move, now = MOVES, Price(np.inf, 0, NEVER, np.inf)
             touch(bench, 0, nodes - 1)
             continue
         if is_spent(budget, work, record.objective):

@@ -1,0 +1,1 @@
+"""What has really happened on the floor, from a table."""

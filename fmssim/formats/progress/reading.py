@@ -1,0 +1,157 @@
+"""Real progress: a schedule with real times typed over the planned ones, or a plain table of operations."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from fmssim.formats.faults import BadValueError, FaultList, listed, shown, warn
+from fmssim.formats.files import FilePath, decode, read_bytes
+from fmssim.formats.parsing.csv_text import parse_delimited
+from fmssim.formats.parsing.grid import Sheet, is_workbook
+from fmssim.formats.progress.rows import PROGRESS, Entry, RowReader
+from fmssim.formats.tables.headers import find_table, header_index
+from fmssim.formats.validation.references import names_in
+from fmssim.formats.validation.validate import reading_setting
+from fmssim.formats.values import Notation
+from fmssim.formats.writing.xlsx import sheet_titles
+from fmssim.model.records import ResultRecord
+from fmssim.model.scenario import Scenario
+from fmssim.model.trace import Report
+
+
+class Progress(NamedTuple):
+    reports: list[Report]  # of what began before the cut
+    is_work_list: bool  # and so tells of all the past
+
+
+def read_progress(
+    path: FilePath, earlier: ResultRecord, scenario: Scenario, at: int, **reading: Any
+) -> Progress:
+    """`reading` may settle the `decimal` mark, the `date_order` and the `encoding`."""
+    source, faults = str(path), FaultList(str(path))
+    notation = Notation(
+        reading_setting("decimal", reading.get("decimal")),
+        reading_setting("date_order", reading.get("date_order")),
+        time_unit=scenario.time_unit,
+        start=scenario.start,
+    )
+    content = read_bytes(source)
+    if is_workbook(content, source):
+        from fmssim.formats.parsing.xlsx import read_sheets
+
+        sheets = read_sheets(content, source) or [Sheet(None, [])]
+    else:
+        sheet, separator = parse_delimited(decode(content, source, reading.get("encoding")), source)
+        sheets, notation.decimal = [sheet], notation.decimal or (None if separator == "," else "comma")
+    reader = RowReader(earlier, scenario, notation)
+    entries = _entries(sheets, reader, earlier, faults)
+    if notation.settle():
+        faults.faults.clear()
+        entries = _entries(sheets, reader, earlier, faults)
+    faults.raise_any()
+    reports = []
+    for stretches in _by_work(entries):
+        try:
+            reports += _report(stretches, at, source)
+        except BadValueError as error:
+            faults.add(stretches[0].place, str(error))
+    faults.raise_any()
+    return Progress(reports, any(entry.is_of_work_list for entry in entries))
+
+
+def _entries(sheets: list[Sheet], reader: RowReader, earlier: ResultRecord, faults: FaultList) -> list[Entry]:
+    """A saved workbook has each row twice or more, and the sheet that was typed in counts."""
+
+    def read(sheet: Sheet, resource: str | None = None) -> list[Entry]:
+        table = find_table(sheet, PROGRESS, faults)
+        return reader.entries(table, resource) if table else []
+
+    names = names_in(earlier.scenario)
+    owners = ["schedule", *names["resource"], *names["person"]]
+    owner_of = dict(zip(sheet_titles(owners), owners, strict=True))
+    main = max(sheets, key=lambda sheet: (sheet.name == "schedule", header_index(sheet, PROGRESS)[1]))
+    entries = read(main)
+    planned = Counter(row.resource for row in earlier.runs[0].activities)
+    for sheet in (sheet for sheet in sheets if sheet is not main and sheet.rows):
+        owner = owner_of.get(sheet.name or "") if main.name == "schedule" else None
+        if owner is None:
+            warn(f"{sheet.label} is not read", faults.source)
+            continue
+        own = read(sheet, owner if owner in names["resource"] else None)
+        if owner in names["person"]:
+            if typed := next((entry for entry in own if entry.is_edited), None):
+                faults.add(typed.place, "a person's sheet is not read; type this on the machine's sheet")
+        elif _is_edited(own, planned[owner]):
+            listed_too = [entry for entry in entries if entry.activity.resource == owner]
+            if _is_edited(listed_too, planned[owner]) and _times(listed_too) != _times(own):
+                faults.add(
+                    sheet.label,
+                    f"the sheet schedule has other times for {owner}; type them in one of the two",
+                )
+            entries = [entry for entry in entries if entry.activity.resource != owner] + own
+    return entries
+
+
+def _is_edited(entries: Sequence[Entry], planned_rows: int) -> bool:
+    return len(entries) != planned_rows or any(entry.is_edited for entry in entries)
+
+
+def _times(entries: Sequence[Entry]) -> Counter[object]:
+    return Counter(
+        (entry.activity.job, entry.activity.operation, entry.start, entry.end) for entry in entries
+    )
+
+
+def _by_work(entries: Sequence[Entry]) -> list[list[Entry]]:
+    """Work that pauses has a row for each stretch."""
+    works: list[list[Entry]] = []
+    latest: defaultdict[object, list[Entry]] = defaultdict(list)  # by resource, and by operation
+    for entry in entries:
+        row = entry.activity
+        own = (row.job, row.part, row.operation) if row.kind == "process" else row.resource
+        work = latest[own]
+        may_pause = row.part is not None if row.kind == "process" else not row.kind.endswith("trip")
+        if work and may_pause and (row.kind == "process" or work[0].activity == row):
+            work.append(entry)
+        else:
+            works.append(work := [entry])
+        latest[own] = latest[row.resource] = work
+    return works
+
+
+def _report(stretches: list[Entry], at: int, source: str) -> list[Report]:
+    """None if the work has not begun."""
+    first = stretches[0]
+    if first.start is None:
+        if any(entry.is_end_typed for entry in stretches):
+            raise BadValueError("it has an end but no start; add the start")
+        return []
+    if first.start >= at:
+        if first.start > at and not first.is_of_work_list:
+            raise BadValueError("it starts after the time of replanning; delete the row, or replan later")
+        return []
+    _check_stretches(stretches)
+    edited = [entry for entry in stretches if entry.is_edited and entry.start is not None]
+    last = edited[-1] if edited and (edited[-1].is_end_typed or edited[-1].end is None) else stretches[-1]
+    if last.end is not None and last.end < first.start:
+        raise BadValueError("it ends before it starts; correct the times, or empty the end if it is running")
+    if last.end is not None and last.end > at and last.is_end_typed:
+        if not first.is_of_work_list:
+            raise BadValueError("it ends after the time of replanning; empty the end if it is running")
+        warn(f"{last.place}: the end is after the time of replanning, so the work counts as running", source)
+    is_running = last.end is None or last.end > at
+    activity = first.activity._replace(start=first.start, end=at if last.end is None else min(last.end, at))
+    return [Report(activity, first.place, is_running, any(entry.is_edited for entry in stretches))]
+
+
+def _check_stretches(stretches: list[Entry]) -> None:
+    if len(machines := dict.fromkeys(entry.activity.resource for entry in stretches)) > 1:
+        places = listed(entry.place for entry in stretches[1:])
+        raise BadValueError(
+            f"this operation is also in {places}, on {shown(list(machines)[1])}; keep one machine"
+        )
+    for before, after in pairwise(stretches):
+        overlaps = before.end is None or (after.start or 0) < before.end
+        if after.start == before.start or (overlaps and not before.is_of_work_list):
+            raise BadValueError(f"this operation is also in {after.place}; delete one of the two")

@@ -1,0 +1,1 @@
+"""A new plan from the middle of an earlier one."""

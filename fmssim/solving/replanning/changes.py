@@ -1,0 +1,68 @@
+"""How a new plan differs from the earlier one."""
+
+from collections.abc import Iterable, Sequence
+
+from fmssim.analysis.assessment import Assessment
+from fmssim.model.objective import Completions
+from fmssim.model.plan import NONE
+from fmssim.model.records import Booking, Promise, ResultRecord
+from fmssim.model.shop import Shop
+from fmssim.model.ticks import to_time
+from fmssim.model.trace import Trace
+from fmssim.simulation.resuming.mending import mended_plan
+from fmssim.simulation.resuming.works import Names, Work, works_of
+from fmssim.simulation.runs import replay
+
+_MOST_REPLAYED = 100_000  # operations, over all new jobs whose effect is worked out
+
+
+def bookings_of(works: Iterable[Work]) -> tuple[Booking, ...]:
+    return tuple(
+        Booking(
+            row.job or "", row.part or 1, row.operation, row.resource, to_time(work.start), to_time(work.end)
+        )
+        for work in works
+        if (row := work.head).operation is not None
+    )
+
+
+def promises_of(earlier: ResultRecord) -> dict[str, Promise]:
+    analysis = Assessment(earlier).analyses[0]
+    ends = _job_ends(analysis.shop, analysis.history.completions)
+    return {name: Promise(to_time(end), earlier.scenario.jobs[name].due) for name, end in ends.items()}
+
+
+def moved_bookings(shop: Shop, trace: Trace, bookings: Sequence[Booking]) -> tuple[int, ...]:
+    """Those whose operations count as moves in a whole run."""
+    assert shop.opening
+    names, remaining = Names(shop), set(shop.remaining)
+    last: dict[int, int] = {}  # by machine
+    moved = set()
+    for work in works_of(trace):
+        if (operation := names.operation(row := work.head)) in remaining:
+            machine = names.places[row.resource]
+            if shop.opening.is_moved(operation, machine, last.get(machine, NONE)):
+                moved.add((row.job, row.part, row.operation))
+            last[machine] = NONE if shop.machines[machine].unlimited else operation
+    return tuple(at for at, one in enumerate(bookings) if (one.job, one.part, one.operation) in moved)
+
+
+def delays_by(shop: Shop, future: Trace, jobs: Sequence[str]) -> dict[str, dict[str, float]]:
+    """By each of some jobs: how much sooner others would be done if it came last, and all else stayed."""
+    works = works_of(future)
+
+    def ends(without: str | None) -> dict[str, int]:
+        others = [work for work in works if without is None or work.head.job != without]
+        return _job_ends(shop, replay(shop, mended_plan(shop, others)).completions)
+
+    with_all, delays = ends(None) if jobs else {}, {}
+    for job in jobs[: max(_MOST_REPLAYED // max(len(shop.remaining), 1), 1)]:
+        gains = {other: with_all[other] - end for other, end in ends(job).items() if other != job}
+        delays[job] = {
+            one: to_time(gains[one]) for one in sorted(gains, key=gains.__getitem__)[::-1] if gains[one] > 0
+        }
+    return delays
+
+
+def _job_ends(shop: Shop, completions: Completions) -> dict[str, int]:
+    return {job.name: max(completions[job.parts.start : job.parts.stop]) for job in shop.jobs}

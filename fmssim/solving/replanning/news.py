@@ -1,0 +1,119 @@
+"""What has changed since a result was planned, read and checked against it."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from fmssim.formats.faults import BadValueError, listed, shown, unknown
+from fmssim.formats.limits import MAX_HORIZON
+from fmssim.formats.validation.references import names_in
+from fmssim.formats.validation.validate import reading_setting
+from fmssim.formats.values import Notation, is_date_alone
+from fmssim.model.errors import Fault, InputError
+from fmssim.model.records import ResultRecord, Stop
+from fmssim.model.scenario import SECONDS, Scenario
+from fmssim.model.ticks import to_ticks, to_time
+from fmssim.solving.settings import SettingError
+from fmssim.solving.source import Source
+
+Down = Mapping[str, object] | Iterable[str]
+
+
+@dataclass(frozen=True)
+class News:
+    """Times are in the scenario's unit."""
+
+    source: Source  # the scenario as it is now
+    at: float
+    freeze: float
+    stops: tuple[Stop, ...]
+    progress: Path | None
+
+
+def read_news(
+    earlier: ResultRecord, source: Source, at: object, freeze: object, down: Down, progress: Path | None
+) -> News:
+    """Times may be spelled as in a scenario file."""
+    scenario, where = source.scenario, str(source.path or "")
+    if faults := [Fault("", message) for message in _other_axis(earlier.scenario, scenario)]:
+        raise InputError(faults, where)
+    notation = Notation(
+        reading_setting("decimal", source.reading.get("decimal")),
+        reading_setting("date_order", source.reading.get("date_order")),
+        time_unit=scenario.time_unit,
+        start=scenario.start,
+    )
+    setting = "at"
+    try:
+        now = _within_horizon(notation.instant(at)[0], at)
+        if earlier.replanning and now < earlier.replanning.at:
+            raise BadValueError("is before this result was replanned; replan the result that it came from")
+        setting = "freeze"
+        length = _within_horizon(notation.length(freeze), freeze)
+        setting = "down"
+        stops = tuple(_stop(name, span, now, scenario, notation) for name, span in _pairs(down))
+    except BadValueError as error:
+        raise SettingError([Fault(setting, str(error))]) from None
+    if faults := [Fault("", message) for message in _lost_past(earlier, scenario, to_ticks(now))]:
+        raise InputError(faults, where)
+    return News(source, now, length, stops, progress)
+
+
+def _within_horizon(time: float, written: object) -> float:
+    if not 0 <= time <= MAX_HORIZON:
+        raise BadValueError(f"{shown(written)} is {'before time 0' if time < 0 else 'too far ahead'}")
+    return to_time(to_ticks(time))
+
+
+def _pairs(down: Down) -> Iterator[tuple[str, object]]:
+    if isinstance(down, Mapping):
+        yield from down.items()
+        return
+    for text in [down] if isinstance(down, str) else down:
+        name, _, span = text.rpartition("=")
+        if not name:
+            raise BadValueError(f"{shown(text)} is not NAME=LENGTH, NAME=UNTIL or NAME=FROM..TO")
+        yield name.strip(), span.strip()
+
+
+def _stop(name: str, span: object, now: float, scenario: Scenario, notation: Notation) -> Stop:
+    names = names_in(scenario)
+    if name not in (known := [*scenario.machines, *names["machine"], *scenario.crews, *names["person"]]):
+        raise BadValueError(unknown("machine or person", name, dict.fromkeys(known)))
+    edges = span.split("..", 1) if isinstance(span, str) else span if isinstance(span, tuple) else [span]
+    start = notation.instant(edges[0])[0] if len(edges) > 1 else now
+    if len(edges) > 1 or notation.date(edges[-1]):
+        end = (
+            notation.instant(edges[-1])[0]
+            + is_date_alone(edges[-1]) * 24 * 3600 / SECONDS[scenario.time_unit]
+        )
+    else:
+        end = now + notation.length(edges[-1])
+    if end <= start:
+        raise BadValueError(f"the stop of {name} must end after it starts")
+    return Stop(name, _within_horizon(start, span), _within_horizon(end, span))
+
+
+def _other_axis(old: Scenario, new: Scenario) -> Iterator[str]:
+    for key in ("start", "time_unit"):
+        if (was := getattr(old, key)) != getattr(new, key):
+            mend = f"give it the result's, as with --set {key}={shown(str(was))}" if was else "leave it out"
+            yield f"its {key} is not that of the result, so their times do not match; {mend}"
+
+
+def _lost_past(earlier: ResultRecord, new: Scenario, at: int) -> Iterator[str]:
+    past, names = [row for row in earlier.runs[0].activities if row.start < at], names_in(new)
+    used = {row.resource for row in past} | {row.person for row in past if row.person}
+    used |= {
+        place for row in past if row.kind.endswith("trip") for place in (row.origin, row.destination) if place
+    }
+    if lost := sorted(used - {*names["resource"], *names["person"], *names["place"]}):
+        yield f"it lacks {listed(lost)}, where work has been done; keep them, and stop them with --down"
+    for name in dict.fromkeys(row.job for row in past if row.job in new.jobs):
+        old, job = earlier.scenario.jobs.get(name or ""), new.jobs[name or ""]
+        if (
+            old
+            and old.batch_size != job.batch_size
+            and min(old.batch_size, job.batch_size) < min(old.quantity, job.quantity)
+        ):
+            yield f"{name} has begun in batches of {old.batch_size}; keep that, or make the rest a new job"

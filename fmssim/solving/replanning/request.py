@@ -1,0 +1,180 @@
+"""The request to replan a result, which both `fmssim.replan` and the command carry out."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fmssim.analysis.audit import Violation, audit
+from fmssim.formats.faults import listed, warn, warnings_kept, with_warnings
+from fmssim.formats.progress.reading import read_progress
+from fmssim.model.build import build_shop, with_stops
+from fmssim.model.objective import Score, score
+from fmssim.model.plan import Plan
+from fmssim.model.records import Replanning, ResultRecord
+from fmssim.model.shop import Shop
+from fmssim.model.ticks import to_ticks
+from fmssim.model.trace import Report, Trace
+from fmssim.simulation.resuming.handover import Handover
+from fmssim.simulation.resuming.mending import mended_plan
+from fmssim.simulation.resuming.planned_past import planned_past
+from fmssim.simulation.resuming.real_past import real_past
+from fmssim.simulation.resuming.works import Names, works_of
+from fmssim.simulation.runs import replay
+from fmssim.solving.command import replan_command
+from fmssim.solving.contest import Contest, rank
+from fmssim.solving.methods import GIVEN_PLAN, Method, line_up
+from fmssim.solving.replanning.changes import bookings_of, delays_by, moved_bookings, promises_of
+from fmssim.solving.replanning.news import News
+from fmssim.solving.result import Result
+from fmssim.solving.settings import Settings
+from fmssim.solving.source import Source
+from fmssim.solving.watcher import Watcher
+
+if TYPE_CHECKING:
+    from fmssim.search.bounds.lower import Bounds
+
+
+@dataclass(frozen=True)
+class _Resumed(Source):
+    """A scenario of which only the rest is planned. Its runs are recorded with their past."""
+
+    handover: Handover = field(kw_only=True)
+    unfrozen: Handover = field(kw_only=True)
+
+    @cached_property
+    def shop(self) -> Shop:
+        return self.handover.shop
+
+    @cached_property
+    def bounds(self) -> "Bounds":
+        from fmssim.search.bounds.lower import lower_bounds
+
+        return lower_bounds(self.unfrozen.shop)
+
+    @property
+    def scores_to_match(self) -> list[Score]:
+        return [score(self.shop, replay(self.shop, self.handover.kept_plan))]
+
+    def recorded(self, trace: Trace) -> tuple[Trace, list[Violation]]:
+        whole = self.handover.whole(trace)
+        return whole, audit(self.scenario, whole, self.replanning)
+
+    def starts(self, trace: Trace) -> tuple[Plan, ...]:
+        return self.handover.kept_plan, mended_plan(self.shop, works_of(trace))
+
+
+class ReplanRequest:
+    """Making one works out the past and checks the input, so that faults show before any search."""
+
+    def __init__(
+        self, earlier: ResultRecord, path: Path | None, news: News, method: Method, settings: Settings
+    ) -> None:
+        self._earlier, self._path, self._news, self._settings = earlier, path, news, settings
+        self._works = works_of(earlier.runs[0].activities)
+        self._before = before = earlier.replanning or Replanning(0)
+        replanning = Replanning(
+            at=news.at,
+            freeze=news.freeze,
+            real_until=news.at if news.progress else before.real_until,
+            stops=tuple(dict.fromkeys([*before.stops, *news.stops])),
+        )
+        source = news.source
+        if "objective" not in source.scenario.model_fields_set:
+            source = replace(
+                source, scenario=source.scenario.model_copy(update={"objective": earlier.scenario.objective})
+            )
+        source = replace(source, replanning=replanning).with_objective(settings.objective)
+        with warnings_kept() as kept:
+            unfrozen = self._handover(source)
+        handover = unfrozen.frozen(to_ticks(news.at) + to_ticks(news.freeze)) if news.freeze else unfrozen
+        self._replanning = replanning
+        self._source = _Resumed(
+            with_warnings(source.scenario, kept),
+            source.path,
+            source.reading,
+            source.choices,
+            replanning,
+            handover=handover,
+            unfrozen=unfrozen,
+        )
+        self._lineup = line_up(handover.shop, [method], settings)
+        self.inputs = (*source.files, *filter(None, (path, news.progress)))
+
+    def run(self, watcher: Watcher) -> Result:
+        source = self._source
+        keeping = replace(source, handover=source.unfrozen)
+        (kept,) = keeping.scores_to_match
+        record = None
+        if source.shop.remaining:
+            contest = Contest(source, self._settings, watcher)
+            contest.enter_methods(self._lineup)
+            record = contest.finish()
+        if record is None or kept.value < record.runs[0].objective:
+            record = self._with_kept_plan(keeping, record, watcher)
+
+        best, bookings, promises = record.runs[0], bookings_of(self._works), promises_of(self._earlier)
+        shop = (keeping if best.method == GIVEN_PLAN else source).shop
+        future = [row for row in best.activities if row.start >= to_ticks(self._news.at)]
+        new_jobs = [job.name for job in shop.jobs if job.name not in self._earlier.scenario.jobs]
+        replanning = replace(
+            self._replanning,
+            kept=kept.value,
+            bookings=bookings,
+            promises=promises,
+            moved=moved_bookings(shop, best.activities, bookings),
+            delays=delays_by(keeping.shop, future, new_jobs),
+        )
+        record = replace(record, replanning=replanning)
+        command = replan_command(
+            self._path, self._news.progress, self._news.stops, source, self._settings, record
+        )
+        return Result(replace(record, command=command), self.inputs)
+
+    def _with_kept_plan(
+        self, keeping: _Resumed, record: ResultRecord | None, watcher: Watcher
+    ) -> ResultRecord:
+        """The earlier plan joins the ranking where the method has not matched it."""
+        count = len(record.runs[0].replications) if record else self._settings.replications
+        contest = Contest(keeping, self._settings.model_copy(update={"replications": count}), watcher)
+        plan = keeping.handover.kept_plan
+        contest.enter_plan(plan, keeping.scores_to_match[0].makespan)
+        own = contest.finish()
+        runs = sorted([*own.runs, *(record.runs if record else ())], key=partial(rank, own.statistic))
+        return replace(
+            own, runs=tuple(runs), interrupted=own.interrupted or bool(record and record.interrupted)
+        )
+
+    def _handover(self, source: Source) -> Handover:
+        assert source.replanning
+        at, old = to_ticks(self._news.at), build_shop(self._earlier.scenario)
+        rows = [work.head for work in self._works]
+        tools = [tool.name for tool in old.tools] + [
+            tool for row in rows for tool in (row.tool, *row.tools) if tool
+        ]
+        families = [name for row in rows if (name := row.destination if row.kind == "setup" else row.job)]
+        shop = build_shop(source.scenario, tools, [*old.families, *families])
+        names = Names(with_stops(shop, source.replanning.stops), Names(old))
+        if self._news.progress:
+            reports, is_whole = read_progress(
+                self._news.progress, self._earlier, source.scenario, at, **source.reading
+            )
+            reports += () if is_whole else self._reported_before(reports)
+            planned = [work for work in self._works if work.start >= at or work.head.kind == "process"]
+            return Handover(names, real_past(names, reports, at, str(self._news.progress)), planned, at)
+        past = planned_past(names, self._works, at, to_ticks(self._before.real_until))
+        planned = [work for work in self._works if work not in past]
+        if jobs := dict.fromkeys(work.head.job for work in planned if work.start < at and work.head.job):
+            warn(f"new downtime kept work on {listed(jobs)} from beginning as planned, so it is planned anew")
+        return Handover(names, list(past.values()), planned, at)
+
+    def _reported_before(self, reports: Sequence[Report]) -> Iterator[Report]:
+        """The operations of earlier progress that a plain table does not repeat."""
+        at, until = to_ticks(self._news.at), to_ticks(self._before.real_until)
+        repeated = {(row.job, row.part, row.operation) for row, *_ in reports}
+        for work in self._works:
+            row = work.head
+            is_repeated = not repeated.isdisjoint((row.job, part, row.operation) for part in (row.part, None))
+            if row.kind == "process" and work.start < until and not is_repeated:
+                yield Report(row._replace(end=work.end), "the earlier progress", work.end > at, is_typed=True)
