@@ -63,6 +63,8 @@ def test_the_examples_run(page, command_line, small_budgets):
             exec(compile(block, page.name, "exec"), names)
         elif language == "yaml":
             check_yaml(block)
+        elif language == "csv":
+            Path("progress.csv").write_text(block, encoding="utf-8")
         elif language in ("console", "sh"):
             for words in commands_in(block):
                 run_command(command_line, words)
@@ -80,7 +82,7 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
 
 
-@pytest.mark.parametrize("command", ["run", "compare", "simulate", "check", "report", "convert"])
+@pytest.mark.parametrize("command", ["run", "compare", "simulate", "replan", "check", "report", "convert"])
 def test_every_flag_is_documented(command, command_line):
     flags = set(re.findall(r"--[a-z-]*[a-z]\b", command_line(command, "--help").out))
     documented = set(re.findall(r"--[a-z-]+", (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")))

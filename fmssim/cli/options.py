@@ -53,6 +53,12 @@ SEARCHING: Flags = {
     "validate": Annotated[
         str | None, _option("WHICH", "Simulate all candidates, or only each new best. Default: all.")
     ],
+    "replan_every": Annotated[
+        str | None, _option("LENGTH", "In the replications, aco also replans this often and at each failure.")
+    ],
+    "replan_iterations": Annotated[
+        int | None, _option("N", "Iterations of each such replanning. Default: 1.")
+    ],
     "machine_choice": Annotated[
         str | None, _option("NAME", "For the rules: earliest-finish (default), shortest-queue or fastest.")
     ],

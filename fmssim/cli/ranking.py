@@ -59,7 +59,7 @@ def _show_risks(spread: Sequence[Risk], scale: Scale) -> None:
 
 
 def _name(risk: Risk) -> str:
-    return f"{risk.method} as priorities" if risk.mode == "priorities" else risk.method
+    return risk.method + {"priorities": " as priorities", "replanning": " replanned"}.get(risk.mode, "")
 
 
 def _range(estimate: Estimate, scale: Scale) -> str:

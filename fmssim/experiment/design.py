@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from fmssim.experiment import first_release
-from fmssim.experiment.factors import SETTINGS, Cell, Factor, factor_value
+from fmssim.experiment.factors import REPLANNING, SETTINGS, Cell, Factor, factor_value
 from fmssim.experiment.study_file import StudyFile, read_study_file
 from fmssim.experiment.task import Task
 from fmssim.experiment.variants import Levels, Variant, Variants
@@ -98,6 +98,8 @@ class Design:
         settings: dict[str, Any] = {
             name: getattr(whole, name) for name in SETTINGS if method in SETTINGS[name]
         }
+        if settings.get("replan_every") is None:  # such a run is the same as in a study without these
+            settings = {name: value for name, value in settings.items() if name not in REPLANNING}
         if method in PARAMETERS:
             parameters = {name: value for name, value in given.items() if name not in SETTINGS}
             # Validating what is left at its default gives 3.0 for 3, as for a value that was written.

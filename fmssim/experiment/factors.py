@@ -16,11 +16,13 @@ from fmssim.solving.methods import COLONY
 from fmssim.solving.settings import Settings, checked
 
 BUDGETS = ("iterations", "time_limit")
+REPLANNING = ("replan_every", "replan_iterations")
 # The methods that each setting has an effect on. `aco` starts from the rules' schedules.
 SETTINGS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(BUDGETS, tuple(PARAMETERS)),
     "replications": (*PARAMETERS, *RULES),
     "machine_choice": (COLONY, *RULES),
+    **dict.fromkeys(REPLANNING, (COLONY,)),
 }
 
 Cell = str | float | bool | None  # a varied value in `results.csv`

@@ -28,7 +28,7 @@ from fmssim.model.ticks import to_ticks
 from fmssim.model.trace import Trace
 
 FORMAT = 2
-_REPLICATIONS = ("replications", "priority_replications")
+_REPLICATIONS = ("replications", "priority_replications", "replanned_replications")
 _MAX_FAULTS_SHOWN = 10
 _Time = Annotated[float, Field(ge=0, le=MAX_HORIZON)]
 _Row = TypedDict(

@@ -9,11 +9,13 @@ from fmssim.model.reading import TableReading
 from fmssim.model.scenario import Scenario
 from fmssim.model.trace import Trace
 
-Mode = Literal["live", "plan", "priorities"]  # a rule deciding; a plan followed strictly; or as priorities
+# A rule deciding; a plan followed strictly; as priorities; or made anew as things happen.
+Mode = Literal["live", "plan", "priorities", "replanning"]
 _FIELD_OF_MODE: dict[Mode, str] = {
     "live": "replications",
     "plan": "replications",
     "priorities": "priority_replications",
+    "replanning": "replanned_replications",
 }
 
 
@@ -71,6 +73,8 @@ class RunRecord:
     changeover: float = 0
     objective: float = 0  # the weighted sum of the scenario's terms
     moves: float = 0  # against the earlier plan, if it was replanned
+    replanned_replications: tuple[Replication, ...] = ()  # with `replan_every`
+    replan_every: float | None = None
 
     @property
     def is_rule(self) -> bool:

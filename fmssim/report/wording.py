@@ -29,7 +29,12 @@ _CAUSE_NAMES = {
     "resting": "resting afterwards",
 }
 STATISTIC_NAMES = {"mean": "mean", "p90": "90th percentile"}
-MODE_NAMES = {"live": "deciding live", "plan": "followed strictly", "priorities": "followed as priorities"}
+MODE_NAMES = {
+    "live": "deciding live",
+    "plan": "followed strictly",
+    "priorities": "followed as priorities",
+    "replanning": "replanned as things happen",
+}
 
 
 def sole_term(objective: Objective) -> Term | None:

@@ -54,6 +54,8 @@ def solve(
     parameters: Parameters | None = None,
     validate: Literal["all", "best"] = "all",
     machine_choice: str = DEFAULT_MACHINE_CHOICE,
+    replan_every: float | str | None = None,
+    replan_iterations: int | None = None,
 ) -> Result:
     """Schedule a scenario by one method: a colony, a rule's name, or a rule as a function.
 
@@ -71,6 +73,8 @@ def solve(
         parameters=parameters,
         validate=validate,
         machine_choice=machine_choice,
+        replan_every=replan_every,
+        replan_iterations=replan_iterations,
     )
 
 
@@ -87,6 +91,8 @@ def compare(
     parameters: Parameters | None = None,
     validate: Literal["all", "best"] = "all",
     machine_choice: str = DEFAULT_MACHINE_CHOICE,
+    replan_every: float | str | None = None,
+    replan_iterations: int | None = None,
 ) -> Result:
     """Run several methods on the same floor, and rank them.
 
@@ -104,6 +110,8 @@ def compare(
         parameters: By name. Each goes to every colony that has it.
         validate: Replay "all" candidates in the simulation, or only each new "best".
         machine_choice: How a rule sends a part to a machine.
+        replan_every: In the replications, `aco` also replans this often and at each failure.
+        replan_iterations: Of each such replanning. By default 1.
     """
     given = {
         "seed": seed,
@@ -115,6 +123,8 @@ def compare(
         "parameters": parameters,
         "validate": validate,
         "machine_choice": machine_choice,
+        "replan_every": replan_every,
+        "replan_iterations": replan_iterations,
     }
     settings = checked(Settings, given)
     names = split_methods(methods) if isinstance(methods, str) else methods

@@ -93,8 +93,11 @@ def _shared_settings(source: Source, settings: Settings, run: RunRecord) -> dict
 def _search_settings(settings: Settings, run: RunRecord) -> dict[str, object]:
     fields = PARAMETERS[run.method].model_fields
     changed = {name: value for name, value in run.parameters.items() if value != fields[name].default}
+    replanning = (
+        settings.model_dump(include={"replan_every", "replan_iterations"}) if run.method == COLONY else {}
+    )
     validate = None if settings.validation == "all" else settings.validation
-    return {"iterations": run.iterations, **changed, "validate": validate}
+    return {"iterations": run.iterations, **changed, "validate": validate, **replanning}
 
 
 def _flags(values: Mapping[str, object]) -> Iterator[str]:

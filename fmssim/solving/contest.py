@@ -10,6 +10,7 @@ from fmssim.analysis.risk import standing
 from fmssim.model.objective import Score, Statistic, measures, score
 from fmssim.model.plan import Plan
 from fmssim.model.records import ProgressPoint, ResultRecord, RunRecord
+from fmssim.model.ticks import to_ticks, to_time
 from fmssim.search.parameters import ColonyParameters, PaperParameters
 from fmssim.search.task import Candidate, Listener, SearchOutcome, SearchTask
 from fmssim.simulation.dispatching.rules import starting_rules
@@ -17,6 +18,7 @@ from fmssim.simulation.runs import FloorRun, dispatch, follow_plan, replay
 from fmssim.solving.choosing import most_robust
 from fmssim.solving.interrupts import insistent_interrupts
 from fmssim.solving.methods import COLONY, GIVEN_PLAN, Lineup, Method
+from fmssim.solving.replanner import Replanner
 from fmssim.solving.replications import Entry, replicate
 from fmssim.solving.settings import DEFAULT_REPLICATIONS, Settings, usable_cores
 from fmssim.solving.source import Source
@@ -130,14 +132,16 @@ class Contest:
 
     def _risk(self, parameters: ColonyParameters) -> str | None:
         """None where nominal times are all there is to search on, or to judge by."""
-        if not self._shop.has_randomness:
+        if not self._shop.has_randomness or self._shop.opening:
             return None
         return parameters.risk or ("mean" if self._replications else None)
 
     def _task(self, colony: str) -> SearchTask:
         settings = self._settings
         time_limit = self._time_limit(colony)
-        starts = self._source.starts(self._rule_runs[self._best_rule()].trace) if colony == COLONY else ()
+        starts = (
+            self._source.first_plans(self._rule_runs[self._best_rule()].trace) if colony == COLONY else ()
+        )
         return SearchTask(
             shop=self._shop,
             evaluate=partial(replay, self._shop),
@@ -184,7 +188,12 @@ class Contest:
             parameters=outcome.parameters,
             convergence=outcome.convergence,
         )
-        self._entries[colony] = Entry(record, chosen.plan)
+        settings, replanner = self._settings, None
+        if colony == COLONY and (every := settings.replanning_interval(self._source.scenario.time_unit)):
+            ticks, iterations = max(to_ticks(every), 1), settings.replan_iterations or 1
+            replanner = Replanner(self._source.start(), chosen.plan, ticks, iterations, settings.seed)
+            record = replace(record, replan_every=to_time(ticks))
+        self._entries[colony] = Entry(record, chosen.plan, replanner)
 
 
 def rank(statistic: Statistic, run: RunRecord) -> tuple[Score, bool]:

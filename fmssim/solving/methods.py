@@ -38,7 +38,9 @@ def line_up(shop: Shop, methods: Iterable[Method] | None, settings: Settings) ->
     for method in chosen:
         if method not in colonies:
             rules[method if isinstance(method, str) else _free_name(method, rules)] = method
-    if faults := list(_setting_faults(settings, colonies, uses_rules=bool(rules) or COLONY in colonies)):
+    if faults := list(
+        _setting_faults(shop, settings, colonies, uses_rules=bool(rules) or COLONY in colonies)
+    ):
         raise SettingError(faults)
     if any(PARAMETERS[colony] is PaperParameters for colony in colonies):
         PaperParameters.check_size(shop)
@@ -73,13 +75,23 @@ def _free_name(rule: Rule, taken: Iterable[str]) -> str:
     return next(name for name in names if name not in used)
 
 
-def _setting_faults(settings: Settings, colonies: list[str], *, uses_rules: bool) -> Iterator[Fault]:
+def _setting_faults(
+    shop: Shop, settings: Settings, colonies: list[str], *, uses_rules: bool
+) -> Iterator[Fault]:
     """A budget is a ceiling that a rule keeps as well. Any other setting must have an effect."""
     if settings.machine_choice not in MACHINE_CHOICES:
         choices = ", ".join(MACHINE_CHOICES)
         yield Fault("machine_choice", f"unknown choice {settings.machine_choice!r}; choose from {choices}")
     elif settings.machine_choice != DEFAULT_MACHINE_CHOICE and not uses_rules:
         yield Fault("machine_choice", f"applies only to the rules and to {COLONY}; leave it out")
+    if settings.replan_every is not None and COLONY not in colonies:
+        yield Fault("replan_every", f"applies only to {COLONY}; leave it out")
+    elif settings.replan_every is not None and (settings.replications == 0 or not shop.has_randomness):
+        yield Fault("replan_every", "needs replications with failures or varied times; leave it out")
+    elif settings.replan_every is None and settings.replan_iterations:
+        yield Fault("replan_iterations", "applies only with an interval of replanning; leave it out")
+    if shop.opening and settings.parameters.get("risk") in ("mean", "p90"):
+        yield Fault("risk", "a replanning searches on nominal times; leave it out")
     if settings.validation != "all" and not colonies:
         yield Fault("validate", f"applies only to {' and '.join(PARAMETERS)}; leave it out")
     for name in settings.parameters:

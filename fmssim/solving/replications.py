@@ -17,6 +17,7 @@ from fmssim.model.records import Mode, Replication, RunRecord
 from fmssim.model.shop import Shop
 from fmssim.simulation.runs import FloorRun, dispatch, follow_plan, follow_priorities
 from fmssim.solving.methods import Method
+from fmssim.solving.replanner import Replanner
 from fmssim.solving.settings import Settings, usable_cores
 from fmssim.solving.watcher import Watcher
 
@@ -30,7 +31,7 @@ Row = list[Replication]  # of one replication, by way
 class Way(NamedTuple):
     """One way of running the floor."""
 
-    controller: Plan | Method
+    controller: Plan | Replanner | Method
     mode: Mode
 
 
@@ -40,11 +41,13 @@ class Entry:
 
     record: RunRecord
     controller: Plan | Method
+    replanner: Replanner | None = None
 
     @property
     def ways(self) -> list[Way]:
         modes = PLAN_MODES if isinstance(self.controller, Plan) else ("live",)
-        return [Way(self.controller, mode) for mode in modes]
+        ways = [Way(self.controller, mode) for mode in modes]
+        return [*ways, Way(self.replanner, "replanning")] if self.replanner else ways
 
 
 @dataclass(frozen=True)
@@ -96,6 +99,8 @@ class Trial:
 
     def _run(self, way: Way, disturbances: Disturbances) -> FloorRun:
         shop, settings = self.shop, self.settings
+        if isinstance(way.controller, Replanner):
+            return way.controller.run(disturbances)
         if isinstance(way.controller, Plan):
             follow = follow_plan if way.mode == "plan" else follow_priorities
             return follow(shop, way.controller, disturbances, record=False)

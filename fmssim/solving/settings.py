@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from fmssim.formats.validation.validate import read_objective
+from fmssim.formats.values import Notation
 from fmssim.model.errors import Fault, InputError
 from fmssim.model.scenario import Objective
 
@@ -25,6 +26,15 @@ def _objective(written: object) -> Objective | None:
     return None if written is None else read_objective(written)
 
 
+def _interval(written: object) -> float | str | None:
+    """A number is in the scenario's unit. A length with a unit of its own stays as it is written."""
+    if written is None:
+        return None
+    if (length := Notation().length(written)) <= 0:
+        raise ValueError(f"should be more than 0, not {written!r}")
+    return length if length == Notation(time_unit="s").length(written) else str(written)
+
+
 class Settings(BaseModel):
     """`None` asks for the default. Zero is a value like any other."""
 
@@ -38,7 +48,13 @@ class Settings(BaseModel):
     objective: Annotated[Objective | None, BeforeValidator(_objective)] = None
     validation: Literal["all", "best"] = Field(default="all", alias="validate")
     machine_choice: str = DEFAULT_MACHINE_CHOICE
+    replan_every: Annotated[float | str | None, BeforeValidator(_interval)] = None
+    replan_iterations: int | None = Field(default=None, ge=1, le=10**6)
     parameters: dict[str, Any] = {}
+
+    def replanning_interval(self, unit: str) -> float | None:
+        """In a scenario's unit."""
+        return None if self.replan_every is None else Notation(time_unit=unit).length(self.replan_every)
 
     @property
     def seconds(self) -> float | None:

@@ -16,7 +16,6 @@ from fmssim.formats.schedules import Schedule, read_schedule
 from fmssim.formats.validation.soundness import terms_without_dues
 from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError
-from fmssim.model.objective import Score
 from fmssim.model.plan import Plan
 from fmssim.model.records import Replanning
 from fmssim.model.scenario import Objective, Scenario
@@ -26,6 +25,7 @@ from fmssim.solving.folders import RESULT_FILE
 
 if TYPE_CHECKING:
     from fmssim.search.bounds.lower import Bounds
+    from fmssim.simulation.resuming.handover import Handover
 
 ScenarioLike = Scenario | Mapping[str, Any] | FilePath
 
@@ -48,16 +48,18 @@ class Source:
 
         return lower_bounds(self.shop)
 
-    @property
-    def scores_to_match(self) -> list[Score]:
-        """Besides the rules', which `aco` must not fall behind either."""
-        return []
-
     def recorded(self, trace: Trace) -> tuple[Trace, list[Violation]]:
         """A run's activities as a result keeps them, and the audit's findings."""
         return trace, audit(self.scenario, trace)
 
-    def starts(self, trace: Trace) -> tuple[Plan, ...]:
+    def start(self) -> "Handover":
+        """The floor as planning begins."""
+        from fmssim.simulation.resuming.handover import Handover
+        from fmssim.simulation.resuming.works import Names
+
+        return Handover(Names(self.shop), [], [], 0)
+
+    def first_plans(self, trace: Trace) -> tuple[Plan, ...]:
         """The plans that `aco` starts from, given the best rule's run."""
         from fmssim.simulation.following.planning import plan_from_trace  # brings in SimPy
 

@@ -54,7 +54,7 @@ def test_a_schedule_survives_being_saved_by_excel(tmp_path, delimiter, encoding)
     retyped = {"007": "7", "1.125": "1,125", "3.625": "3,625", "0.5": "0,5"}
     header, *rows = ([retyped.get(cell, cell.removeprefix("'")) for cell in row] for row in ROWS)
     path = saved(tmp_path, [header, rows[3], [], *rows[:3]], delimiter, encoding)
-    assert read_schedule(path, SCENARIO) == (TRACE, ["line 4", "line 5", "line 6", "line 2"])
+    assert read_schedule(path, SCENARIO)[:2] == (TRACE, ["line 4", "line 5", "line 6", "line 2"])
 
 
 def test_a_retyped_name_that_fits_two_is_a_fault(tmp_path):

@@ -107,7 +107,9 @@ def _by_risk(traces: list[Trace], risks: Sequence[Risk], values: dict[str, Any])
 def _risk_label(risk: Risk) -> str:
     return (
         short_label(risk.method, 16)
-        + {"live": "", "plan": ", strictly", "priorities": ", priorities"}[risk.mode]
+        + {"live": "", "plan": ", strictly", "priorities": ", priorities", "replanning": ", replanned"}[
+            risk.mode
+        ]
     )
 
 

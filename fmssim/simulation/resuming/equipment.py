@@ -6,10 +6,9 @@ from fmssim.simulation.resuming.works import Names, Work
 
 
 class Equipment:
-    def __init__(self, names: Names, *, wears_as_planned: bool = False) -> None:
-        """A tool wears by the time that it served or, as in a replication, by the nominal time."""
+    def __init__(self, names: Names) -> None:
         shop = names.shop
-        self._names, self._wears_as_planned = names, wears_as_planned
+        self._names = names
         self.magazines = [Magazine(shop, machine) for machine in shop.machines]
         self.families = [machine.family for machine in shop.machines]
         self.vehicle_places = [shop.station] * len(names.vehicles)
@@ -37,6 +36,6 @@ class Equipment:
                 self.families[machine] = needs.option.family
             elif self.families[machine] == NO_FAMILY:
                 self.families[machine] = names.families[row.job or ""]
-            wear = needs.option.time if needs and self._wears_as_planned else work.ticks
+            wear = work.option.time if work.option else work.ticks
             for tool in life_left.keys() & map(names.tools.get, row.tools):
                 life_left[tool] = max(life_left[tool] - wear, 0)

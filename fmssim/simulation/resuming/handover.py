@@ -16,9 +16,9 @@ from fmssim.simulation.resuming.works import Names, Work, trace_of, works_of
 class Handover:
     def __init__(self, names: Names, done: Sequence[Work], planned: Sequence[Work], at: int) -> None:
         """`done` can no longer be changed, and `planned` is what the earlier plan had still to do."""
-        self._names, self._planned, self._at = names, planned, at
-        self._done = sorted(done, key=lambda work: (work.start, work.end))
-        self.shop: Shop = opened_shop(names, self._done, at, planned)
+        self.names, self._planned, self.at = names, planned, at
+        self.done = sorted(done, key=lambda work: (work.start, work.end))
+        self.shop: Shop = opened_shop(names, self.done, at, planned)
 
     @cached_property
     def kept_plan(self) -> Plan:
@@ -32,13 +32,13 @@ class Handover:
             floor, mended_plan(self.shop, [one for one in self._planned if one.start < until], whole=False)
         )
         assert floor.recorder
-        done = [*self._done, *works_of(floor.recorder.trace())]
+        done = [*self.done, *works_of(floor.recorder.trace())]
         return Handover(
-            self._names, done, [one for one in self._planned if not _is_spent(one, until)], self._at
+            self.names, done, [one for one in self._planned if not _is_spent(one, until)], self.at
         )
 
     def whole(self, future: Trace) -> list[Activity]:
-        return trace_of([*self._done, Work(list(future))])
+        return trace_of([*self.done, Work(list(future))])
 
 
 def _is_spent(work: Work, until: int) -> bool:

@@ -27,11 +27,9 @@ class _Use(NamedTuple):
     holder: int = NONE  # if it goes on; the end means nothing then
 
 
-def opened_shop(
-    names: Names, done: Sequence[Work], at: int, planned: Sequence[Work], *, wears_as_planned: bool = False
-) -> Shop:
+def opened_shop(names: Names, done: Sequence[Work], at: int, planned: Sequence[Work]) -> Shop:
     """The shop after the work that is `done` or cannot be changed. Moves count against what is `planned`."""
-    shop, equipment = names.shop, Equipment(names, wears_as_planned=wears_as_planned)
+    shop, equipment = names.shop, Equipment(names)
     routes: defaultdict[PartName, list[Work]] = defaultdict(list)
     for work in done:
         equipment.take(work)

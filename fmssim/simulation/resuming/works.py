@@ -19,6 +19,7 @@ class Work:
     """An operation, a set-up, a tool change or a trip: a row for each of its stretches."""
 
     rows: list[Activity]
+    option: Option | None = None  # of a simulated operation, whose tools wear by its nominal time
 
     @property
     def head(self) -> Activity:
@@ -86,7 +87,7 @@ class Names:
     """The indices of a shop's names. What the shop no longer has is looked up in the one before it."""
 
     def __init__(self, shop: Shop, earlier: "Names | None" = None) -> None:
-        self.shop, self._earlier = shop, earlier
+        self.shop, self.earlier = shop, earlier
         self.places = index_of(shop.place_names)
         self.vehicles = index_of(shop.transport.vehicles if shop.transport else ())
         self.people = index_of(person.name for person in shop.people)
@@ -107,7 +108,7 @@ class Names:
 
     def part_numbers(self, job: str | None) -> range:
         if (first := self.parts.get((job, 1))) is None:
-            return self._earlier.part_numbers(job) if self._earlier else range(0)
+            return self.earlier.part_numbers(job) if self.earlier else range(0)
         return range(1, len(self.shop.jobs[self.shop.parts[first].job_index].parts) + 1)
 
     def nominal_time(self, row: Activity) -> int:
@@ -150,11 +151,11 @@ class Names:
         """`None` for an operation that neither shop has."""
         if (index := self.operation(work.head)) != NONE:
             operation = self.shop.operations[index]
-            option = operation.options[self.choice(work, operation.options, family)]
+            option = work.option or operation.options[self.choice(work, operation.options, family)]
             return Needs(option, operation.wait, operation.fixture)
-        if not (self._earlier and (found := self._earlier.needs(work))):
+        if not (self.earlier and (found := self.earlier.needs(work))):
             return None
-        old, option = self._earlier.shop, found.option
+        old, option = self.earlier.shop, found.option
         operators = (self.people.get(old.people[person].name) for person in option.operators)
         option = option._replace(
             tools=tuple(self.tools[old.tools[tool].name] for tool in option.tools),

@@ -53,15 +53,18 @@ class _Resumed(Source):
 
         return lower_bounds(self.unfrozen.shop)
 
-    @property
-    def scores_to_match(self) -> list[Score]:
-        return [score(self.shop, replay(self.shop, self.handover.kept_plan))]
+    @cached_property
+    def kept_score(self) -> Score:
+        return score(self.shop, replay(self.shop, self.handover.kept_plan))
 
     def recorded(self, trace: Trace) -> tuple[Trace, list[Violation]]:
         whole = self.handover.whole(trace)
         return whole, audit(self.scenario, whole, self.replanning)
 
-    def starts(self, trace: Trace) -> tuple[Plan, ...]:
+    def start(self) -> Handover:
+        return self.handover
+
+    def first_plans(self, trace: Trace) -> tuple[Plan, ...]:
         return self.handover.kept_plan, mended_plan(self.shop, works_of(trace))
 
 
@@ -105,7 +108,7 @@ class ReplanRequest:
     def run(self, watcher: Watcher) -> Result:
         source = self._source
         keeping = replace(source, handover=source.unfrozen)
-        (kept,) = keeping.scores_to_match
+        kept = keeping.kept_score
         record = None
         if source.shop.remaining:
             contest = Contest(source, self._settings, watcher)
@@ -139,7 +142,7 @@ class ReplanRequest:
         count = len(record.runs[0].replications) if record else self._settings.replications
         contest = Contest(keeping, self._settings.model_copy(update={"replications": count}), watcher)
         plan = keeping.handover.kept_plan
-        contest.enter_plan(plan, keeping.scores_to_match[0].makespan)
+        contest.enter_plan(plan, keeping.kept_score.makespan)
         own = contest.finish()
         runs = sorted([*own.runs, *(record.runs if record else ())], key=partial(rank, own.statistic))
         return replace(

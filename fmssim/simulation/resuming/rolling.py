@@ -1,0 +1,106 @@
+"""A run under disturbances whose plan is made anew as it goes, from what can be known at the time."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from heapq import merge
+from itertools import count, groupby
+
+from fmssim.model.build import with_stops
+from fmssim.model.disturbances import Disturbances
+from fmssim.model.errors import InputError
+from fmssim.model.plan import NONE, PROCESS, Plan
+from fmssim.model.records import Stop
+from fmssim.model.shop import Shop
+from fmssim.model.ticks import to_time
+from fmssim.simulation.floor.hours import Hours
+from fmssim.simulation.resuming.handover import Handover
+from fmssim.simulation.resuming.works import Names, Work, work_in, works_of
+from fmssim.simulation.runs import FloorRun, follow_plan
+
+MOST_REPLANNINGS = 2_000  # in one run
+
+Planner = Callable[[Shop, Plan], Plan]  # from an opened shop and what is left of the plan so far
+
+
+def follow_replanning(
+    start: Handover, plan: Plan, disturbances: Disturbances, every: int, planner: Planner
+) -> FloorRun:
+    """Follow each plan strictly, up to the next interval's end or failure. The moves are those of all plans.
+
+    The floor goes on from what really happens to the work in hand. The planner sees only what is expected.
+    """
+    real = expected = start
+    run, planned = follow_plan(real.shop, plan, disturbances), follow_plan(expected.shop, plan)
+    moves, repairs = (
+        run.moves,
+        {at: Hours(start.shop.machines[at], own) for at, own in disturbances.repairs.items()},
+    )
+    for done, now in enumerate(_occasions(start.at, every, disturbances)):
+        works = _with_options(real, plan, works_of(run.trace))
+        begun = [work for work in works if work.start < now]
+        if not any(work.head.kind == "process" for work in works[len(begun) :]):
+            break
+        if done == MOST_REPLANNINGS:
+            raise InputError(
+                f"a replication replans over {MOST_REPLANNINGS:,} times; check the interval and each mtbf"
+            )
+        rest = _rest(works_of(planned.trace), begun)
+        real = Handover(start.names, [*real.done, *begun], rest, now)
+        names = _with_repairs(
+            start.names, [at for at, hours in repairs.items() if hours.is_under_repair(now)], now
+        )
+        expected = Handover(names, [_as_expected(names, work, now) for work in real.done], rest, now)
+        plan = planner(expected.shop, expected.kept_plan)
+        run, planned = follow_plan(real.shop, plan, disturbances), follow_plan(expected.shop, plan)
+        moves += run.moves
+    return run._replace(trace=real.whole(run.trace), moves=moves)
+
+
+def _occasions(since: int, every: int, disturbances: Disturbances) -> Iterator[int]:
+    failures = ((failed for failed, _ in repairs) for repairs in disturbances.repairs.values())
+    return (time for time, _ in groupby(merge(count(since + every, every), *failures)) if time > since)
+
+
+def _with_options(handover: Handover, plan: Plan, works: list[Work]) -> list[Work]:
+    """With varied times, the rows alone may not tell which option it was."""
+    operations = handover.shop.operations
+    chosen = {
+        step[2]: operations[step[2]].options[step[3]] for step in plan.steps.tolist() if step[0] == PROCESS
+    }
+    for work in works:
+        if (operation := handover.names.operation(work.head)) != NONE:
+            work.option = chosen[operation]
+    return works
+
+
+def _rest(planned: Sequence[Work], begun: Sequence[Work]) -> list[Work]:
+    """Each resource has taken its steps in the plan's order. An operation that is done does no harm."""
+    taken = Counter(work.head.resource for work in begun)
+    rest = []
+    for work in planned:
+        taken[work.head.resource] -= 1
+        if taken[work.head.resource] < 0 or work.head.kind == "process":
+            rest.append(work)
+    return rest
+
+
+def _with_repairs(names: Names, broken: Sequence[int], now: int) -> Names:
+    """However long a repair has lasted, its mean is still to come."""
+    machines = (names.shop.machines[index] for index in broken)
+    stops = [
+        Stop(one.name, to_time(now), to_time(now + one.failures.mttr)) for one in machines if one.failures
+    ]
+    return Names(with_stops(names.shop, stops), names.earlier) if stops else names
+
+
+def _as_expected(names: Names, work: Work, now: int) -> Work:
+    """Work in hand takes what is left of its nominal time."""
+    if work.end <= now or work.start >= now:
+        return work
+    if work.is_trip:
+        return work_in(work.head, [(work.start, max(work.start + names.nominal_time(work.head), now))])
+    worked = [(row.start, min(row.end, now)) for row in work.rows if row.start < now]
+    left = max(
+        (work.option.time if work.option else work.ticks) - sum(end - start for start, end in worked), 0
+    )
+    return Work(work_in(work.head, [*worked, *names.stretches(work.head, now, left)]).rows, work.option)
