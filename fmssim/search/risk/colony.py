@@ -24,13 +24,12 @@ from fmssim.search.problem import build_problem
 from fmssim.search.risk.futures import Futures, availability, draw_futures
 from fmssim.search.risk.hardening import Hardening, loss_for
 from fmssim.search.risk.timing import objective_in_futures
-from fmssim.search.routes import typical_time
 from fmssim.search.task import SearchOutcome, SearchTask
 from fmssim.search.tour import Tour
 from fmssim.search.trails import Guide, new_guide
 
 _SCOUTING = 0.5  # the share of the effort that is spent by the end of the scouts' season
-_HOT, _COLD = 0.1, 0.01  # the hardeners' temperatures, in typical operation times
+_HOT, _COLD = 0.15, 0.02  # the hardeners' temperatures, as shares of what a change typically costs
 # A hardener's work as a multiple of a scout's: during the scouts' season, and after it.
 _EARLY_WORK, _LATE_WORK = 0.15, 5
 _CHAINS = 2  # a hardener goes on from the better of so many of the latest hardened tours
@@ -97,12 +96,12 @@ class RobustColony:
 
     def _harden(self, ant: int, tours: list[Tour], work: int) -> Tour:
         """Go on from the tour that fares best. The late hardeners together make one run from hot to cold."""
-        decoder, time = self._decoder, typical_time(self._decoder.problem.routes)
+        decoder = self._decoder
         fares = [objective_in_futures(decoder, self._futures, decoder.decode(tour).plan) for tour in tours]
         best = int(np.argmin([figure_of(values.tolist(), self._statistic) for values in fares]))
         turn = self._late_turn(ant)
         progress = 1 if turn < 0 else min((turn + 1) / self._late_turns, 1)
-        heat = time * _HOT * (_COLD / _HOT) ** progress
+        heat = _HOT * (_COLD / _HOT) ** progress
         # The scouts have the chances of the numbers from 0 up.
         chance = new_chance(self._task.seed, 2**62 + ant)
         loss, budget = loss_for(self._statistic, fares[best]), Budget(work, 0.0, self._stop)

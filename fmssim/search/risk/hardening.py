@@ -31,10 +31,12 @@ from fmssim.search.local.budget import Budget, tolerance
 from fmssim.search.risk.futures import Futures
 from fmssim.search.risk.lanes import WIDTH
 from fmssim.search.risk.timing import Clocks, evaluate, link_holds, new_clocks, time_plan
+from fmssim.search.routes import typical_time
 from fmssim.search.tour import Tour
 
 ACCEPTED, TRIED = range(2)
 _BUNDLES = 8  # that one run is judged on
+_DRIFT = 0.02  # of the step, towards the cost of each change
 _SORT_EVERY = 30  # accepted changes
 _MOVE_WORK, _NODE_WORK, _STEP_WORK = 300, 20, 20
 _TIMING_WORK, _TIMING_WORK_WITH_HOURS = 35, 70  # of a step in a bundle
@@ -70,6 +72,7 @@ class Gauge(NamedTuple):
     losses: Floats  # by ACCEPTED or TRIED, index in `bundles`, and future
     strain: Floats  # by ACCEPTED or TRIED
     deck: Ints
+    step: Floats  # one number: the median cost of a change for the worse, which scales the temperature
 
 
 class Hardening:
@@ -94,6 +97,7 @@ class Hardening:
             losses=np.zeros((2, len(bundles), WIDTH)),
             strain=np.zeros(2),
             deck=self._deck,
+            step=np.array([typical_time(decoder.problem.routes) / 2]),
         )
         bench = new_workbench(decoder.problem, tour.copy(), chance)
         _harden(handle(bench), new_clocks(decoder, self._futures, room), handle(gauge), temperature, budget)
@@ -111,7 +115,7 @@ def _harden(bench: Workbench, clocks: Clocks, gauge: Gauge, temperature: float, 
         work, unsorted = work + _MOVE_WORK + spent, unsorted + accepted
         if work >= budget.work or budget.stop[0]:
             return
-        slack = tolerance(temperature, bench.chance)
+        slack = tolerance(temperature * gauge.step[0], bench.chance)
         if unsorted >= _SORT_EVERY:
             unsorted = 0
             sort_by_time(bench)
@@ -145,6 +149,8 @@ def _try(bench: Workbench, clocks: Clocks, gauge: Gauge, slack: float) -> tuple[
             rise = losses[TRIED, index, future] - losses[ACCEPTED, index, future]
             total, squares = total + rise, squares + rise * rise
         mean = total / (done * WIDTH)
+        if done == 1 and mean > 0 and slack < np.inf:
+            gauge.step[0] *= 1 + (_DRIFT if mean > gauge.step[0] else -_DRIFT)
         variance = max(squares / (done * WIDTH) - mean * mean, 0.0)
         if mean - sqrt(variance / (done * WIDTH) * (1 - done / bundles)) > allowed:
             return False, work
