@@ -58,8 +58,8 @@ def loss_for(statistic: Statistic, values: Floats) -> Loss:
     """
     if statistic == "mean":
         return Loss(1.0, 0.0, 0.0, 0.0)
-    low, high = np.percentile(values, (75, 97)).tolist()
-    return Loss(0.3, low, high, 0.7 / (0.97 - 0.75))
+    low, high = np.percentile(values, (85, 95)).tolist()
+    return Loss(0.2, low, high, 0.8 / (0.95 - 0.85))
 
 
 class Gauge(NamedTuple):
