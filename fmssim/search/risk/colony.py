@@ -29,7 +29,7 @@ from fmssim.search.tour import Tour
 from fmssim.search.trails import Guide, new_guide
 
 _SCOUTING = 0.5  # the share of the effort that is spent by the end of the scouts' season
-_HOT, _COLD = 0.15, 0.02  # the hardeners' temperatures, as shares of what a change typically costs
+_HOT, _COLD = 0.05, 0.01  # the hardeners' temperatures, as shares of what a change typically costs
 # A hardener's work as a multiple of a scout's: during the scouts' season, and after it.
 _EARLY_WORK, _LATE_WORK = 0.15, 5
 _CHAINS = 2  # a hardener goes on from the better of so many of the latest hardened tours

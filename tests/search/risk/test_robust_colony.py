@@ -28,7 +28,7 @@ def test_the_search_minds_failures_unless_it_is_told_not_to(risk, count, machine
 
 
 def mean_or_tail():
-    """On `quick`, 10 and about 5 * 0.4 = 2 of repairs, but about 17 or more in one run of ten. On `steady`, 14."""
+    """On `quick` 10 + 5 * 0.4 = 12 on average, but about 17 at the 90th percentile. On `steady`, 14."""
     machines = {"quick": {"failures": {"mtbf": 25, "mttr": 5}}, "steady": {}}
     return {"machines": machines, "jobs": {"J": {"operations": [{"times": {"quick": 10, "steady": 14}}]}}}
 
