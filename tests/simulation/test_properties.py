@@ -95,7 +95,7 @@ def test_the_order_of_rows_does_not_matter_where_all_steps_take_time():
     checked = 0
     for seed in range(80):
         shop = build_shop(random_scenario(seed, limits=True))
-        completions, rows, _ = dispatch(shop, "spt")
+        completions, rows, *_ = dispatch(shop, "spt")
         if all(row.end > row.start for row in rows):
             Random(seed).shuffle(rows)
             assert no_later(replay(shop, plan_from_trace(shop, rows)).completions, than=completions)

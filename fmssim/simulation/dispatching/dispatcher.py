@@ -72,7 +72,8 @@ class Dispatcher:
             ready.sort(key=lambda traveller: (rank(traveller), traveller.index))
         for traveller in ready:
             options = operations[traveller.step].options
-            option = self._policy.choose(board, traveller) if len(options) > 1 else options[0]
+            is_asked = len(options) > 1 or self._policy.routes_all
+            option = self._policy.choose(board, traveller) if is_asked else options[0]
             board.workplaces[option.machine].bind(traveller, option)
             if option.operators:
                 board.staffing.count_on(option, 1)

@@ -6,7 +6,7 @@ from numbers import Real
 from typing import NamedTuple
 
 from fmssim.model.errors import InputError
-from fmssim.model.plan import PROCESS, Plan
+from fmssim.model.plan import Plan
 from fmssim.model.ticks import TICKS_PER_UNIT
 from fmssim.simulation.dispatching.queues import Ranking
 from fmssim.simulation.dispatching.routing import (
@@ -24,6 +24,7 @@ from fmssim.simulation.dispatching.rules import (
     WaitingPart,
     find_rule,
 )
+from fmssim.simulation.dispatching.steering import Steering
 from fmssim.simulation.dispatching.tooling import Dispensability, time_unused
 from fmssim.simulation.dispatching.workplace import Workplace
 from fmssim.simulation.floor.floor import Floor
@@ -37,6 +38,7 @@ class Policy(NamedTuple):
     choose: MachineChoice
     dispensability: Dispensability = time_unused
     weighs_trips: bool = False  # a vehicle adds its empty trip to each part's priority
+    routes_all: bool = False  # `choose` is asked even where there is one option
 
 
 def rule_policy(rule: str | Rule, machine_choice: str) -> Policy:
@@ -50,14 +52,14 @@ def rule_policy(rule: str | Rule, machine_choice: str) -> Policy:
 
 
 def plan_policy(floor: Floor, plan: Plan) -> Policy:
-    """Each operation keeps its option, and is the more urgent the higher it stands in the plan.
+    """An operation is the more urgent the higher it stands in the plan, and keeps its option if it can.
 
     A plan saves empty trips, which its order alone would not once that is disturbed. So vehicles weigh them.
     """
     shop = floor.shop
-    planned = [(step[2], step[3]) for step in plan.steps.tolist() if step[0] == PROCESS]
-    ranks = {operation: rank for rank, (operation, _) in enumerate(planned)}
-    options = {operation: shop.operations[operation].options[index] for operation, index in planned}
+    steering = Steering(floor, plan)
+    options = steering.options
+    ranks = {operation: rank for rank, operation in enumerate(options)}
     if missing := [operation for operation in shop.remaining if operation not in ranks]:
         floor.stall(*(f"{operation_name(shop, operation)} waits for a machine" for operation in missing))
     uses: defaultdict[tuple[int, int], list[int]] = defaultdict(list)  # by machine and tool, the last first
@@ -74,7 +76,7 @@ def plan_policy(floor: Floor, plan: Plan) -> Policy:
     work = sum(option.time for option in options.values()) or 1
     turn = PLAN_WEIGHT * work / (max(len(options), 1) * len(shop.machines) * TICKS_PER_UNIT)
     ranking = Ranking(lambda part: turn * ranks[part.step], is_steady=True)
-    return Policy(ranking, lambda _, part: options[part.step], next_use, weighs_trips=True)
+    return Policy(ranking, steering, next_use, weighs_trips=True, routes_all=True)
 
 
 def _checked(rule: Rule) -> Rule:
