@@ -29,6 +29,7 @@ def small_budgets(monkeypatch):
 
     monkeypatch.setattr(contest, "_search", brief_search)
     monkeypatch.setattr(contest, "DEFAULT_REPLICATIONS", 2)
+    monkeypatch.setattr("fmssim.solving.replanner._ANTS", 1)
 
 
 def commands_in(block):

@@ -110,7 +110,7 @@ def replan(
 ) -> None:
     """Plan anew from a time on, after a breakdown, new orders or real progress."""
     from fmssim.formats.results import read_result
-    from fmssim.solving.replanning.news import read_news
+    from fmssim.solving.replanning.news import NOTATION, read_news
     from fmssim.solving.replanning.request import ReplanRequest
     from fmssim.solving.settings import Settings, checked
     from fmssim.solving.source import Source, read_source
@@ -122,7 +122,7 @@ def replan(
         earlier, reading = read_result(result), given(flags, READING)
         if flags["scenario"]:
             source = read_source(flags["scenario"], **reading)
-        elif reading.keys() - ({"decimal", "date_order", "encoding"}):
+        elif reading.keys() - NOTATION:
             fail("--column, --set, --choices and --layout apply to a --scenario; add one", BAD_INPUT)
         else:
             source = Source(earlier.scenario, result, reading)

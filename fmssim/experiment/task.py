@@ -114,13 +114,12 @@ def _figures(record: ResultRecord) -> dict[str, float]:
     run = record.runs[0]
     figures: dict[str, float] = {column: getattr(run, name) for column, name in MEASURES.items()}
     figures |= {"lower_bound": record.lower_bound, "replications_run": len(run.replications)}
-    if replications := run.replanned_replications or run.replications:
+    if usual := run.replanned_replications or run.replications:
         figures |= {
-            f"mean_{column}": fmean(getattr(one, name) for one in replications)
-            for column, name in MEASURES.items()
+            f"mean_{column}": fmean(getattr(one, name) for one in usual) for column, name in MEASURES.items()
         }
     for column, (mode, statistic) in SPREADS.items():
-        if replications := run.by_mode.get(mode) if mode else run.replications:
+        if replications := run.by_mode.get(mode) if mode else usual:
             figures[column] = standing(replications, statistic).value
     if not run.is_rule:
         figures |= {

@@ -1,6 +1,7 @@
 """The functions that `fmssim` exports."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal
@@ -11,7 +12,7 @@ from fmssim.formats.results import read_result
 from fmssim.formats.schedules import Schedule
 from fmssim.model.scenario import Scenario
 from fmssim.solving.methods import COLONY, Method, split_methods
-from fmssim.solving.replanning.news import Down, read_news
+from fmssim.solving.replanning.news import NOTATION, Down, read_news
 from fmssim.solving.replanning.request import ReplanRequest
 from fmssim.solving.requests import MethodRequest, PlanRequest
 from fmssim.solving.result import Result
@@ -152,11 +153,12 @@ def replan(
         freeze: Operations that were planned to begin this soon keep their machine and order.
         down: Machines and people that stop, each for a length, until a date, or `(from, to)`.
         method: As for `solve`.
-        settings: Those of `compare`.
+        settings: Those of `compare`, and `load`'s `decimal`, `date_order` and `encoding` for the progress.
     """
     path = result.saved_as if isinstance(result, Result) else Path(result)
     earlier = result.record if isinstance(result, Result) else read_result(result)
     source = Source(earlier.scenario, path) if scenario is None else as_source(scenario)
+    source = replace(source, reading={key: settings.pop(key) for key in NOTATION if key in settings})
     news = read_news(earlier, source, at, freeze, down, None if progress is None else Path(progress))
     return ReplanRequest(earlier, path, news, method, checked(Settings, settings)).run(Watcher())
 

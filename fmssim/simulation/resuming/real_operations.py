@@ -8,6 +8,8 @@ from fmssim.model.plan import NONE
 from fmssim.model.trace import Activity, Report
 from fmssim.simulation.resuming.works import Names, PartName, Work, work_in
 
+_MEND = "correct the rows, or empty the start of one that has not begun"
+
 
 def real_operations(names: Names, reports: Sequence[Report], at: int, source: str) -> dict[Work, Report]:
     """In the order of their starts."""
@@ -27,7 +29,8 @@ def real_operations(names: Names, reports: Sequence[Report], at: int, source: st
 def real_work(names: Names, report: Report, at: int, nominal: int | None = None) -> Work:
     """It paused in closed hours, unless it began or ended in them. If it is running, it takes its time."""
     row, end = report.activity, _reported_end(report, at)
-    nominal = names.nominal_time(row) if nominal is None else nominal
+    if nominal is None:
+        nominal = names.nominal_time(row) if report.is_running else 0
     if row.kind in ("empty_trip", "loaded_trip"):
         return work_in(row, [(row.start, max(row.start + nominal, at) if report.is_running else end)])
     worked = names.open_stretches(row, row.start, end)
@@ -105,7 +108,7 @@ class _Log:
             return None  # the later operation has been objected to
         if last and self._ends_after(last, row.start):
             other = f"its operation {last.head.operation} ({self.reports[last].place})"
-            return f"{name} starts before {other} has ended; correct the times"
+            return f"{name} starts before {other} has ended; {_MEND}"
         if index != NONE and self._shop.operations[index].position:
             before = (row.operation or 0) - 1
             if not last or last.head.operation != before:
@@ -117,5 +120,5 @@ class _Log:
         is_shared = self._shop.machines[self._names.places[row.resource]].unlimited
         if last and not is_shared and self._ends_after(last, row.start):
             other = f"{last.head.job} ({self.reports[last].place})"
-            return f"{row.resource} is still working on {other} then; correct the times or the machine"
+            return f"{row.resource} is still working on {other} then; {_MEND}"
         return None

@@ -6,6 +6,7 @@ What is inferred stands right before the operation that needed it, and is cut sh
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import accumulate
 
 from fmssim.model.errors import Fault, InputError
 from fmssim.model.plan import NONE
@@ -23,11 +24,12 @@ def real_past(names: Names, reports: Sequence[Report], at: int, source: str) -> 
     )
     others = {real_work(names, one, at): one for one in reports if one.activity.kind != "process"}
     reported = operations | others
-    rows = {id(report): row for row, report in enumerate(reports)}
+    # The file's order settles ties, except among the operations, which are in order already.
+    rows = {report: row for row, report in enumerate(reports)}
+    turns = {work: rows[report] for work, report in others.items()}
+    turns |= zip(operations, accumulate((rows[one] for one in operations.values()), max), strict=True)
     history = _History(names, list(operations), at)
-    for work in sorted(
-        reported, key=lambda work: (work.start, work.end > work.start, rows.get(id(reported[work]), 0))
-    ):
+    for work in sorted(reported, key=lambda work: (work.start, work.end > work.start, turns[work])):
         history.send_home(work.start)
         objection = history.add_operation(work) if work in operations else history.add_listed(work)
         if objection and (work in operations or reported[work].is_typed):
@@ -66,7 +68,7 @@ class _History:
         if needs and (objection := self._prepare(work, needs.option._replace(machine=machine))):
             return objection
         for owner in (row.resource, work.part_name):
-            self._to_come[owner].remove(work)
+            self._to_come[owner].pop()
         self._add(work)
         index = names.operation(row)
         if (

@@ -16,6 +16,7 @@ from fmssim.model.ticks import to_ticks, to_time
 from fmssim.solving.settings import SettingError
 from fmssim.solving.source import Source
 
+NOTATION = ("decimal", "date_order", "encoding")  # the settings of reading that also apply to progress
 Down = Mapping[str, object] | Iterable[str]
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,6 +11,7 @@ from fmssim.analysis.audit import Violation, audit
 from fmssim.formats.faults import listed, warn, warnings_kept, with_warnings
 from fmssim.formats.progress.reading import read_progress
 from fmssim.model.build import build_shop, with_stops
+from fmssim.model.errors import InputError
 from fmssim.model.objective import Score, score
 from fmssim.model.plan import Plan
 from fmssim.model.records import Replanning, ResultRecord
@@ -75,7 +77,8 @@ class ReplanRequest:
         self, earlier: ResultRecord, path: Path | None, news: News, method: Method, settings: Settings
     ) -> None:
         self._earlier, self._path, self._news, self._settings = earlier, path, news, settings
-        self._works = works_of(earlier.runs[0].activities)
+        _check_followable(earlier, path)
+        self._works = works_of(sorted(earlier.runs[0].activities, key=attrgetter("start")))
         self._before = before = earlier.replanning or Replanning(0)
         replanning = Replanning(
             at=news.at,
@@ -114,7 +117,7 @@ class ReplanRequest:
             contest = Contest(source, self._settings, watcher)
             contest.enter_methods(self._lineup)
             record = contest.finish()
-        if record is None or kept.value < record.runs[0].objective:
+        if record is None or kept[:2] < (record.runs[0].objective, record.runs[0].moves):
             record = self._with_kept_plan(keeping, record, watcher)
 
         best, bookings, promises = record.runs[0], bookings_of(self._works), promises_of(self._earlier)
@@ -181,3 +184,9 @@ class ReplanRequest:
             is_repeated = not repeated.isdisjoint((row.job, part, row.operation) for part in (row.part, None))
             if row.kind == "process" and work.start < until and not is_repeated:
                 yield Report(row._replace(end=work.end), "the earlier progress", work.end > at, is_typed=True)
+
+
+def _check_followable(earlier: ResultRecord, path: Path | None) -> None:
+    if violations := audit(earlier.scenario, earlier.runs[0].activities, earlier.replanning):
+        message = f"its schedule breaks the rules, so it cannot have been followed ({violations[0]})"
+        raise InputError(f"{message}; run the scenario again", str(path or ""))

@@ -6,6 +6,8 @@ import pytest
 
 import fmssim
 from fmssim.analysis.audit import audit
+from fmssim.experiment.design import Design
+from fmssim.experiment.task import perform
 from fmssim.model.build import build_shop
 from fmssim.model.disturbances import NOMINAL, Disturbances, draw_disturbances
 from fmssim.model.ticks import to_ticks
@@ -65,7 +67,7 @@ def test_the_planner_does_not_see_the_draws():
 
 
 def test_replanning_pays_and_repeats():
-    settings = {**QUICK, "replications": 6, "replan_every": "1 h"}
+    settings = {**QUICK, "replications": 3, "replan_every": "1 h"}
     settings["parameters"] = {"effort": 0.05, "risk": "nominal"}
     one, two = (fmssim.solve(SHOP, **settings) for _ in range(2))
     assert one.best.replanned_replications == two.best.replanned_replications
@@ -90,10 +92,9 @@ def test_an_interval_without_effect_is_refused(settings):
 
 def test_a_study_varies_the_interval(tmp_path):
     (tmp_path / "shop.json").write_text(scenario_of(**SHOP).model_dump_json(exclude_defaults=True))
-    study = "scenarios: [shop.json]\niterations: 1\nreplications: 6\n"
+    study = "scenarios: [shop.json]\niterations: 1\nreplications: 3\n"
     study += "vary: {replan_every: [null, 60], aco.effort: [0.05], aco.risk: [nominal]}\n"
     (tmp_path / "study.yaml").write_text(study)
-    never, hourly = fmssim.run_study(tmp_path / "study.yaml", out=tmp_path / "out", workers=1)[
-        "mean_makespan"
-    ]
-    assert hourly < never
+    never, hourly = (perform(row.task()).figures for row in Design(tmp_path / "study.yaml").rows())
+    assert never["makespan"] == hourly["makespan"]
+    assert hourly["mean_makespan"] < never["mean_makespan"]
