@@ -260,7 +260,7 @@ class _History:
         for tool in [*surplus, *(tool for tool in lacking if tool in magazine.life_left)]:
             steps.append((Activity("detach", name, 0, 0, tool=shop.tools[tool].name), spec.detach[tool]))
         for tool in lacking:
-            if tool not in magazine.life_left and (objection := self._free_copy(tool, work.start)):
+            if tool not in magazine.life_left and (objection := self._free_copy(tool, work)):
                 return objection
             steps.append((Activity("attach", name, 0, 0, tool=shop.tools[tool].name), spec.attach[tool]))
 
@@ -270,18 +270,25 @@ class _History:
             self._add(Work([activity._replace(start=start, end=max(work.start - left, free))]))
         return None
 
-    def _free_copy(self, tool: int, time: int) -> str | None:
-        """If no copy is left, a machine that was not using its own must have given it up."""
+    def _free_copy(self, tool: int, work: Work) -> str | None:
+        """If no copy is left, another machine must have given its own up, at best one with no use for it.
+
+        A shortage that is over by the cut is let pass, since the report may not tell which tools were used.
+        """
         name = self._shop.tools[tool].name
-        holders = [self._shop.machines[holder].name for holder in self._holders_of_all(tool)]
-        for holder in holders:
+
+        def needed_until(holder: str) -> int:
             last = self._last.get(holder)
-            if not (last and last.end > time and name in last.head.tools):
-                moment = 0 if last is None else last.start if last.end > time else last.end
-                self._add(Work([Activity("detach", holder, moment, moment, tool=name)]))
-                self._last |= {holder: last} if last else {}
-                return None
-        mend = "correct the times, or the tool's copies in the scenario"
-        return (
-            f"it needs {name}, but every copy is in use on {', '.join(holders)}; {mend}" if holders else None
-        )
+            return last.end if last and name in last.head.tools else 0
+
+        holders = [self._shop.machines[holder].name for holder in self._holders_of_all(tool)]
+        if not holders:
+            return None
+        if min(work.end, needed_until(holder := min(holders, key=needed_until))) > self._at:
+            mend = "correct the times, or the tool's copies in the scenario"
+            return f"it needs {name}, but every copy is in use on {', '.join(holders)}; {mend}"
+        last = self._last.get(holder)
+        moment = 0 if last is None else min(last.end, work.start)
+        self._add(Work([Activity("detach", holder, moment, moment, tool=name)]))
+        self._last |= {holder: last} if last else {}
+        return None

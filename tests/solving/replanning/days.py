@@ -29,7 +29,8 @@ from tests.shops import random_scenario
 
 def live_through(seed, method, folder, *, with_report=False):
     draw = Random(f"day {seed}")
-    result = fmssim.solve(random_scenario(seed, extras=True), draw.choice(["spt", "lrpt", "random"]))
+    scenario = random_scenario(seed, extras=True, randomness=seed % 3 == 0)
+    result = fmssim.solve(scenario, draw.choice(["spt", "lrpt", "random"]), replications=0)
     at = 0
     for turn in range(2):
         at = round(at + draw.random() * 0.7 * max(result.makespan - at, 1), draw.choice([0, 1]))
@@ -46,6 +47,11 @@ def live_through(seed, method, folder, *, with_report=False):
             settings["parameters"] = {"effort": 0.02, "ants": 3}
         if draw.random() < 0.15:
             settings["objective"] = {"makespan": 1, "moves": 0.5}
+        if scenario.variability.processing:
+            settings |= {
+                "replications": 1,
+                **({"replan_every": 40} if method == "aco" and seed % 5 == 0 else {}),
+            }
         new = fmssim.replan(result, at, method=method, **news, **settings)
         _check(result, new, news, method)
         _check_files(new, folder, with_report)
@@ -113,7 +119,7 @@ def _check(old, new, news, method):
     at = to_ticks(replanning.at)
     violations = [one for run in new.record.runs for one in run.violations]
     assert not violations, violations
-    assert new.record.objective_bound <= best.objective <= replanning.kept
+    assert new.record.objective_bound <= min(run.objective for run in new.record.runs) <= replanning.kept
     assert new.lower_bound <= best.makespan == best.planned_makespan or best.is_rule
     assert len(replanning.moved) == best.moves
     shop = new.assessment.shop
