@@ -59,7 +59,7 @@ class Colony:
     def __init__(self, task: SearchTask, parameters: ColonyParameters, effort: float) -> None:
         self._task, self._learning = task, parameters.learning
         essence = essence_of(task.shop, self._known_makespan)
-        self._ants = ants = ants_for(essence.shop, parameters)
+        self._ants = ants = ants_for(essence.shop, parameters, essence.pauses)
         self._decoder, self.separate_trips = ants.decoder, ants.separate_trips
         if essence.shop is not task.shop:
             self._decoder = Decoder(task.shop, build_problem(task.shop, ants.separate_trips))

@@ -1,6 +1,6 @@
 """The workers' calendars and downtime as arrays, with a table that finds a time's window at once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from fmssim.model.hours import merge_intervals
 from fmssim.model.shop import Calendar, Shop
 from fmssim.search.gates import firsts
-from fmssim.search.kernels.jit import Ints
+from fmssim.search.kernels.jit import NEVER, Ints, inlined
 
 OPENS, CLOSES, WORKED = range(3)
 _SLOT_BITS = 8
@@ -52,6 +52,35 @@ def build_hours(shop: Shop) -> Hours:
             np.array(stops, np.int64).reshape(-1, 2),
         ]
     )
+
+
+class Pauses(NamedTuple):
+    """How far a clock that stops lags behind the one on the wall."""
+
+    until: Ints  # the working time up to which each lag holds
+    lag: Ints
+    slot_bits: int
+    slots: Ints  # the entry that holds at each slot's start
+
+
+def pauses_before(resumptions: Sequence[int], worked: Callable[[int], int]) -> Pauses:
+    """From the sorted times at which the clock may start again."""
+    times = np.array([worked(time) for time in resumptions], np.int64)
+    until, last = np.append(times, NEVER), int(times.max(initial=0))
+    bits = (last // (4 * len(until))).bit_length()
+    slots = np.searchsorted(until, range(0, last + 1, 1 << bits))
+    return Pauses(until, np.append(0, np.array(resumptions, np.int64) - times), bits, slots)
+
+
+NO_PAUSES = pauses_before((), int)
+
+
+@inlined
+def on_the_wall(pauses: Pauses, worked: int) -> int:
+    entry = pauses.slots[np.uint64(min(worked >> pauses.slot_bits, len(pauses.slots) - 1))]
+    while pauses.until[np.uint64(entry)] < worked:
+        entry += 1
+    return int(worked + pauses.lag[np.uint64(entry)])
 
 
 def _any_open(calendars: Sequence[Calendar | None]) -> Calendar | None:

@@ -1,7 +1,7 @@
 """What all kinds of ants share."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,7 +37,7 @@ class Find(NamedTuple):
 class Ants(ABC):
     """A kind of ants. One object serves all its ants, on any thread."""
 
-    mixing: ClassVar[Mixing]
+    mixing: Mixing
 
     def __init__(
         self, shop: Shop, parameters: ColonyParameters, habits: Habits, separate_trips: bool

@@ -6,19 +6,20 @@ from fmssim.search.ants.base import Ants
 from fmssim.search.ants.general import GeneralAnts
 from fmssim.search.ants.plain import PlainAnts
 from fmssim.search.ants.transport import TransportAnts
+from fmssim.search.hours import NO_PAUSES, Pauses
 from fmssim.search.parameters import ColonyParameters
 
 _LARGEST_BEAM = 400_000  # parts times operations, which is what each row of a beam costs
 
 
-def ants_for(shop: Shop, parameters: ColonyParameters) -> Ants:
+def ants_for(shop: Shop, parameters: ColonyParameters, pauses: Pauses = NO_PAUSES) -> Ants:
     """The quick local searches know only machines, releases and vehicles, and only the makespan."""
     if list(weights(shop.objective)) == ["makespan"] and not _has_limits(shop):
         if shop.transport is None:
             return PlainAnts(shop, parameters)
         if len(shop.parts) * len(shop.operations) <= _LARGEST_BEAM:
             return TransportAnts(shop, parameters)
-    return GeneralAnts(shop, parameters)
+    return GeneralAnts(shop, parameters, pauses)
 
 
 def _has_limits(shop: Shop) -> bool:

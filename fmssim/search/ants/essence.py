@@ -11,13 +11,16 @@ from fmssim.model.objective import weights
 from fmssim.model.shop import Machine, Person, Shop
 from fmssim.model.ticks import TICKS_PER_UNIT, to_ticks
 from fmssim.search.bounds.clock import WALL, WorkClock
+from fmssim.search.hours import NO_PAUSES, Pauses, pauses_before
 
+_MOST_PAUSES = 100_000
 _ROUNDING = 1e-3  # ticks; a local search sums its objective in floating point
 
 
 class Essence(NamedTuple):
     shop: Shop  # with the same operations and options
-    clock: WorkClock  # by which its times run
+    clock: WorkClock  # by which its times run; its due dates stay on the wall
+    pauses: Pauses  # of that clock, if the objective needs them
 
     def target(self, bound: float) -> float:
         """A bound on the real shop's objective, in this one's ticks."""
@@ -29,23 +32,32 @@ class Essence(NamedTuple):
 
 def essence_of(shop: Shop, known_makespan: Callable[[], int]) -> Essence:
     """`known_makespan` is that of a schedule which the search will not fall behind."""
-    makespan_alone = list(weights(shop.objective)) == ["makespan"]
-    if any(worker.downtime for worker in shop.workers):
-        # Under another objective, a better schedule may well be longer.
-        shop = _without_stops_after(shop, known_makespan() * (1 if makespan_alone else 2))
+    if not any(worker.calendar or worker.downtime for worker in shop.workers):
+        return Essence(shop, WALL, NO_PAUSES)
+    terms = list(weights(shop.objective))
+    # Under another objective, a better schedule may well be longer.
+    horizon = known_makespan() * (1 if terms == ["makespan"] else 2)
+    shop = _without_stops_after(shop, horizon)
     hours = {(worker.calendar, worker.downtime) for worker in shop.workers}
-    by_the_clock = shop.opening or shop.transport or any(operation.wait for operation in shop.operations)
-    if by_the_clock or not makespan_alone or len(hours) > 1 or hours == {(None, ())}:
-        return Essence(shop, WALL)
-    # All pause together, so the shortest schedule in working time is the shortest.
-    clock = WorkClock(*hours.pop())
+    by_the_clock = shop.transport or shop.opening or any(operation.wait for operation in shop.operations)
+    if by_the_clock or "flow_time" in terms or len(hours) > 1 or hours == {(None, ())}:
+        return Essence(shop, WALL, NO_PAUSES)
+    # All pause together, so the same orders give the same schedule in working time.
+    calendar, downtime = hours.pop()
+    clock, pauses = WorkClock(calendar, downtime), NO_PAUSES
+    if terms != ["makespan"]:
+        if calendar and horizon // calendar.period * len(calendar.open) > _MOST_PAUSES:
+            return Essence(shop, WALL, NO_PAUSES)
+        origins = range(0, horizon + calendar.period, calendar.period) if calendar else ()
+        shifts = [origin + opens for origin in origins for opens, _ in calendar.open] if calendar else []
+        pauses = pauses_before(sorted([*shifts, *(end for _, end in downtime)]), clock.worked)
     in_working_time = replace(
         shop,
         machines=tuple(replace(machine, calendar=None, downtime=()) for machine in shop.machines),
         people=tuple(person._replace(calendar=None, downtime=()) for person in shop.people),
         parts=tuple(part._replace(release=clock.worked(part.release)) for part in shop.parts),
     )
-    return Essence(in_working_time, clock)
+    return Essence(in_working_time, clock, pauses)
 
 
 def _without_stops_after(shop: Shop, horizon: int) -> Shop:

@@ -8,8 +8,10 @@ from fmssim.search.ants.base import Ants, Errand, Find, polishing
 from fmssim.search.building.dispatching import Leanings, dispatch_tour
 from fmssim.search.decoding.state import CHANGEOVER, MOVED
 from fmssim.search.gates import admitted
+from fmssim.search.hours import NO_PAUSES, Pauses
 from fmssim.search.kernels.jit import Floats
 from fmssim.search.local.anneal.search import Annealing
+from fmssim.search.local.budget import WORK_PER_SECOND
 from fmssim.search.pacing import Habits
 from fmssim.search.parameters import ColonyParameters
 from fmssim.search.routes import first_nodes
@@ -17,6 +19,8 @@ from fmssim.search.scarcity import over_alternatives, scarce_time
 from fmssim.search.scent import Mixing
 
 _HABITS = Habits(briskness=25, guides=6, solitary=0.5)
+TUNE = {"sweeps": 500, "slowest": 10}
+_USUAL_EFFORT = 20
 _SMALL_SHOP = 30  # operations; so few can afford to order their trips apart from their operations
 _LARGE_SHOP = 1000  # operations; from here on, dispatching gains more in the time than annealing
 _DISPATCH_WORK, _DISPATCH_WORK_PER_NODE = 300_000, 4000
@@ -37,14 +41,23 @@ _LEANINGS = 5
 class GeneralAnts(Ants):
     mixing = Mixing(by_part=0.3, by_time=0.7, second=0.3, strays=1)
 
-    def __init__(self, shop: Shop, parameters: ColonyParameters) -> None:
+    def __init__(self, shop: Shop, parameters: ColonyParameters, pauses: Pauses = NO_PAUSES) -> None:
         size = len(shop.remaining)
         # A part that is fetched early would sit in a buffer, and could not be parked to free it.
         separate_trips = size <= _SMALL_SHOP and not any(machine.places for machine in shop.machines)
         super().__init__(shop, parameters, _HABITS, separate_trips)
-        self._shop, self._search = shop, Annealing(self.decoder)
+        self._shop, self._search = shop, Annealing(self.decoder, pauses)
+        self._pauses = pauses
+        if not self.problem.has_equipment:
+            seconds = self._search.sweep_work * TUNE["sweeps"] / WORK_PER_SECOND
+            self.habits = Habits(
+                min(max(_USUAL_EFFORT**0.5 / seconds, TUNE["slowest"]), 100), guides=10, solitary=0.1
+            )
+            self.mixing = Mixing(by_part=0.1, by_time=0.2, second=0.5, strays=1)
         # Both the share of guided ants that dispatch, and the share of their budget that it takes.
         self._dispatching = 0 if size <= _SMALL_SHOP else 0.4 + 0.5 * min(size / _LARGE_SHOP, 1) ** 2
+        if not self.problem.has_equipment:
+            self._dispatching = 0.9 * min(size / _LARGE_SHOP / 2, 1) ** 2
         scarce = scarce_time(self.problem)
         self._regret = scarce - over_alternatives(np.minimum, self.problem.routes, scarce)
         self.usual_traits = np.append(np.zeros(_LEANINGS), self._search.first_lessons)
@@ -55,7 +68,7 @@ class GeneralAnts(Ants):
         return Find(tour, traits)
 
     def walk(self, errand: Errand) -> Find:
-        if not self._dispatching or (errand.guides and errand.random.random() >= self._dispatching):
+        if self.separate_trips or (errand.guides and errand.random.random() >= self._dispatching):
             return super().walk(errand)
         best = self._dispatch(self.inherited_traits(errand), errand)
         work = errand.budget.share(self._dispatching).work
@@ -72,9 +85,10 @@ class GeneralAnts(Ants):
         traits[:_LEANINGS] += errand.random.normal(0, _TRAIT_STEP, _LEANINGS)
         tour = dispatch_tour(self.decoder, self._leanings(traits, errand))
         state = self.decoder.state_after(tour, len(tour.order))
-        return score(
-            self._shop, Ending(state.ready.tolist(), *state.totals[[CHANGEOVER, MOVED]].tolist())
-        ), Find(tour, traits)
+        ends = state.ready + self._pauses.lag[np.searchsorted(self._pauses.until, state.ready)]
+        return score(self._shop, Ending(ends.tolist(), *state.totals[[CHANGEOVER, MOVED]].tolist())), Find(
+            tour, traits
+        )
 
     def _leanings(self, traits: Floats, errand: Errand) -> Leanings:
         problem, routes = self.problem, self.problem.routes

@@ -62,6 +62,7 @@ class State(NamedTuple):
     kept: Ints  # tool bits
     candidates: Ints
     victims: Ints
+    on_the_wall: Ints  # by part: its end, where the floor runs in working time
     last_trip: Ints  # by part: its row among the steps
     open_hold: Ints  # by unit: its row among the holds
     # the plan's rows, recorded as far as they fit
@@ -123,7 +124,20 @@ def new_state(problem: Problem, steps: int = 0) -> State:
     ends = np.cumsum([prod(shape) for shape in shapes]).tolist()
     memory = np.zeros(ends[-1], np.int64)
     views = [memory[end - prod(shape) : end].reshape(shape) for end, shape in zip(ends, shapes, strict=True)]
-    working = (nodes, nodes, nodes, machines, words, words, words, parts, units, (steps, 5), (steps, 4))
+    working = (
+        nodes,
+        nodes,
+        nodes,
+        machines,
+        words,
+        words,
+        words,
+        parts,
+        parts,
+        units,
+        (steps, 5),
+        (steps, 4),
+    )
     rest = (np.full(shape, NONE, np.int64) for shape in working)
     return handle(State._make([*views, memory, memory[: ends[len(timing) - 1]], *rest]))
 

@@ -11,11 +11,13 @@ import numpy as np
 
 from fmssim.search.decoding.hours import time_on_shift
 from fmssim.search.decoding.state import CHANGEOVER, DRIVING, MOVED, PROCESSING, State
+from fmssim.search.hours import Pauses, on_the_wall
 from fmssim.search.kernels.jit import Floats, inlined, routine
 from fmssim.search.problem import Problem
 from fmssim.search.routes import typical_time
 
 TUNE = {
+    "people": 1.0,
     "crest": 1.0,
     "band": 2.0,
     "finish": 0.3,
@@ -34,9 +36,11 @@ class Scales(NamedTuple):
     band: int
     completion: float  # for each part
     finish: float  # for each machine
+    knocking_off: float  # the same for each person
     effort: float
     driving: float
     reach: float  # a job that is this late counts as halfway to hopeless
+    pauses: Pauses
     pull: float  # the share of a late job's weight that falls away as it comes near its due date
 
 
@@ -47,7 +51,7 @@ class Price(NamedTuple):
     cost: float
 
 
-def scales_for(problem: Problem) -> Scales:
+def scales_for(problem: Problem, pauses: Pauses) -> Scales:
     goal, parts, time = problem.goal, len(problem.goal.due), typical_time(problem.routes)
     reach = 5 * time
     by_part = goal.tardiness + goal.job_tardiness + goal.flow_time + goal.jobs_late / reach
@@ -61,9 +65,11 @@ def scales_for(problem: Problem) -> Scales:
         band=int(TUNE["band"] * time),
         completion=TUNE["completion"] * usual / unit / parts,
         finish=TUNE["finish"] / problem.machines,
+        knocking_off=TUNE["people"] / max(problem.workers - problem.machines, 1),
         effort=TUNE["effort"] / problem.machines,
         driving=TUNE["driving"] / max(problem.fleet.vehicles, 1),
         reach=reach,
+        pauses=pauses,
         pull=TUNE["pull"],
     )
 
@@ -76,11 +82,12 @@ def _on_shift(problem: Problem, calendar: int, time: int) -> int:
 @inlined
 def strain(problem: Problem, scales: Scales, state: State) -> float:
     """The part of the cost that can be told before the end of a tour."""
-    finish = 0
-    for machine in range(np.uint64(problem.machines)):
-        finish += _on_shift(problem, np.int64(machine), state.free[machine])
+    finish = 0.0
+    for worker in range(np.uint64(problem.workers)):
+        weight = scales.finish if worker < np.uint64(problem.machines) else scales.knocking_off
+        finish += weight * _on_shift(problem, np.int64(worker), state.free[worker])
     effort = state.totals[PROCESSING] + state.totals[CHANGEOVER]
-    return float(scales.finish * finish + scales.effort * effort + scales.driving * state.totals[DRIVING])
+    return float(finish + scales.effort * effort + scales.driving * state.totals[DRIVING])
 
 
 @routine
@@ -96,6 +103,10 @@ def price(problem: Problem, scales: Scales, state: State, shortest: int) -> Pric
         for end in ends:
             crest += _on_shift(problem, problem.workers, end) - foot_on_shift if end > foot else 0
 
+    if len(scales.pauses.lag) > 1:
+        ends = state.on_the_wall
+        for part in range(np.uint64(len(ends))):
+            ends[part] = on_the_wall(scales.pauses, state.ready[part])
     total, relief = goal.changeover * state.totals[CHANGEOVER] + goal.moves * state.totals[MOVED], 0.0
     if goal.counts_lateness:
         for part in range(np.uint64(len(ends))):
@@ -113,17 +124,20 @@ def price(problem: Problem, scales: Scales, state: State, shortest: int) -> Pric
     cost = scales.objective * (total - scales.pull * relief) + strain(problem, scales, state)
     cost += scales.makespan * _on_shift(problem, problem.workers, makespan)
     cost += scales.crest * crest + scales.completion * completions
-    return Price(total + goal.makespan * makespan, state.totals[MOVED], makespan, cost)
+    return Price(
+        total + goal.makespan * on_the_wall(scales.pauses, makespan), state.totals[MOVED], makespan, cost
+    )
 
 
 @routine
 def lay_blame(problem: Problem, scales: Scales, state: State, makespan: int, blame: Floats) -> None:
-    """How much the cost would gain from each part's ending sooner, as a running sum."""
+    """How much the cost would gain from each part's ending sooner, as a running sum. Follows `price`."""
     goal, total, job_weight = problem.goal, 0.0, 0.0
     for part in range(len(blame) - 1, -1, -1):
         end = state.ready[part]
+        is_late = (state.on_the_wall[part] if len(scales.pauses.lag) > 1 else end) > goal.due[part]
         job_weight += goal.job_tardiness[part] + goal.jobs_late[part] / scales.reach
-        weight = goal.flow_time[part] + (goal.tardiness[part] + job_weight) * (end > goal.due[part])
+        weight = goal.flow_time[part] + (goal.tardiness[part] + job_weight) * is_late
         job_weight *= goal.follows[part]
         if problem.has_opening and problem.routes.first_node[part] == problem.routes.first_node[part + 1]:
             blame[part] = total

@@ -9,13 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fmssim.search.decoding.decoder import Decoder
+from fmssim.search.hours import Pauses
 from fmssim.search.kernels.chance import Chance, below
 from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import NEVER, Floats, Ints, kernel
 from fmssim.search.local.anneal.cost import Price, Scales, lay_blame, price, scales_for
+from fmssim.search.local.anneal.filling import crews_are_short
 from fmssim.search.local.anneal.moves import DELAY, MOVES, REASSIGN, deck_of_moves, make_move
 from fmssim.search.local.anneal.shifting import sort_by_time
-from fmssim.search.local.anneal.timing import Timer, adopt_timing, new_timer, time_trial
+from fmssim.search.local.anneal.timing import Timer, adopt_timing, new_timer, node_work, time_trial
 from fmssim.search.local.anneal.workbench import (
     FIRST,
     LAST,
@@ -35,8 +37,8 @@ TUNE = {
     "cold": 0.06,
     "quantile": 0.5,
     "drift": 0.002,
-    "floor": 0.1,
-    "power": 1.0,
+    "ample": 200,
+    "quench": 0.5,
     "sort": 30,
     "rechain": 3,
     "memory": 0.95,
@@ -57,11 +59,14 @@ class Habit(NamedTuple):
 
 
 class Annealing:
-    def __init__(self, decoder: Decoder) -> None:
+    def __init__(self, decoder: Decoder, pauses: Pauses) -> None:
         self._decoder = decoder
-        self._scales = handle(scales_for(decoder.problem))
+        self._scales = handle(scales_for(decoder.problem, pauses))
         self._deck = deck_of_moves(decoder.problem)
         self._time = typical_time(decoder.problem.routes)
+        self._fills = crews_are_short(decoder.problem)
+        nodes = len(decoder.problem.routes.kind)
+        self.sweep_work = nodes * (300 + nodes * (node_work(decoder.problem) + 14 * self._fills))
         self.first_lessons = np.array([self._time / 2])
 
     def improve(self, tour: Tour, lessons: Floats, heat: float, budget: Budget, chance: Chance) -> Tour:
@@ -78,8 +83,10 @@ class Annealing:
         )
         bench, best = new_workbench(self._decoder.problem, tour, chance), tour.copy()
         timer, cooling = (
-            new_timer(self._decoder, self._time),
-            Climate(tune["hottest"], tune["mildest"], tune["cold"]).cooling(heat, 1.0),
+            new_timer(self._decoder, self._time, self._fills),
+            Climate(tune["hottest"], tune["mildest"], tune["cold"]).cooling(
+                heat, min(budget.work / self.sweep_work / tune["ample"] + 1e-9, 1.0) ** tune["quench"]
+            ),
         )
         _anneal(handle(bench), handle(timer), self._scales, handle(habit), handle(best), cooling, budget)
         return best

@@ -10,13 +10,16 @@ import numpy as np
 
 from fmssim.search.decoding.decoder import Decoder, advance, advance_quickly, link_machines
 from fmssim.search.decoding.state import STEPS, State
+from fmssim.search.kernels.chance import uniform
 from fmssim.search.kernels.jit import Floats, Ints, copy_into, inlined, routine
 from fmssim.search.local.anneal.cost import Scales, strain
+from fmssim.search.local.anneal.filling import advance_filling
 from fmssim.search.local.anneal.workbench import FIRST, LAST, Workbench
 from fmssim.search.problem import Problem
 
 ACCEPTED, TRIED = range(2)
-TUNE = {"leg": 32, "lag": 1.0, "watched": 400}
+TUNE = {"fill": 0.7, "patience": 0.2, "leg": 32, "lag": 1.0, "watched": 400}
+_FILLING_WORK = 20
 _MOST_LEGS = 40
 # Tool changes look ahead, so a change also acts on some nodes before it. A trial starts this many nodes
 # early. What it misses is made good by timing the whole tour for each new best, and now and then.
@@ -32,9 +35,11 @@ class Timer(NamedTuple):
     lag: float  # how far behind a trial may be at a checkpoint, beside the tolerance
     watches: bool  # whether trials are looked at on the way
     node_work: float
+    filling: float  # the share of trials that keep crews busy
+    patience: float
 
 
-def new_timer(decoder: Decoder, time: float) -> Timer:
+def new_timer(decoder: Decoder, time: float, fills: bool) -> Timer:
     problem, state = decoder.problem, decoder.new_state()
     nodes = len(problem.routes.kind)
     leg = max(int(TUNE["leg"]) // (2 if problem.has_equipment else 1), nodes // _MOST_LEGS)
@@ -44,11 +49,20 @@ def new_timer(decoder: Decoder, time: float) -> Timer:
     watches = nodes > (70 if problem.has_equipment else TUNE["watched"])
     look_back = _LOOK_BACK * problem.has_tools
     return Timer(
-        state, memory, np.zeros(shape), leg, look_back, TUNE["lag"] * time, watches, _node_work(problem)
+        state,
+        memory,
+        np.zeros(shape),
+        leg,
+        look_back,
+        TUNE["lag"] * time,
+        watches,
+        node_work(problem),
+        TUNE["fill"] * fills,
+        TUNE["patience"] * time,
     )
 
 
-def _node_work(problem: Problem) -> float:
+def node_work(problem: Problem) -> float:
     if problem.has_equipment:
         return 20.0
     team = np.diff(problem.crews.first_member)[problem.crews.operators].mean()
@@ -78,6 +92,10 @@ def time_trial(bench: Workbench, timer: Timer, scales: Scales, slack: float, ful
     position, steps, work = start * timer.leg, state.totals[STEPS], len(kept) / 4
     link_machines(problem, state, trial, position)
     work += 2 * (nodes - position) * problem.has_tools
+    if timer.filling and not fully and uniform(bench.chance) < timer.filling:
+        patience = int(timer.patience * uniform(bench.chance) ** 2)
+        work += (nodes - position) * (timer.node_work + _FILLING_WORK)
+        return advance_filling(bench, state, position, patience), int(work)
     goes_on = True
     for index in range(start + 1, timer.strain.shape[1]):
         end = min(position + timer.leg, nodes) if fully or timer.watches else nodes
