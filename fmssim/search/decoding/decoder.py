@@ -113,38 +113,41 @@ def advance(problem: Problem, state: State, tour: Tour, first: int, end: int) ->
 
 @routine
 def advance_quickly(problem: Problem, state: State, tour: Tour, first: int, end: int, causes: bool) -> bool:
-    """The same for a shop without equipment, and with no steps recorded. Each call is a loop of its own."""
-    setups, duties, hours, crews = (
-        problem.has_setups,
-        problem.has_duties,
-        problem.has_hours,
-        problem.has_crews,
-    )
-    if problem.has_opening:
-        return _advance(
-            problem, state, Heeds(setups, duties, hours, crews, False, causes, True), tour, first, end
-        )
-    if hours or crews:
-        if causes:
-            return _advance(
-                problem, state, Heeds(setups, duties, hours, crews, False, True, False), tour, first, end
-            )
-        return _advance(
-            problem, state, Heeds(setups, duties, hours, crews, False, False, False), tour, first, end
-        )
+    """The same for a shop without equipment, and with no steps recorded.
+
+    The common kinds of shop get loops of their own, from which the compiler has dropped all else.
+    """
+    setups, duties, crews = problem.has_setups, problem.has_duties, problem.has_crews
+    if problem.has_opening or problem.has_hours or setups + duties + crews > 1:
+        heeds = Heeds(setups, duties, problem.has_hours, crews, False, causes, problem.has_opening)
+        return _advance(problem, state, heeds, tour, first, end)
+    if setups:
+        return _advance_with(problem, state, (True, False, False), causes, tour, first, end)
+    if duties:
+        return _advance_with(problem, state, (False, True, False), causes, tour, first, end)
+    if crews:
+        return _advance_with(problem, state, (False, False, True), causes, tour, first, end)
+    return _advance_with(problem, state, (False, False, False), causes, tour, first, end)
+
+
+@inlined
+def _advance_with(
+    problem: Problem,
+    state: State,
+    limits: tuple[bool, bool, bool],
+    causes: bool,
+    tour: Tour,
+    first: int,
+    end: int,
+) -> bool:
+    setups, duties, crews = limits
     if causes:
         return _advance(
-            problem, state, Heeds(setups, duties, False, False, False, True, False), tour, first, end
+            problem, state, Heeds(setups, duties, False, crews, False, True, False), tour, first, end
         )
-    if duties:
-        return _advance(
-            problem, state, Heeds(setups, True, False, False, False, False, False), tour, first, end
-        )
-    if setups:
-        return _advance(
-            problem, state, Heeds(True, False, False, False, False, False, False), tour, first, end
-        )
-    return _advance(problem, state, Heeds(False, False, False, False, False, False, False), tour, first, end)
+    return _advance(
+        problem, state, Heeds(setups, duties, False, crews, False, False, False), tour, first, end
+    )
 
 
 @inlined
@@ -187,11 +190,10 @@ def _work(
 ) -> None:
     routes = problem.routes
     part, machine, time = routes.part[node], routes.machine[option], routes.time[option]
-    if heeds.setups:
-        _set_up(problem, state, heeds, tour, node, option)
+    setup = _set_up(problem, state, heeds, tour, node, option) if heeds.setups else 0
     if heeds.equipment and problem.has_tools:
         change_tools(problem, state, tour, signed(node), signed(machine))
-    ready, free, worker, blocker = state.ready[part], state.free[machine], machine, machine
+    ready, free, worker, blocker = state.ready[part], state.free[machine] + setup, machine, machine
     if heeds.crews:
         pick = picked(tour.style[node], OPERATOR)
         worker = staff(
@@ -202,7 +204,7 @@ def _work(
     if heeds.causes:
         state.begun[position] = max(ready, free)
         by_worker, by_part = state.worker_culprit[blocker], state.part_culprit[part]
-        state.cause[position] = by_worker if free > ready else by_part
+        state.cause[position] = by_part + (by_worker - by_part) * (free > ready)  # without a branch
         state.worker_culprit[machine] = state.worker_culprit[worker] = position
     state.ready[part] = (
         occupy(problem, state, heeds, machine, max(ready, free), time, worker) + routes.wait[node]
@@ -220,19 +222,22 @@ def _work(
 
 
 @inlined
-def _set_up(problem: Problem, state: State, heeds: Heeds, tour: Tour, node: int, option: int) -> None:
+def _set_up(problem: Problem, state: State, heeds: Heeds, tour: Tour, node: int, option: int) -> int:
+    """Gives the time that is still to be added to the machine's, which is quicker where it will do."""
     routes = problem.routes
     machine = routes.machine[option]
     time = setup_time(problem, state, option)
     state.family[machine], state.setup_row[machine] = routes.family[option], problem.setups.row[option]
-    if not (heeds.hours or heeds.crews or heeds.equipment):
-        state.free[machine] += time
+    may_pause = heeds.hours and state.free[machine] + time >= state.open_until[machine]
+    if not (may_pause or heeds.crews or heeds.equipment):
         state.totals[CHANGEOVER] += time
-    elif time > 0:
+        return time
+    if time > 0:
         person = change_over(problem, state, signed(machine), 0, time, picked(tour.style[node], SETTER))
         if heeds.equipment:
             index = signed(option) - routes.first_option[node]
             record(state, SETUP, machine, routes.operation[node], index, person)
+    return 0
 
 
 @inlined
@@ -240,8 +245,8 @@ def setup_time(problem: Problem, state: State, option: int) -> int:
     setups, machine = problem.setups, problem.routes.machine[option]
     listed = setups.times[np.uint64(state.setup_row[machine] + setups.column[option])]
     unlisted = setups.unlisted[option, np.uint64(listed & 1)]
-    time = listed if listed >= 0 else unlisted
-    return 0 if state.family[machine] == problem.routes.family[option] else int(time)
+    changes = state.family[machine] != problem.routes.family[option]
+    return int((listed + (unlisted - listed) * (listed < 0)) * changes)
 
 
 @routine

@@ -59,7 +59,7 @@ def staff(
         return machine
     if pick or first + 1 == end:
         return members[np.uint64(signed(first) + pick % signed(end - first) if pick else signed(first))]  # type: ignore[no-any-return]
-    best, best_end, best_free = members[first], NEVER, 0
+    best, best_end, best_free = 0, NEVER, 0
     for index in range(first, end):
         worker = members[index]
         free = state.free[worker]
@@ -68,11 +68,10 @@ def staff(
             finish = work_with_pauses(
                 problem.hours, signed(machine), signed(worker), finish - duration, duration
             )[0]
-        better = (finish < best_end) | ((finish == best_end) & (free > best_free))
-        best = worker if better else best
-        best_free = free if better else best_free
+        better = signed((finish < best_end) | ((finish == best_end) & (free > best_free)))
+        best, best_free = best ^ ((best ^ worker) & -better), best_free + (free - best_free) * better
         best_end = min(finish, best_end)
-    return best  # type: ignore[no-any-return]
+    return np.uint32(best)  # type: ignore[no-any-return]
 
 
 @inlined

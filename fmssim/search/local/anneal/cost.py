@@ -11,7 +11,7 @@ import numpy as np
 
 from fmssim.search.decoding.hours import time_on_shift
 from fmssim.search.decoding.state import CHANGEOVER, DRIVING, MOVED, PROCESSING, State
-from fmssim.search.hours import Pauses, on_the_wall
+from fmssim.search.hours import NO_PAUSES, Pauses, on_the_wall
 from fmssim.search.kernels.jit import Floats, inlined, routine
 from fmssim.search.problem import Problem
 from fmssim.search.routes import typical_time
@@ -51,7 +51,7 @@ class Price(NamedTuple):
     cost: float
 
 
-def scales_for(problem: Problem, pauses: Pauses) -> Scales:
+def scales_for(problem: Problem, pauses: Pauses = NO_PAUSES) -> Scales:
     goal, parts, time = problem.goal, len(problem.goal.due), typical_time(problem.routes)
     reach = 5 * time
     by_part = goal.tardiness + goal.job_tardiness + goal.flow_time + goal.jobs_late / reach

@@ -39,7 +39,7 @@ class Timer(NamedTuple):
     patience: float
 
 
-def new_timer(decoder: Decoder, time: float, fills: bool) -> Timer:
+def new_timer(decoder: Decoder, time: float, fills: bool = False) -> Timer:
     problem, state = decoder.problem, decoder.new_state()
     nodes = len(problem.routes.kind)
     leg = max(int(TUNE["leg"]) // (2 if problem.has_equipment else 1), nodes // _MOST_LEGS)
