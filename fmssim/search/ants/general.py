@@ -19,7 +19,7 @@ from fmssim.search.scarcity import over_alternatives, scarce_time
 from fmssim.search.scent import Mixing
 
 _HABITS = Habits(briskness=25, guides=6, solitary=0.5)
-TUNE = {"sweeps": 500, "slowest": 10}
+TUNE = {"sweeps": 300, "slowest": 10}
 _USUAL_EFFORT = 20
 _SMALL_SHOP = 30  # operations; so few can afford to order their trips apart from their operations
 _LARGE_SHOP = 1000  # operations; from here on, dispatching gains more in the time than annealing

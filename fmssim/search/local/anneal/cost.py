@@ -30,6 +30,7 @@ TUNE = {
 
 
 class Scales(NamedTuple):
+    summed: float  # the share of the terms that sum over parts or jobs
     objective: float
     makespan: float  # on shift
     crest: float  # for each part's time within the `band` below the shortest makespan so far
@@ -59,6 +60,7 @@ def scales_for(problem: Problem, pauses: Pauses = NO_PAUSES) -> Scales:
     unit = goal.makespan + usual + goal.changeover or 1.0
     makespan = max(goal.makespan / unit, TUNE["span"])
     return Scales(
+        summed=usual / unit,
         objective=1 / unit,
         makespan=makespan,
         crest=goal.makespan / unit * TUNE["crest"] / parts,

@@ -37,7 +37,11 @@ TUNE = {
     "cold": 0.06,
     "quantile": 0.5,
     "drift": 0.002,
-    "ample": 200,
+    "cap": 0.7,
+    "capsum": 14,
+    "slow": 1.8,
+    "large": 300,
+    "ample": 150,
     "quench": 0.5,
     "sort": 30,
     "rechain": 3,
@@ -51,6 +55,8 @@ _REFRESH = 30  # accepted changes after which the whole tour is timed again
 class Habit(NamedTuple):
     deck: Ints  # moves, each as often as it should be tried
     step: Floats  # one number: what a move on the chain typically costs
+    most: float
+    slow: float
     quantile: float
     drift: float
     sort: int
@@ -66,8 +72,10 @@ class Annealing:
         self._time = typical_time(decoder.problem.routes)
         self._fills = crews_are_short(decoder.problem)
         nodes = len(decoder.problem.routes.kind)
-        self.sweep_work = nodes * (300 + nodes * (node_work(decoder.problem) + 14 * self._fills))
-        self.first_lessons = np.array([self._time / 2])
+        self.sweep_work = (
+            TUNE["slow"] * nodes * (300 + nodes * (node_work(decoder.problem) + 14 * self._fills))
+        )
+        self.first_lessons = np.array([self._time * (TUNE["cap"] + TUNE["capsum"] * self._scales.summed)])
 
     def improve(self, tour: Tour, lessons: Floats, heat: float, budget: Budget, chance: Chance) -> Tour:
         """`lessons` are those of earlier runs, and are brought up to date."""
@@ -75,6 +83,8 @@ class Annealing:
         habit = Habit(
             self._deck,
             lessons,
+            self._time * (tune["cap"] + tune["capsum"] * self._scales.summed),
+            float(tune["slow"]),
             float(tune["quantile"]),
             float(tune["drift"]),
             int(tune["sort"]),
@@ -85,7 +95,9 @@ class Annealing:
         timer, cooling = (
             new_timer(self._decoder, self._time, self._fills),
             Climate(tune["hottest"], tune["mildest"], tune["cold"]).cooling(
-                heat, min(budget.work / self.sweep_work / tune["ample"] + 1e-9, 1.0) ** tune["quench"]
+                heat,
+                min(budget.work / self.sweep_work / tune["ample"] + 1e-9, 1.0) ** tune["quench"]
+                * min(tune["large"] / len(tour.order), 1) ** self._scales.summed,
             ),
         )
         _anneal(handle(bench), handle(timer), self._scales, handle(habit), handle(best), cooling, budget)
@@ -102,7 +114,9 @@ def _anneal(
     move, share = MOVES, cooling.hot
     while True:
         # A change that is no move, such as the whole tour at the start, is timed only to be adopted.
-        slack = np.inf if now.cost == np.inf else tolerance(share * habit.step[0], bench.chance)
+        slack = (
+            np.inf if now.cost == np.inf else tolerance(share * min(habit.step[0], habit.most), bench.chance)
+        )
         fully = problem.has_equipment or move == MOVES
         finished, spent = marks[FIRST] <= marks[LAST], 60 + 3 * max(marks[LAST] - marks[FIRST], 0)
         is_exact = marks[FIRST] - timer.look_back < timer.leg or not timer.look_back
@@ -139,7 +153,7 @@ def _anneal(
         settle_change(bench, accepted)
         habit.stats[0, move] += 1
         habit.stats[3, move] += spent
-        work += spent
+        work += int(spent * habit.slow)
         if accepted and unrefreshed > (0 if is_record else _REFRESH):
             move, now = MOVES, Price(np.inf, 0, NEVER, np.inf)
             touch(bench, 0, nodes - 1)
