@@ -17,6 +17,7 @@ from fmssim.search.problem import Problem
 from fmssim.search.routes import typical_time
 
 TUNE = {
+    "eqfinish": 3.0,
     "people": 1.0,
     "crest": 1.0,
     "band": 2.0,
@@ -66,7 +67,7 @@ def scales_for(problem: Problem, pauses: Pauses = NO_PAUSES) -> Scales:
         crest=goal.makespan / unit * TUNE["crest"] / parts,
         band=int(TUNE["band"] * time),
         completion=TUNE["completion"] * usual / unit / parts,
-        finish=TUNE["finish"] / problem.machines,
+        finish=(TUNE["eqfinish"] if problem.has_equipment else TUNE["finish"]) / problem.machines,
         knocking_off=TUNE["people"] / max(problem.workers - problem.machines, 1),
         effort=TUNE["effort"] / problem.machines,
         driving=TUNE["driving"] / max(problem.fleet.vehicles, 1),
