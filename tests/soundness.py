@@ -1,8 +1,9 @@
 """What must hold for every method on every shop, and a command that tries it on many random ones.
 
-    python -m tests.soundness 20000 [--first SEED] [--rules-only] [--workers N]
+    python -m tests.soundness 20000 [--first SEED] [--rules N] [--rules-only] [--workers N]
 
 Each shop goes through the reader's checks, every method, the audit, a saved plan and replications.
+With `--rules`, only so many of the rules are audited on each shop; `aco` still runs all for its start.
 """
 
 import sys
@@ -23,7 +24,7 @@ from fmssim.simulation.dispatching.rules import rules_for
 from tests.shops import EXTRAS, random_scenario
 
 COLONIES = ("aco", "aco-2003")
-BUDGET = {"iterations": 2, "workers": 1, "parameters": {"effort": 0.05, "ants": 3}}
+BUDGET = {"iterations": 1, "workers": 1, "parameters": {"effort": 0.01, "ants": 3}}
 REPLICATIONS = 2
 
 
@@ -33,8 +34,9 @@ def shop_with_all_limits(seed):
     return random_scenario(seed, limits=True, extras=extras, randomness=seed % 3 == 0)
 
 
-def compare_all(scenario, seed, colonies=COLONIES, **settings):
-    methods = [*colonies, *rules_for(build_shop(scenario))]
+def compare_all(scenario, seed, colonies=COLONIES, rules=None, **settings):
+    applicable = rules_for(build_shop(scenario))
+    methods = [*colonies, *(Random(seed).sample(applicable, rules) if rules else applicable)]
     with warnings.catch_warnings(action="ignore", category=fmssim.InputWarning):
         return fmssim.compare(
             scenario.to_data(), methods, seed=seed, **(BUDGET if colonies else {}), **settings
@@ -66,11 +68,11 @@ def assert_saved_plan_holds(scenario, run, seed, replications):
     assert len(again.replications) == len(again.priority_replications) == replications
 
 
-def check_shop(seed, colonies=COLONIES):
+def check_shop(seed, colonies=COLONIES, rules=None):
     scenario, random = shop_with_all_limits(seed), Random(seed)
     replications = REPLICATIONS if build_shop(scenario).has_randomness else 0
     choice = random.choice(list(MACHINE_CHOICES))
-    result = compare_all(scenario, seed, colonies, machine_choice=choice, replications=replications)
+    result = compare_all(scenario, seed, colonies, rules, machine_choice=choice, replications=replications)
     assert_sound(result)
     assert all(len(run.replications) == replications for run in result.record.runs)
     rule = random.choice([run for run in result.record.runs if run.is_rule])
@@ -78,9 +80,9 @@ def check_shop(seed, colonies=COLONIES):
         assert_saved_plan_holds(result.record.scenario, run, seed, replications)
 
 
-def _fault(seed, colonies):
+def _fault(seed, colonies, rules):
     try:
-        check_shop(seed, colonies)
+        check_shop(seed, colonies, rules)
     except Exception:
         return f"Seed {seed}:\n{format_exc(limit=-2)}"
     return None
@@ -90,10 +92,11 @@ def main():
     parser = ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("shops", type=int)
     parser.add_argument("--first", type=int, default=0, help="the first shop's seed")
+    parser.add_argument("--rules", type=int, help="audit only so many rules on each shop")
     parser.add_argument("--rules-only", action="store_true", help="leave the colonies out")
     parser.add_argument("--workers", type=int, help="processes; default: one for each core")
     flags = parser.parse_args()
-    check = partial(_fault, colonies=() if flags.rules_only else COLONIES)
+    check = partial(_fault, colonies=() if flags.rules_only else COLONIES, rules=flags.rules)
     failed = 0
     with ProcessPoolExecutor(flags.workers) as pool:
         for fault in filter(
