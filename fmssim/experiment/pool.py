@@ -4,7 +4,7 @@ from concurrent.futures import Future
 from functools import partial
 
 from fmssim.experiment.task import Outcome, Task, perform
-from fmssim.solving.processes import Processes
+from fmssim.solving.processes.pool import Processes
 
 _LOST = Outcome(error="the worker process died; it may have run out of memory")
 

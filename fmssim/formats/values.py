@@ -10,8 +10,8 @@ from numbers import Real
 
 from fmssim.formats.faults import BadValueError, shown
 from fmssim.formats.limits import MAX_NAME_LENGTH, past_limit
+from fmssim.model.scenario import SECONDS
 
-SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
 UNITS = {
     word: unit
     for unit, words in {

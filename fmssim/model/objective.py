@@ -72,12 +72,6 @@ def _late_jobs(shop: Shop, completions: Completions) -> Iterator[tuple[float, in
             yield part.weight, end - part.due
 
 
-OBJECTIVES: dict[str, Callable[[Shop, Completions], float]] = {
-    "makespan": makespan,
-    "tardiness": tardiness,
-    "flow_time": flow_time,
-}
-
 TERMS: dict[Term, Callable[[Shop, Outcome], float]] = {
     "makespan": lambda shop, outcome: makespan(shop, outcome.completions),
     "tardiness": lambda shop, outcome: tardiness(shop, outcome.completions),

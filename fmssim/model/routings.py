@@ -14,7 +14,6 @@ Index = dict[str, int]
 class Stage(NamedTuple):
     """What all batches of one size have in common in an operation."""
 
-    family: int
     options: tuple[Option, ...]
     wait: int
     fixture: int
@@ -111,7 +110,7 @@ class Routings:
             )
             fixture = operation.fixture or job.fixture
             kind = self.fixtures[fixture] if fixture else NO_FIXTURE
-            stages.append(Stage(options[0].family, options, to_ticks(operation.wait), kind))
+            stages.append(Stage(options, to_ticks(operation.wait), kind))
         return stages
 
     def _options(self, choice: Choice, family: int, pieces: int) -> Iterator[Option]:

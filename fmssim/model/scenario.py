@@ -12,7 +12,7 @@ from fmssim.model.ticks import to_ticks, to_time
 Term = Literal["makespan", "tardiness", "flow_time", "job_tardiness", "jobs_late", "changeover", "moves"]
 TimeUnit = Literal["s", "min", "h"]
 
-SECONDS: dict[TimeUnit, int] = {"s": 1, "min": 60, "h": 3600}
+SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400}  # in each time unit, and in a day
 
 MAX_NUMBER = 10**9
 MAX_VEHICLES = 1_000

@@ -29,7 +29,6 @@ class Operation(NamedTuple):
 
     part: int
     position: int  # among the part's operations that are not done, from 0
-    family: int
     options: tuple[Option, ...]
     wait: int  # for which the part rests afterwards
     fixture: int

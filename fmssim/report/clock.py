@@ -9,7 +9,6 @@ from fmssim.model.ticks import TICKS_PER_UNIT, to_time
 from fmssim.report.wording import number, rounded
 
 _EPOCH = datetime(1970, 1, 1)
-DAY = 86_400  # seconds
 
 
 class Scale(NamedTuple):
@@ -53,7 +52,7 @@ class Clock:
 
     @property
     def ticks_per_day(self) -> int:
-        return DAY * TICKS_PER_UNIT // self.seconds_per_unit
+        return SECONDS["d"] * TICKS_PER_UNIT // self.seconds_per_unit
 
     def length(self, ticks: int) -> float:
         """A duration on a chart's axis."""
@@ -67,7 +66,9 @@ class Clock:
         self, time: float, *, is_work: bool = False, is_exact: bool = False, is_brief: bool = False
     ) -> Scale:
         """For times of about this size: the largest unit of which they hold two. Work is never in days."""
-        units = [*([] if is_work else [("days", DAY)]), ("h", 3600), ("min", 60)] if self.start else []
+        units = (
+            [*([] if is_work else [("days", SECONDS["d"])]), ("h", 3600), ("min", 60)] if self.start else []
+        )
         fitting = (unit for unit in units if abs(time) * self.seconds_per_unit >= 2 * unit[1])
         unit, seconds = next(fitting, (self.unit, self.seconds_per_unit))
         return Scale(unit, seconds / self.seconds_per_unit, is_exact, is_brief)

@@ -74,7 +74,7 @@ class Trial:
 
     def _shared_rows(self, shares: list[range], workers: int) -> Generator[Row]:
         """A user's own rule stays in this process, since it may hold what cannot be sent or copied."""
-        from fmssim.solving.processes import Processes
+        from fmssim.solving.processes.pool import Processes
 
         stays = [callable(way.controller) for way in self.ways]
         here, away = (

@@ -4,7 +4,8 @@ import pytest
 
 import fmssim
 from fmssim.formats.results import read_result
-from fmssim.solving import processes, replications
+from fmssim.solving import replications
+from fmssim.solving.processes import pool
 from fmssim.solving.result import Result
 from tests.solving.cells import one_machine
 
@@ -14,11 +15,9 @@ VARIED = {"variability": {"processing": 0.3}}
 @pytest.fixture
 def shares(monkeypatch):
     """Any replications count as long ones. Lists what is sent to other processes."""
-    real, sent = processes.Processes.submit, []
+    real, sent = pool.Processes.submit, []
     monkeypatch.setattr(replications, "SECONDS_WORTH_SHARING", 0)
-    monkeypatch.setattr(
-        processes.Processes, "submit", lambda self, *work: sent.append(work) or real(self, *work)
-    )
+    monkeypatch.setattr(pool.Processes, "submit", lambda self, *work: sent.append(work) or real(self, *work))
     return sent
 
 
@@ -43,7 +42,7 @@ def test_long_replications_are_shared_out_and_give_the_same(searches, shares):
 
 
 def test_replications_whose_processes_die_are_run_here(shares, monkeypatch):
-    monkeypatch.setattr(processes, "ATTEMPTS", 0)
+    monkeypatch.setattr(pool, "ATTEMPTS", 0)
     lost, kept = (fmssim.solve(one_machine(**VARIED), "spt", workers=count).best for count in (2, 1))
     assert shares
     assert lost.replications == kept.replications

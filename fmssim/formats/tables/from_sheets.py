@@ -175,6 +175,7 @@ class _Reader:
         """One program wrote all cells, so the clear numbers and dates tell how to read the others."""
         draft, origin = self.draft, self.origin
         notation = notation_of(draft.data, origin)
+        draft.is_decimal_given = notation.decimal is not None
         for cell in self._texts_of_numbers():
             with suppress(BadValueError):
                 notation.date(cell) or notation.length(cell)

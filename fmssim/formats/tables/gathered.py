@@ -17,6 +17,7 @@ class Draft:
         self.faults = FaultList(source)
         self.places: dict[KeyPath, str] = {}
         self.notation = Notation()
+        self.is_decimal_given = False  # by a setting, and not only by what the cells suggest
         self.decisions: dict[str, str] = {}  # the settings that say how tables are read
         self.groups: dict[str, list[str]] = {}  # the machines of each group
         self.tables: list[Table] = []

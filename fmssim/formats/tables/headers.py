@@ -11,7 +11,8 @@ from fmssim.formats.parsing.grid import BLANKS, Row, Sheet, Unreadable, column_l
 from fmssim.formats.tables.language.headings import Columns
 from fmssim.formats.tables.language.measures import NO_MEASURE, Measure, split_measure, whole_measure
 from fmssim.formats.tables.language.vocabulary import joined
-from fmssim.formats.values import SECONDS, Measured, read_name
+from fmssim.formats.values import Measured, read_name
+from fmssim.model.scenario import SECONDS
 
 __all__ = ["Choice", "Column", "Columns", "Table", "find_table", "header_index", "open_table"]
 

@@ -217,7 +217,7 @@ class _Work:
             yield f"Operations that are done, and not counted: {self.done:,}."
 
     def totals(self) -> tuple[tuple[WorkTotal, ...], WorkTotal]:
-        hours = SECONDS[self.scenario.time_unit] / 3600
+        hours = SECONDS[self.scenario.time_unit] / SECONDS["h"]
 
         def total(name: str, jobs: int, operations: int, loads: list[_Load]) -> WorkTotal:
             run, setup = sum(load.run for load in loads), sum(load.setup for load in loads)

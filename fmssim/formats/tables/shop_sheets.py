@@ -11,7 +11,8 @@ from fmssim.formats.tables.headers import Table
 from fmssim.formats.tables.language.measures import split_measure
 from fmssim.formats.tables.language.vocabulary import joined, known
 from fmssim.formats.tables.layout import LISTINGS
-from fmssim.formats.values import SECONDS, Measured, read_name
+from fmssim.formats.values import Measured, read_name
+from fmssim.model.scenario import SECONDS
 
 Record = tuple[Table, int, dict[str, Any]]
 

@@ -4,8 +4,9 @@ import re
 from datetime import datetime
 
 from fmssim.formats.faults import BadValueError, shown, unknown
+from fmssim.model.scenario import SECONDS
 
-_DAY = 86_400
+_DAY = SECONDS["d"]
 WEEK = 7 * _DAY
 _DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _GERMAN_DAYS = ("Montag", "Dienstag", "Mittwoch", "Donnerstag", "Freitag", "Samstag", "Sonntag")

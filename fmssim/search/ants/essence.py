@@ -7,10 +7,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
+from fmssim.model.hours import WorkClock
 from fmssim.model.objective import weights
 from fmssim.model.shop import Machine, Person, Shop
 from fmssim.model.ticks import TICKS_PER_UNIT, to_ticks
-from fmssim.search.bounds.clock import WALL, WorkClock
+from fmssim.search.bounds.clock import WALL
 from fmssim.search.hours import NO_PAUSES, Pauses, pauses_before
 
 _MOST_PAUSES = 100_000

@@ -2,13 +2,13 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable
+from functools import cached_property
 from operator import itemgetter
 
 from fmssim.model.errors import StalledError
-from fmssim.model.hours import merge_intervals
+from fmssim.model.hours import FOREVER, WorkClock, merge_intervals
 from fmssim.model.shop import Calendar, Interval, Machine, Person
 
-FOREVER = 1 << 200
 MAX_STOPS = 1_000_000  # past this many pauses of one step, or failures of one machine, a run is hopeless
 
 _end = itemgetter(1)
@@ -77,22 +77,11 @@ class Hours:
         opens, closes = self._window
         if opens <= time and time + work <= closes:
             return time + work
-        for stops, resumes in self._downtime[bisect_right(self._downtime, time, key=_end) :]:
-            before = self._open_time(max(stops, time)) - self._open_time(time)
-            if work <= before:
-                break
-            time, work = resumes, work - before
-        return _time_when(self._calendar, self._open_time(time) + work) if self._calendar else time + work
+        return self._clock.finish(time, work)
 
-    def _open_time(self, time: int) -> int:
-        """For how long the calendar has been open by `time`."""
-        if not self._calendar:
-            return time
-        periods, rest = divmod(time, self._calendar.period)
-        return sum(
-            periods * (closes - opens) + max(0, min(closes, rest) - opens)
-            for opens, closes in self._calendar.open
-        )
+    @cached_property
+    def _clock(self) -> WorkClock:
+        return WorkClock(self._calendar, self._downtime)
 
     def _next_downtime(self, time: int) -> Interval:
         index = bisect_right(self._downtime, time, key=_end)
@@ -120,13 +109,3 @@ def _shift(calendar: Calendar, time: int) -> Interval:
     if closes == period and shifts[0][0] == 0:
         closes += shifts[0][1]
     return max(time, origin + opens), origin + closes
-
-
-def _time_when(calendar: Calendar, open_time: int) -> int:
-    """The first instant by which the calendar has been open for `open_time`, which is not 0."""
-    periods, rest = divmod(open_time - 1, sum(closes - opens for opens, closes in calendar.open))
-    for opens, closes in calendar.open:
-        if rest < closes - opens:
-            break
-        rest -= closes - opens
-    return periods * calendar.period + opens + rest + 1

@@ -86,7 +86,7 @@ def _stop(name: str, span: object, now: float, scenario: Scenario, notation: Not
     if len(edges) > 1 or notation.date(edges[-1]):
         end = (
             notation.instant(edges[-1])[0]
-            + is_date_alone(edges[-1]) * 24 * 3600 / SECONDS[scenario.time_unit]
+            + is_date_alone(edges[-1]) * SECONDS["d"] / SECONDS[scenario.time_unit]
         )
     else:
         end = now + notation.length(edges[-1])

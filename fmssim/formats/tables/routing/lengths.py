@@ -13,7 +13,8 @@ from fmssim.formats.tables.headers import Column, Table, is_zero
 from fmssim.formats.tables.language.measures import NO_MEASURE, Measure, split_measure, whole_measure
 from fmssim.formats.tables.language.vocabulary import joined, mentions, section, words_of
 from fmssim.formats.tables.layout import LENGTHS
-from fmssim.formats.values import SECONDS, Measured
+from fmssim.formats.values import Measured
+from fmssim.model.scenario import SECONDS
 
 _WORK = ("time", "total", "fixed", "setup")
 _SCENARIO_KEYS = {"total": "fixed", "move": "wait"}

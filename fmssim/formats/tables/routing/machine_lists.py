@@ -8,12 +8,15 @@ from fmssim.formats.choices import spelled_flag
 from fmssim.formats.faults import listed, shown
 from fmssim.formats.tables.gathered import Draft
 from fmssim.formats.tables.headers import Table
+from fmssim.formats.tables.layout import LENGTHS
 
 _BRACKETED = re.compile(r"[\[{](.*)[\]}]")
 _LISTING = re.compile(r"[,;|]")
 _PERHAPS_LISTING = (re.compile(r" ?/ ?| or | oder "), re.compile(" "))
 _SHORTHAND = re.compile(r"(\D+)(\d+(?:/\d+)+)")  # Mill 1/2
 _TOGETHER = re.compile(r" ?[+&] ?| and | und ")
+_NUMBERS = re.compile(r"[1-9][\d.]*(?:[, ][1-9][\d.]*)+(?![\d.,])")  # 5,7 and 5 120, but neither 0,5 nor 5,05
+_DECIMAL_COMMA = re.compile(r"\d+,(?:\d{1,2}|\d{4,})(?![\d,])")
 
 
 def machines_by_cell(table: Table, cells: list[str | None], draft: Draft) -> dict[str, list[str]]:
@@ -21,14 +24,18 @@ def machines_by_cell(table: Table, cells: list[str | None], draft: Draft) -> dic
     written = [cell for cell in dict.fromkeys(cells) if cell is not None]
     may_split = draft.decisions.get("machine_lists") != "no"
     known = {*declared, *draft.groups, *written}
-    machines = {}
+    machines, counts = {}, {}
     for cell in written:
         names = _split(cell, known) if may_split and cell not in declared else [cell]
+        if len(names) > 1:
+            counts[cell] = len(names)
         machines[cell] = [
             member
             for name in names
             for member in ([name] if name in declared else draft.groups.get(name, [name]))
         ]
+    if counts:
+        _refuse_lists_of_times(table, [counts.get(cell or "", 1) for cell in cells], draft)
     alone = {*declared, *(cell for cell in written if machines[cell] == [cell])}
     for cell in () if "machine_lists" in draft.decisions or "other machines" in table.columns else written:
         names, together = machines[cell], _TOGETHER.split(cell)
@@ -46,6 +53,31 @@ def machines_by_cell(table: Table, cells: list[str | None], draft: Draft) -> dic
             )
             alone.update(names)
     return machines
+
+
+def _refuse_lists_of_times(table: Table, counts: list[int], draft: Draft) -> None:
+    """Beside two machines, 5,7 may be a time for each. `counts` has the number of names in each row."""
+    doubtful, shows_decimal_comma = [], False
+    for column in (column for key in LENGTHS for column in table.columns.get(key, ())):
+        for row, cell, count in zip(table.rows, table.readable(column), counts, strict=True):
+            if not isinstance(cell, str):
+                continue
+            if (numbers := _NUMBERS.match(cell)) and len(re.split("[, ]", numbers[0])) == count:
+                doubtful.append((table.place_in(row, column), cell, count, numbers[0]))
+            elif _DECIMAL_COMMA.match(cell):
+                shows_decimal_comma = True
+    for place, cell, count, text in doubtful:
+        if " " in text:
+            mend = "write it without spaces"
+        elif draft.is_decimal_given or shows_decimal_comma:
+            continue
+        else:
+            mend = f"add --decimal {'comma' if count == 2 else 'point'}"
+        table.faults.add(
+            place,
+            f"{shown(cell)} can be one time, or a time for each of the {count} machines; "
+            f"if it is one, {mend}; if not, give each machine a row of its own",
+        )
 
 
 def _split(cell: str, known: Collection[str]) -> list[str]:

@@ -15,7 +15,7 @@ from typing import TypeVar
 
 from loky import BrokenProcessPool, ProcessPoolExecutor
 
-from fmssim.solving import worker
+from fmssim.solving.processes import worker
 
 ATTEMPTS = 2  # work that takes two workers down with it is likely the cause
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")

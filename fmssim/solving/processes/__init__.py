@@ -1,0 +1,1 @@
+"""Worker processes on this machine, for replications and studies."""
