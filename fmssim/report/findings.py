@@ -117,6 +117,8 @@ class Findings:
     def _advice_under_risk(self) -> str:
         top = self._risks[0]
         name = f"the rule {top.method}" if top.mode == "live" else _way(top)
+        if self._record.statistic == "p90" and len(self._risks) > 1:
+            return f"For the lowest 90th percentile, use {name}."
         if top.difference and not top.difference.significant:
             return f"No clear winner. Best is {name}, but its lead over {top.baseline} is not significant."
         if len(self._risks) == 1:
@@ -151,7 +153,8 @@ class Findings:
             comparison = f"has the same mean as {rule}"
         if not difference.significant:
             return f"{start} {comparison}. The difference is not significant."
-        return f"{start} {comparison}." + (" The rule wins." if difference.mean > 0 else "")
+        rule_wins = difference.mean > 0 and self._record.statistic == "mean"
+        return f"{start} {comparison}." + (" The rule wins." if rule_wins else "")
 
     def _interval(self, estimate: Estimate, sign: int = 1) -> str:
         if estimate.low is None or estimate.high is None:

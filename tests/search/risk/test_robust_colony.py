@@ -3,6 +3,7 @@ import pytest
 import fmssim
 from fmssim.model.build import build_shop
 from fmssim.model.disturbances import CHOSEN_ON, REPORTED, SEARCHED, draw_disturbances
+from fmssim.report.page import render_report
 from fmssim.search.risk import futures
 from fmssim.search.risk.colony import cautious
 from fmssim.solving import replications
@@ -47,6 +48,9 @@ def test_a_search_for_the_90th_percentile_ranks_the_methods_by_it():
     assert [run.method for run in result.record.runs] == list(table.index) == ["aco", "spt"]
     assert table["mean"]["spt"] < table["mean"]["aco"] == 14
     assert "--risk p90" in result.record.command
+    page = render_report(result.record)
+    assert "For the lowest 90th percentile, use the aco schedule" in page
+    assert "The rule wins" not in page
 
 
 def test_a_plan_keeps_a_margin_before_the_end_of_a_shift():
