@@ -8,6 +8,7 @@ import pytest
 import fmssim
 from fmssim.experiment import design, task
 from tests.experiment.cases import LINE, repeatable
+from tests.solving.cells import fragile_or_steady
 
 GRID = "methods: [spt, lpt]\nseeds: [1, 2]\nvary: {jobs.A.quantity: [1, 2], machines.*.attach: [0, 0.5]}"
 
@@ -43,6 +44,15 @@ def test_replications_give_means_beside_the_plain_run(write_study, performed):
     steady, varied = fmssim.run_study(study).itertuples()
     assert (steady.makespan, steady.mean_makespan, varied.makespan, varied.replications_run) == (8, 8, 8, 4)
     assert varied.mean_makespan != 8
+
+
+def test_a_study_varies_what_the_colony_minimizes(write_study, performed):
+    Path("pair.json").write_text(json.dumps(fragile_or_steady()))
+    vary = "{aco.risk: [mean, nominal], aco.effort: [0.1]}"
+    study = write_study(f"scenarios: [pair.json]\nmethods: [aco]\niterations: 3\nvary: {vary}")
+    robust, nominal = fmssim.run_study(study).itertuples()
+    assert (robust.makespan, robust.p90_objective_value, robust.priorities_mean) == (11, 11, 11)
+    assert nominal.makespan == 10 < nominal.mean_makespan < nominal.p90_objective_value
 
 
 CELL = {

@@ -28,7 +28,7 @@ from fmssim.search.task import SearchOutcome, SearchTask
 from fmssim.search.tour import Tour
 from fmssim.search.trails import Guide, new_guide
 
-_SCOUTING = 0.5  # the share of the effort that is spent by the end of the scouts' season
+_SCOUTING = 0.35  # the share of the effort that is spent by the end of the scouts' season
 _HOT, _COLD = 0.05, 0.01  # the hardeners' temperatures, as shares of what a change typically costs
 # A hardener's work as a multiple of a scout's: during the scouts' season, and after it.
 _EARLY_WORK, _LATE_WORK = 0.15, 5
@@ -52,7 +52,7 @@ class RobustColony:
         self._hardening = Hardening(self._decoder, futures)
         self._pace, self._stop = self._scouts.pace, np.zeros(1, np.int64)
         late_share = (1 - _SCOUTING) / _SCOUTING * (1 + _EARLY_WORK) / (1 + _LATE_WORK)
-        self._late_turns = max(late_share * self._pace.season, 1)
+        self._late_turns = max(min(late_share * self._pace.season, self._pace.life - self._pace.season), 1)
         self._hardened: tuple[Guide, ...] = ()
 
     def compile(self) -> None:
