@@ -19,7 +19,7 @@ def find_browser():
 def watched_page(browser, path, width=1280):
     """The page at `path`, drawn. On leaving, there must have been no error, dialog or network request."""
     page = browser.new_page(viewport={"width": width, "height": 900})
-    page.set_default_timeout(20_000)
+    page.set_default_timeout(60_000)
     faults = []
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(str(error)))

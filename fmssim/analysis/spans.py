@@ -98,7 +98,7 @@ class Spans:
             begun = self.starts.searchsorted(times)
             return ints(totals[begun] - np.maximum(reach[begun] - times, 0))
 
-        return np.maximum(covered_until(ends) - covered_until(starts), 0)
+        return ints(np.maximum(covered_until(ends) - covered_until(starts), 0))
 
 
 def union(many: Iterable[Spans]) -> Spans:

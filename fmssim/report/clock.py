@@ -9,6 +9,7 @@ from fmssim.model.ticks import TICKS_PER_UNIT, to_time
 from fmssim.report.wording import number, rounded
 
 _EPOCH = datetime(1970, 1, 1)
+_LARGE_UNITS = (("days", SECONDS["d"]), ("h", SECONDS["h"]), ("min", SECONDS["min"]))
 
 
 class Scale(NamedTuple):
@@ -66,9 +67,7 @@ class Clock:
         self, time: float, *, is_work: bool = False, is_exact: bool = False, is_brief: bool = False
     ) -> Scale:
         """For times of about this size: the largest unit of which they hold two. Work is never in days."""
-        units = (
-            [*([] if is_work else [("days", SECONDS["d"])]), ("h", 3600), ("min", 60)] if self.start else []
-        )
+        units = _LARGE_UNITS[1 if is_work else 0 :] if self.start else ()
         fitting = (unit for unit in units if abs(time) * self.seconds_per_unit >= 2 * unit[1])
         unit, seconds = next(fitting, (self.unit, self.seconds_per_unit))
         return Scale(unit, seconds / self.seconds_per_unit, is_exact, is_brief)

@@ -34,7 +34,9 @@ def test_a_narrow_terminal_with_an_old_code_page(cell, tmp_path):
         text = process.communicate()[0].decode("cp1252")
     assert process.returncode == 0
     assert text.startswith("Fräse \\u6a5f")
-    assert ["spt", "10", "0.0%", "1", "5.5"] in [line.replace("|", " ").split() for line in text.splitlines()]
+    assert ["spt", "10", "0.0%", "1", "5.5", "1"] in [
+        line.replace("|", " ").split() for line in text.splitlines()
+    ]
 
 
 @posix_only

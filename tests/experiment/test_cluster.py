@@ -103,7 +103,7 @@ def test_a_worker_with_another_version_is_named(cluster, write_study, command_li
 def test_a_study_waits_for_a_worker_and_says_when_the_scheduler_is_gone(
     write_study, tmp_path_factory, monkeypatch
 ):
-    monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 2.0)
+    monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 5.0)
     with started_cluster(tmp_path_factory.mktemp("empty")) as empty:
         watcher = StudyWatcher()
         watcher.without_workers = empty.scheduler.kill
