@@ -2,7 +2,7 @@
 
 import time
 from concurrent.futures import CancelledError, Future
-from importlib import metadata
+from pkgutil import resolve_name
 
 from fmssim.experiment.task import Outcome, Task, perform
 from fmssim.model.errors import Fault, FmssimError, InputError
@@ -45,8 +45,11 @@ class DaskPool:
             raise
 
     def _check_versions(self) -> None:
-        """Asks through the standard library, which a worker without fmssim has as well."""
-        answers = self._client.run(metadata.version, "fmssim", on_error="return")
+        """Asks through the standard library, which a worker without fmssim has as well.
+
+        The code itself is asked, since the metadata of an editable install go stale.
+        """
+        answers = self._client.run(resolve_name, "fmssim:__version__", on_error="return")
         faults = [
             Fault(f"worker {worker}", f"has {found}; install fmssim {__version__} there, as it is here")
             for worker, answer in answers.items()
@@ -111,7 +114,7 @@ class DaskPool:
 
 
 def _wrong_version(answer: object) -> str:
-    if isinstance(answer, metadata.PackageNotFoundError):
+    if isinstance(answer, ModuleNotFoundError):
         return "no fmssim"
     # Any other error comes from a worker that has just left.
     return f"fmssim {answer}" if isinstance(answer, str) and answer != __version__ else ""
