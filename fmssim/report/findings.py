@@ -1,5 +1,7 @@
 """What a result means, in plain sentences. The first one is the advice."""
 
+import re
+
 from fmssim.analysis.assessment import Assessment
 from fmssim.analysis.capacity import apparent_centres, groups, utilization
 from fmssim.analysis.figures import gap
@@ -46,7 +48,7 @@ class Findings:
         else:
             head = [capital(self.outcome())]
         orders = [*self.due_dates(), self._jobs_at_risk(), self.bottleneck()]
-        rest = [*orders, *merits] if self._leads_with_orders else [*merits, *orders]
+        rest = [*orders, *_with_subject(merits)] if self._leads_with_orders else [*merits, *orders]
         return [sentence for sentence in (*head, *rest) if sentence]
 
     def outcome(self, *, named: bool = True) -> str:
@@ -225,3 +227,9 @@ def _plan_name(method: str) -> str:
 
 def _way(risk: Risk) -> str:
     return f"{_plan_name(risk.method)}, {MODE_NAMES[risk.mode]}"
+
+
+def _with_subject(sentences: list[str]) -> list[str]:
+    """After a sentence on the bottleneck, "it" would seem to mean that machine."""
+    first, *rest = [sentence for sentence in sentences if sentence] or [""]
+    return [re.sub("^(It|That) is ", "The schedule is ", re.sub("^Its ", "The schedule's ", first)), *rest]

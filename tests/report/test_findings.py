@@ -50,7 +50,7 @@ def test_a_bound_of_zero_gives_no_percentage():
     record = two_jobs(objective="tardiness")
     found = sentences(replace(record, runs=record.runs[1:], objective_bound=0))
     assert found[0] == "With the rule lpt, the order with a due date is late, and all work is done in 15 min."
-    assert found[-1] == "Its weighted tardiness is 7 min."
+    assert found[-1] == "The schedule's weighted tardiness is 7 min."
 
 
 def test_the_finish_is_given_by_the_clock():
@@ -113,7 +113,8 @@ def test_a_winner_that_is_later_than_a_rule_comes_with_a_flag_that_turns_the_ran
     )
     weighed = long_or_short(objective={"flow_time": 1, "job_tardiness": 4})
     assert weighed.runs[0].method == "edd"
-    assert "Its weighted sum, 66, is 24 (26.7%) below that of the rule spt." in sentences(weighed)
+    lead = "The schedule's weighted sum, 66, is 24 (26.7%) below that of the rule spt."
+    assert lead in sentences(weighed)
     assert not any("--objective" in sentence for sentence in sentences(weighed))
 
 
