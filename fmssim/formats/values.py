@@ -180,6 +180,8 @@ class Notation:
             return None
         if any(word not in UNITS for _, word in amounts):
             raise BadValueError(f"unknown unit in {shown(text)}; use s, min, h or d")
+        if len({UNITS[word] for _, word in amounts}) < len(amounts):
+            raise BadValueError(f"{shown(text)} is more than one time; write one")
         return sum(self.number(amount) * SECONDS[UNITS[word]] for amount, word in amounts)
 
     def moment(self, value: object) -> tuple[float, bool]:

@@ -15,7 +15,8 @@ _LISTING = re.compile(r"[,;|]")
 _PERHAPS_LISTING = (re.compile(r" ?/ ?| or | oder "), re.compile(" "))
 _SHORTHAND = re.compile(r"(\D+)(\d+(?:/\d+)+)")  # Mill 1/2
 _TOGETHER = re.compile(r" ?[+&] ?| and | und ")
-_NUMBERS = re.compile(r"[1-9][\d.]*(?:[, ][1-9][\d.]*)+(?![\d.,])")  # 5,7 and 5 120, but neither 0,5 nor 5,05
+# One number that is also a list, as 5,7 and 5 120 are, but neither 0,5 nor 5,05.
+_NUMBERS = re.compile(r"[1-9]\d*(?:(?:,[1-9]\d*)+|(?: [1-9]\d\d)+)(?![\d.,])")
 _DECIMAL_COMMA = re.compile(r"\d+,(?:\d{1,2}|\d{4,})(?![\d,])")
 
 
@@ -35,7 +36,7 @@ def machines_by_cell(table: Table, cells: list[str | None], draft: Draft) -> dic
             for member in ([name] if name in declared else draft.groups.get(name, [name]))
         ]
     if counts:
-        _refuse_lists_of_times(table, [counts.get(cell or "", 1) for cell in cells], draft)
+        refuse_lists_of_times(table, [counts.get(cell or "", 1) for cell in cells], "machine", draft)
     alone = {*declared, *(cell for cell in written if machines[cell] == [cell])}
     for cell in () if "machine_lists" in draft.decisions or "other machines" in table.columns else written:
         names, together = machines[cell], _TOGETHER.split(cell)
@@ -55,7 +56,7 @@ def machines_by_cell(table: Table, cells: list[str | None], draft: Draft) -> dic
     return machines
 
 
-def _refuse_lists_of_times(table: Table, counts: list[int], draft: Draft) -> None:
+def refuse_lists_of_times(table: Table, counts: list[int], noun: str, draft: Draft) -> None:
     """Beside two machines, 5,7 may be a time for each. `counts` has the number of names in each row."""
     doubtful, shows_decimal_comma = [], False
     for column in (column for key in LENGTHS for column in table.columns.get(key, ())):
@@ -75,8 +76,8 @@ def _refuse_lists_of_times(table: Table, counts: list[int], draft: Draft) -> Non
             mend = f"add --decimal {'comma' if count == 2 else 'point'}"
         table.faults.add(
             place,
-            f"{shown(cell)} can be one time, or a time for each of the {count} machines; "
-            f"if it is one, {mend}; if not, give each machine a row of its own",
+            f"{shown(cell)} can be one time, or a time for each of the {count} {noun}s; "
+            f"if it is one, {mend}; if not, give each {noun} a row of its own",
         )
 
 

@@ -11,7 +11,7 @@ from fmssim.formats.tables.headers import Table
 from fmssim.formats.tables.layout import LONG_FORM, OPERATION_FORM
 from fmssim.formats.tables.progress import CANCELLED, DONE, row_states
 from fmssim.formats.tables.routing.lengths import Times
-from fmssim.formats.tables.routing.machine_lists import machines_by_cell
+from fmssim.formats.tables.routing.machine_lists import machines_by_cell, refuse_lists_of_times
 from fmssim.formats.tables.routing.routes import Route
 from fmssim.formats.tables.routing.steps import Step, Steps, step_number
 
@@ -40,6 +40,9 @@ class Operations:
         others = times | (
             {"operator": self._by_cell("operator", draft.crews)} if "operator" in table.columns else {}
         )
+        crews = [len(names) if isinstance(names, list) else 1 for names in others.get("operator", ())]
+        if max(crews, default=1) > 1:
+            refuse_lists_of_times(table, crews, "crew", draft)
         self.own: list[dict[str, Any]] = [{} for _ in table.rows]  # what each row says of its option alone
         for key in filter(others.__contains__, _OF_AN_OPTION):
             for own, value in zip(self.own, others[key], strict=True):
