@@ -71,7 +71,7 @@ def staff(
         better = signed((finish < best_end) | ((finish == best_end) & (free > best_free)))
         best, best_free = best ^ ((best ^ worker) & -better), best_free + (free - best_free) * better
         best_end = min(finish, best_end)
-    return np.uint32(best)  # type: ignore[no-any-return]
+    return np.uint32(best)  # type: ignore[return-value]
 
 
 @inlined
@@ -83,7 +83,8 @@ def person_of(problem: Problem, worker: int) -> int:
 def change_over(problem: Problem, state: State, machine: int, earliest: int, duration: int, pick: int) -> int:
     """A set-up or a tool change. Gives its person."""
     heeds = Heeds(True, True, problem.has_hours, problem.has_crews, True, True, False)
-    start, own = max(state.free[machine], earliest), np.uint32(machine)
+    start = max(state.free[machine], earliest)
+    own: int = np.uint32(machine)  # type: ignore[assignment]
     worker = own
     if heeds.crews and duration > 0:
         worker = staff(problem, state, heeds, own, problem.crews.setters[own], start, duration, pick)

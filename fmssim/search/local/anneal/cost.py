@@ -88,7 +88,7 @@ def strain(problem: Problem, scales: Scales, state: State) -> float:
     finish = 0.0
     for worker in range(np.uint64(problem.workers)):
         weight = scales.finish if worker < np.uint64(problem.machines) else scales.knocking_off
-        finish += weight * _on_shift(problem, np.int64(worker), state.free[worker])
+        finish += weight * _on_shift(problem, np.int64(worker), state.free[worker])  # type: ignore[arg-type]
     effort = state.totals[PROCESSING] + state.totals[CHANGEOVER]
     return float(finish + scales.effort * effort + scales.driving * state.totals[DRIVING])
 
