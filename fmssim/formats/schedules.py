@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from contextlib import suppress
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -28,9 +29,9 @@ from fmssim.formats.writing.activity_rows import (
     CLOCK_COLUMNS,
     FIELDS,
     KINDS,
+    activity_columns,
     activity_rows,
     row_activity,
-    schedule_columns,
 )
 from fmssim.formats.writing.csv_text import csv_file
 from fmssim.formats.writing.xlsx import write_sheets
@@ -75,27 +76,24 @@ def write_schedule(
     if ending == ".csv":
         write_atomically(path, schedule_csv(scenario, trace, replanned_at))
     elif ending == ".xlsx":
-        rows = _flat_rows(scenario, trace)
-        table = _table(scenario, rows, replanned_at)
+        table = _table(scenario, trace, replanned_at)
+        rows = [dict(zip(table[0], cells, strict=True)) for cells in table[1:]]
         write_sheets([("schedule", table), *_work_lists(scenario, rows).items()], path)
     else:
         raise InputError("a schedule is written as .csv or .xlsx; choose one of these endings", str(path))
 
 
+@collector_paused()
 def schedule_csv(scenario: Scenario, trace: Trace, replanned_at: float | None = None) -> bytes:
-    return csv_file(_table(scenario, _flat_rows(scenario, trace), replanned_at))
+    return csv_file(_table(scenario, trace, replanned_at))
 
 
-def _table(scenario: Scenario, rows: list[dict[str, Any]], replanned_at: float | None) -> list[list[Any]]:
-    heading, cell = ([], []) if replanned_at is None else ([REPLANNED_AT], [replanned_at])
-    return [[*schedule_columns(scenario), *heading], *([*row.values(), *cell] for row in rows)]
-
-
-def _flat_rows(scenario: Scenario, trace: Trace) -> list[dict[str, Any]]:
-    rows = activity_rows(scenario, trace)
-    for row in rows:
-        row["tools"] = join_names(row["tools"]) if row["tools"] else None
-    return rows
+def _table(scenario: Scenario, trace: Trace, replanned_at: float | None) -> list[list[Any]]:
+    columns, joined = activity_columns(scenario, trace), cache(join_names)
+    columns["tools"] = [joined(tuple(tools)) if tools else None for tools in columns["tools"]]
+    if replanned_at is not None:
+        columns[REPLANNED_AT] = [replanned_at] * len(trace)
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
 def _work_lists(scenario: Scenario, rows: list[dict[str, Any]]) -> dict[str, list[list[Any]]]:

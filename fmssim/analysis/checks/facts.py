@@ -83,6 +83,7 @@ class Facts:
         self.vehicles = {f"AGV{index + 1}" for index in range(transport.vehicles if transport else 0)}
         self.places = {**self.centres, transport.station: transport.station} if transport else {}
         self.has_buffers = any(machine.buffer is not None for machine in scenario.machines.values())
+        self._changes: dict[tuple[str, str | None, str], int] = {}
 
         given = {
             (origin, destination): to_ticks(time)
@@ -122,9 +123,11 @@ class Facts:
 
     def change_ticks(self, change: Activity) -> int:
         """How long an attach or a detach takes."""
-        machine = self.machines[change.resource]
-        own = getattr(machine.tools.get(change.tool or ""), change.kind, None)
-        return to_ticks(getattr(machine, change.kind) if own is None else own)
+        if (key := (change.resource, change.tool, change.kind)) not in self._changes:
+            machine = self.machines[change.resource]
+            own = getattr(machine.tools.get(change.tool or ""), change.kind, None)
+            self._changes[key] = to_ticks(getattr(machine, change.kind) if own is None else own)
+        return self._changes[key]
 
     def operator(self, way: Way, machine: str) -> Crews | None:
         return self.machines[machine].operator if way.operator is None else way.operator

@@ -25,7 +25,8 @@ def check_magazines(facts: Facts, schedule: Schedule) -> Iterator[Violation]:
     for name, works in schedule.machines.items():
         magazine = _Magazine(facts, name, uses)
         for group in instants(work for work in works if work.activity.kind != "setup"):
-            yield from magazine.take(group)
+            if len(group) > 1 or not magazine.takes_simply(group[0]):
+                yield from magazine.take(group)
         for tool, use in magazine.held.items():
             uses[tool].append(use)
     for tool, spec in facts.scenario.tools.items():
@@ -47,6 +48,22 @@ class _Magazine:
         self._wear: defaultdict[str, int] = defaultdict(int)
         lives = machine.loaded if isinstance(machine.loaded, dict) else {}
         self._part_worn = {tool: life for tool, life in lives.items() if life is not None}
+
+    def takes_simply(self, work: Work) -> bool:
+        """The short way for what is plainly right and involves no wear. All else is left to `take`."""
+        activity, held, specs = work.activity, self.held, self._facts.scenario.tools
+        if self._part_worn:
+            return False
+        if activity.kind == "process":
+            return held.keys() >= (tools := set(activity.tools)) and tools.isdisjoint(specs)
+        if (tool := activity.tool or "") in specs or work.ticks != self._facts.change_ticks(activity):
+            return False
+        if activity.kind == "detach":
+            return held.pop(tool, None) is not None
+        if tool in held or len(held) >= self._slots:
+            return False
+        held[tool] = Use(work.start, inf, work.rows, self._name)
+        return True
 
     def take(self, group: list[Work]) -> Iterator[Violation]:
         """One piece of work, or all that takes no time at one instant."""

@@ -74,7 +74,13 @@ def follow(
     """
     states: set[State | None] = {start}
     for group in instants(works):
-        after = _after(states, group, event_of, step)
+        if len(group) > 1:
+            after = _after_ties(states, group, event_of, step)
+        else:
+            event, after = event_of(group[0]), set()
+            for state in states:
+                if not isinstance(following := step(state, event), Violation):
+                    after.add(following)
         if not after:
             fault = _first_fault(min(states, key=repr), chains_of(group, event_of), step)
             subject = f"{group[0]}" if len(group) == 1 else f"{group[0]} and its ties fit in no order; one"
@@ -85,16 +91,12 @@ def follow(
         yield min(filter(None, faults))._replace(rows=works[-1].rows if works else ())
 
 
-def _after(
+def _after_ties(
     states: set[State | None],
     group: list[Work],
     event_of: Callable[[Work], Event],
     step: Step[State, Event],
 ) -> set[State | None]:
-    if len(group) == 1:
-        event = event_of(group[0])
-        return {after for state in states if not isinstance(after := step(state, event), Violation)}
-
     def moves(node: tuple[State | None, Chains[Event]]) -> Iterator[tuple[State | None, Chains[Event]]]:
         state, chains = node
         for index, chain in enumerate(chains):

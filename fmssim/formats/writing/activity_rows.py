@@ -16,19 +16,29 @@ FIELDS = {
     **{"from": "origin", "to": "destination", "start": "start", "end": "end", "person": "person"},
 }
 CLOCK_COLUMNS = {"start": "start_clock", "end": "end_clock"}
-_cells = attrgetter(*FIELDS.values())
 
 
 def activity_row(activity: Activity) -> dict[str, Any]:
-    """Only the columns that apply to the activity's kind."""
-    row = {column: cell for column, cell in zip(FIELDS, _cells(activity), strict=True) if cell is not None}
-    row["start"], row["end"], row["tools"] = (
-        to_time(activity.start),
-        to_time(activity.end),
-        list(activity.tools),
-    )
-    if activity.kind != "process":
-        del row["tools"]
+    """Only the columns that apply to the activity's kind. A loop over them would take twice as long."""
+    kind, resource, start, end, job, part, operation, tools, tool, origin, destination, person = activity
+    row: dict[str, Any] = {"kind": kind, "resource": resource}
+    if job is not None:
+        row["job"] = job
+    if part is not None:
+        row["part"] = part
+    if operation is not None:
+        row["operation"] = operation
+    if kind == "process":
+        row["tools"] = list(tools)
+    if tool is not None:
+        row["tool"] = tool
+    if origin is not None:
+        row["from"] = origin
+    if destination is not None:
+        row["to"] = destination
+    row["start"], row["end"] = to_time(start), to_time(end)
+    if person is not None:
+        row["person"] = person
     return row
 
 
@@ -45,12 +55,23 @@ def schedule_columns(scenario: Scenario) -> list[str]:
     return [*columns, *CLOCK_COLUMNS.values()] if scenario.start else columns
 
 
+def activity_columns(scenario: Scenario, trace: Trace) -> dict[str, list[Any]]:
+    """Every column: None where it does not apply, and clock times where `start` is set."""
+    columns = {
+        column: list(map(attrgetter(FIELDS[column]), trace))
+        for column in schedule_columns(scenario)
+        if column in FIELDS
+    }
+    columns["tools"] = [activity.tools if activity.kind == "process" else None for activity in trace]
+    for column, clock_column in CLOCK_COLUMNS.items():
+        columns[column] = times = list(map(to_time, columns[column]))
+        if scenario.start:
+            columns[clock_column] = [clock_time(scenario.start, scenario.time_unit, time) for time in times]
+    return columns
+
+
 def activity_rows(scenario: Scenario, trace: Trace) -> list[dict[str, Any]]:
-    """Rows with every column: None where one does not apply, and clock times where `start` is set."""
-    blank: dict[str, Any] = dict.fromkeys(schedule_columns(scenario))
-    rows = [blank | activity_row(activity) for activity in trace]
-    if scenario.start:
-        for row in rows:
-            for column, clock_column in CLOCK_COLUMNS.items():
-                row[clock_column] = clock_time(scenario.start, scenario.time_unit, row[column])
-    return rows
+    """The same by row, with lists of tools."""
+    columns = activity_columns(scenario, trace)
+    columns["tools"] = [None if tools is None else list(tools) for tools in columns["tools"]]
+    return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]

@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any
 
 from fmssim.formats.cell_text import as_text
@@ -13,9 +14,15 @@ def to_csv(rows: Iterable[Sequence[Any]]) -> str:
     out = io.StringIO()
     plain = csv.writer(out, lineterminator="\n")
     quoted = csv.writer(out, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    rows = list(rows)
+    texts = (cell for cell in set(chain.from_iterable(rows)) if isinstance(cell, str))
+    delicate = {text for text in texts if ";" in text or as_text(text) != text}
     for row in rows:
-        writer = quoted if any(isinstance(cell, str) and ";" in cell for cell in row) else plain
-        writer.writerow(map(as_text, row))
+        if not delicate or delicate.isdisjoint(row):
+            plain.writerow(row)
+        else:
+            writer = quoted if any(isinstance(cell, str) and ";" in cell for cell in row) else plain
+            writer.writerow(map(as_text, row))
     return out.getvalue()
 
 
