@@ -119,15 +119,19 @@ class Haulage:
     def _cheapest(self, open_lanes: list[Lane], now: int) -> Traveller:
         """By its priority, the empty trip to it, and the work that its machine has in hand."""
         lanes, vehicles = self._queue.lanes, list(self._free.values())
-        approaches = (
-            [min(times) for times in zip(*vehicles, strict=True)] if len(vehicles) > 1 else vehicles[0]
-        )
+        approaches = list(map(min, *vehicles)) if len(vehicles) > 1 else vehicles[0]
+        in_hand: dict[int, float] = {}  # by machine
         best, least = lanes[open_lanes[0]][0][-1], inf
         for lane in open_lanes:
-            for priority, _, _, traveller in lanes[lane][:_CANDIDATES]:
-                if (cost := priority * TICKS_PER_UNIT + approaches[lane[2]]) >= least:
+            entries, approach = lanes[lane], approaches[lane[2]]
+            if entries[0][0] * TICKS_PER_UNIT + approach >= least:
+                continue
+            for priority, _, _, traveller in entries[:_CANDIDATES]:
+                if (cost := priority * TICKS_PER_UNIT + approach) >= least:
                     break
-                cost += IN_HAND_WEIGHT * self._workplaces[traveller.option.machine].work_in_hand(now)
+                if (machine := traveller.option.machine) not in in_hand:
+                    in_hand[machine] = IN_HAND_WEIGHT * self._workplaces[machine].work_in_hand(now)
+                cost += in_hand[machine]
                 if cost < least:
                     best, least = traveller, cost
         return best

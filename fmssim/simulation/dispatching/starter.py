@@ -118,9 +118,12 @@ class Starter:
         can_begin, setters = self._staffing.can_begin, workplace.spec.setters
         unmanned: list[Traveller] = []
         absent: set[People] = set()
+        tried: set[int] = set()  # options that cannot begin, by identity: the parts of a lot share theirs
         # The parts of a lane share their operators, but only some of them may need a setter.
         for _, _, _, traveller in workplace.front(SETTER_LOOK_AHEAD if setters else depth, self._stock):
             option = traveller.option
+            if id(option) in tried or (option.operators in absent and setters in absent):
+                continue
             changeover, operators = workplace.changeover(option) if setters else 0, option.operators
             if changeover and (setters in absent or not can_begin(workplace, setters, changeover, now)):
                 absent.add(setters)
@@ -129,6 +132,8 @@ class Starter:
                 unmanned.append(traveller)
             else:
                 yield traveller
+                continue
+            tried.add(id(option))
         if unmanned and workplace.changeover(unmanned[0].option):
             yield unmanned[0]
 

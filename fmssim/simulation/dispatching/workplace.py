@@ -75,7 +75,8 @@ class Workplace(Workload):
     def work_in_hand(self, now: int) -> float:
         """About how long the machine could go on if no vehicle were sent to it."""
         parts = self.queue.size + len(self.coming)
-        return max(self.free_at - now, 0) + (parts * self.bound_time / self.bound if parts else 0)
+        ordered = self.free_at - now if self.free_at > now else 0
+        return ordered + parts * self.bound_time / self.bound if parts else ordered
 
     def opens_at(self, now: int) -> int:
         return self.hours.window(now)[0] if self.hours else now

@@ -25,8 +25,9 @@ class Recorder:
 
     def trace(self) -> list[Activity]:
         """In start order. The sort is stable, so a cause stays above its effect at the same instant."""
-        self._rows.sort(key=itemgetter(Activity._fields.index("start")))
-        return list(map(tuple.__new__, repeat(Activity), self._rows))
+        rows, self._rows = self._rows, []  # the floor refers to itself, and would keep them for long
+        rows.sort(key=itemgetter(Activity._fields.index("start")))
+        return list(map(tuple.__new__, repeat(Activity), rows))
 
     def process(
         self, machine: str, stretches: Iterable[Interval], operation: int, option: Option, person: int

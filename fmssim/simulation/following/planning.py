@@ -7,6 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
+from fmssim.model.collector import collector_paused
 from fmssim.model.errors import InputError
 from fmssim.model.plan import NONE, Plan
 from fmssim.model.shop import Shop
@@ -19,6 +20,7 @@ from fmssim.simulation.following.drafting.people import assign_people, check_peo
 from fmssim.simulation.following.drafting.pools import by_arrival, by_first_work, uses_by_pool
 
 
+@collector_paused()
 def plan_from_trace(shop: Shop, trace: Trace, places: Sequence[str] | None = None, source: str = "") -> Plan:
     """The choices and orders in a schedule. Its times give only the order.
 
