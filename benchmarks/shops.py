@@ -14,6 +14,8 @@ from fmssim.model.scenario import Scenario
 CENTRES = ("Saw", "Lathe", "Mill", "Borer", "Drill", "Hobber", "Grinder", "Gauge")
 MACHINES_PER_CENTRE = 5
 TOOLS_PER_CENTRE = 24
+OPERATORS_PER_CENTRE = 4
+SETTERS = 6
 VEHICLES = 12
 STATION = "LU"
 MEAN_OPERATION_MINUTES = 12
@@ -22,11 +24,15 @@ MINUTES_PER_BAY = 0.3  # a vehicle's travel between neighbouring machines
 Data = dict[str, Any]
 
 
-def large_shop(operations: int, seed: int = 1) -> Scenario:
-    """A plant with exactly this many operations after lots. One seed gives one plant."""
+def large_shop(operations: int, seed: int = 1, *, crews: bool = False) -> Scenario:
+    """A plant with exactly this many operations after lots. One seed gives one plant.
+
+    With crews, each centre has fewer operators than machines, and all share the setters.
+    """
     random = Random(seed)
     machines = {
         name: {"magazine": random.choice((8, 10, 12)), "attach": 2.5, "detach": 1.5}
+        | ({"operator": f"{centre} crew", "setter": "Setters"} if crews else {})
         for centre in CENTRES
         for name in _machines_of(centre)
     }
@@ -34,6 +40,7 @@ def large_shop(operations: int, seed: int = 1) -> Scenario:
         {
             "name": f"Plant of {operations} operations",
             "machines": machines,
+            "crews": _crews() if crews else {},
             "transport": _transport(),
             "jobs": _jobs(operations, random),
         }
@@ -42,6 +49,11 @@ def large_shop(operations: int, seed: int = 1) -> Scenario:
 
 def _machines_of(centre: str) -> list[str]:
     return [f"{centre} {number}" for number in range(1, MACHINES_PER_CENTRE + 1)]
+
+
+def _crews() -> Data:
+    operators = {f"{centre} crew": {"count": OPERATORS_PER_CENTRE} for centre in CENTRES}
+    return {**operators, "Setters": {"count": SETTERS}}
 
 
 def _transport() -> Data:

@@ -33,18 +33,30 @@ def main() -> None:
             print(f"| `{words[0]}` | {seconds:.2f} | {target} |", flush=True)
         for cell in CELLS:
             _time_runs(cell, Path(scratch))
+        _time_replanning(Path(scratch))
 
 
 def _time_runs(cell: str, scratch: Path) -> None:
     """A first run with an empty cache of its own, then one with what that left there."""
     out = scratch / "out"
     words = ("run", SCENARIOS / f"{cell}.yaml", "--time-limit", TIME_LIMIT, "--out", out)
-    for name, target in (("first run", 45), ("warm run", 3)):
-        seconds = seconds_of(*words, cache=scratch / cell)
-        searched = read_result(out / "result.json").runs[0].search_seconds
-        # A search that reaches its lower bound ends early, and must not hide the wait by that.
-        beyond = seconds - min(searched, TIME_LIMIT)
+    for name, target in (("first run", 30), ("warm run", 3)):
+        beyond = _beyond_the_search(seconds_of(*words, cache=scratch / cell), out)
         print(f"| `{cell}`, {name}, beyond the search | {beyond:.1f} | {target} |", flush=True)
+
+
+def _time_replanning(scratch: Path) -> None:
+    """Of the last cell's result, with an empty cache."""
+    earlier, out = scratch / "out" / "result.json", scratch / "replanned"
+    now = round(read_result(earlier).runs[0].makespan / 3)
+    words = ("replan", earlier, "--at", now, "--time-limit", TIME_LIMIT, "--out", out)
+    beyond = _beyond_the_search(seconds_of(*words, cache=scratch / "replan"), out)
+    print(f"| `{CELLS[-1]}`, first `replan`, beyond the search | {beyond:.1f} | 30 |")
+
+
+def _beyond_the_search(seconds: float, out: Path) -> float:
+    """A search that reaches its lower bound ends early, and must not hide the wait by that."""
+    return seconds - min(read_result(out / "result.json").runs[0].search_seconds, TIME_LIMIT)
 
 
 if __name__ == "__main__":
