@@ -7,6 +7,7 @@ order. So the workers rarely wait for each other, and their number does not chan
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import partial
 from itertools import count
 from typing import NamedTuple, Protocol
 
@@ -17,7 +18,7 @@ from fmssim.model.plan import Plan
 from fmssim.search.ants.base import Errand, Find
 from fmssim.search.ants.choice import ants_for
 from fmssim.search.ants.essence import essence_of
-from fmssim.search.decoding.decoder import Decoder
+from fmssim.search.decoding.decoder import Decoded, Decoder
 from fmssim.search.gates import admitted
 from fmssim.search.judge import Ledger, Verdict, judge
 from fmssim.search.kernels.chance import new_chance
@@ -27,12 +28,13 @@ from fmssim.search.local.budget import Budget
 from fmssim.search.pacing import Pace, set_pace
 from fmssim.search.parameters import ColonyParameters
 from fmssim.search.problem import build_problem
-from fmssim.search.task import SearchOutcome, SearchTask
+from fmssim.search.task import Reserve, SearchOutcome, SearchTask
 from fmssim.search.tour import Tour, blank_tour, tour_of_plan
 from fmssim.search.trails import Guide, Trails, new_guide
 
 _EFFORT_WITHOUT_CLOCK = 10.0
 _FEWEST_ANTS = 4
+_SPRINT_SHARE = 1 / 3  # of the time; setting up and one replay take about the rest
 _SPACING = 0.4  # at the start of a season, as a share of the distance between the first guides
 
 
@@ -105,6 +107,10 @@ class Colony:
         verdict = judge(self._task, decoded, to_beat)
         return Walk(verdict, new_guide(problem.routes, find.tour, verdict.candidate.score, find.traits))
 
+    def scout(self, ant: int) -> Decoded:
+        """A trip without trails, whose plan is not judged yet."""
+        return self._decoder.decode(self._ants.walk(self._errand(ant, ())).tour)
+
     def learn(self, ant: int, guide: Guide) -> None:
         if ant % self._pace.life == 0:
             self.trails = Trails(self._pace.guides)
@@ -148,7 +154,10 @@ def run_colony(
     ledger, interrupted = Ledger(task), False
     pool = ThreadPoolExecutor(task.workers)
     try:
-        _run(task, colony, ledger, pool, ants)
+        if task.reserve and isinstance(colony, Colony):
+            _sprint(task, task.reserve, colony, ledger, pool)
+        else:
+            _run(task, colony, ledger, pool, ants)
     except KeyboardInterrupt:
         interrupted = True
     finally:
@@ -163,6 +172,20 @@ def _default_effort(task: SearchTask) -> float:
     if task.time_limit is None:
         return _EFFORT_WITHOUT_CLOCK
     return max(round(task.time_limit * task.workers, 2), 0.01)
+
+
+def _sprint(
+    task: SearchTask, reserve: Reserve, colony: Colony, ledger: Ledger, pool: ThreadPoolExecutor
+) -> None:
+    """A scout for each worker. Replays take seconds here, so only the best plan becomes a candidate."""
+    scouts = [pool.submit(colony.scout, ant) for ant in range(task.workers)]
+    wait(scouts, _SPRINT_SHARE * (ledger.seconds_left or 0))
+    colony.call_back()
+    best = min((scout.result() for scout in scouts), key=partial(score, task.shop))
+    if score(task.shop, best) < reserve.score:
+        ledger.close_short([judge(task, best, None)])
+    if ledger.best_score is None or ledger.best_score > reserve.score:
+        ledger.start_from(reserve.plans())
 
 
 def _run(task: SearchTask, colony: Walkers, ledger: Ledger, pool: ThreadPoolExecutor, ants: int) -> None:

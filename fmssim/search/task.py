@@ -18,6 +18,13 @@ class Listener:
     progress: Callable[[ProgressPoint], None] = lambda point: None
 
 
+class Reserve(NamedTuple):
+    """A rule's run whose plan is dear to draft, and is asked for only if the ants do not beat it."""
+
+    score: Score
+    plans: Callable[[], tuple[Plan, ...]]
+
+
 @dataclass(frozen=True)
 class SearchTask:
     """At least one of `time_limit` and `iterations` is set. Without a time limit no clock applies."""
@@ -31,6 +38,7 @@ class SearchTask:
     validate: Literal["all", "best", "none"] = "all"  # which candidates are replayed
     bound: float = 0.0  # on the objective; reaching it ends the search
     rule_plans: tuple[Plan, ...] = ()  # `aco` is never worse than these
+    reserve: Reserve | None = None  # in their place, where the time is too short for an iteration
     foresee: Callable[[Plan], float] | None = None  # what ranks a plan in place of its nominal objective
     listener: Listener = field(default_factory=Listener)
 

@@ -7,12 +7,13 @@ from math import floor
 from time import perf_counter
 
 from fmssim.analysis.risk import standing
+from fmssim.model.collector import collector_paused
 from fmssim.model.objective import Score, Statistic, measures, score
 from fmssim.model.plan import Plan
 from fmssim.model.records import ProgressPoint, ResultRecord, RunRecord
 from fmssim.model.ticks import to_ticks, to_time
 from fmssim.search.parameters import ColonyParameters, PaperParameters
-from fmssim.search.task import Candidate, Listener, SearchOutcome, SearchTask
+from fmssim.search.task import Candidate, Listener, Reserve, SearchOutcome, SearchTask
 from fmssim.simulation.dispatching.rules import starting_rules
 from fmssim.simulation.runs import FloorRun, dispatch, follow_plan, replay
 from fmssim.solving.choosing import most_robust
@@ -26,6 +27,7 @@ from fmssim.solving.watcher import Watcher
 from fmssim.version import __version__
 
 _LEAST_SHARE = 0.25  # of the time limit is left to the ants, however long the rules take
+_SLOW_RULE = 1.0  # seconds for one rule's run
 
 
 class Contest:
@@ -36,6 +38,7 @@ class Contest:
         self._shop = source.shop
         self._settings = settings
         self._watcher = watcher
+        watcher.stage("Lower bounds")
         self._bounds = source.bounds
         default_replications = DEFAULT_REPLICATIONS if self._shop.has_randomness else 0
         self._replications = default_replications if settings.replications is None else settings.replications
@@ -43,6 +46,7 @@ class Contest:
         self._rule_scores: dict[str, Score] = {}
         self._rule_seconds = 0.0
         self._entries: dict[str, Entry] = {}
+        self._followed: tuple[Plan, FloorRun] | None = None
         self._interrupted = False
 
     def enter_methods(self, lineup: Lineup) -> None:
@@ -85,6 +89,7 @@ class Contest:
         return replace(record, runs=tuple(sorted(runs, key=partial(rank, record.statistic))))
 
     def _record(self, method: str, run: FloorRun) -> RunRecord:
+        self._watcher.stage(f"Auditing {method}")
         activities, violations = self._source.recorded(run.trace)
         return RunRecord(
             method=method,
@@ -98,7 +103,8 @@ class Contest:
         self._watcher.stage("Rules")
         started, settings = perf_counter(), self._settings
         for name, rule in rules.items():
-            run = dispatch(self._shop, rule, machine_choice=settings.machine_choice, seed=settings.seed)
+            with collector_paused():
+                run = dispatch(self._shop, rule, machine_choice=settings.machine_choice, seed=settings.seed)
             self._rule_runs[name] = run
             self._rule_scores[name] = score(self._shop, run)
             best = self._best_rule()
@@ -122,7 +128,7 @@ class Contest:
         if isinstance(parameters, ColonyParameters):
             parameters = parameters.model_copy(update={"risk": self._risk(parameters)})
         with insistent_interrupts():
-            outcome = _search(self._task(colony), parameters)
+            outcome = _search(self._task(colony, parameters), parameters)
         self._interrupted = outcome.interrupted
         try:
             self._enter_colony(colony, outcome, self._choose(parameters, outcome))
@@ -136,15 +142,21 @@ class Contest:
             return None
         return parameters.risk or ("mean" if self._replications else None)
 
-    def _task(self, colony: str) -> SearchTask:
+    def _task(self, colony: str, parameters: ColonyParameters | PaperParameters) -> SearchTask:
         settings = self._settings
         time_limit = self._time_limit(colony)
-        starts = (
-            self._source.first_plans(self._rule_runs[self._best_rule()].trace) if colony == COLONY else ()
-        )
+        starts: tuple[Plan, ...] = ()
+        reserve = None
+        if isinstance(parameters, ColonyParameters):
+            rule = self._best_rule()
+            draft = partial(self._source.first_plans, self._rule_runs[rule].trace)
+            if self._is_hurried(time_limit, parameters):
+                reserve = Reserve(self._rule_scores[rule], draft)
+            else:
+                starts = draft()
         return SearchTask(
             shop=self._shop,
-            evaluate=partial(replay, self._shop),
+            evaluate=self._follow if reserve else partial(replay, self._shop),
             seed=settings.seed,
             time_limit=time_limit,
             iterations=settings.iterations,
@@ -152,7 +164,27 @@ class Contest:
             validate=settings.validation,
             bound=self._bounds.objective,
             rule_plans=starts,
-            listener=Listener(self._watcher.compiling, partial(self._show_search, time_limit)),
+            reserve=reserve,
+            listener=Listener(self._show_compiling, partial(self._show_search, time_limit)),
+        )
+
+    def _is_hurried(self, time_limit: float | None, parameters: ColonyParameters) -> bool:
+        """Whether the ants have less time than one rule took. Drafting its plan would take most of that."""
+        if time_limit is None or self._settings.iterations or parameters.statistic or self._shop.opening:
+            return False
+        return self._rule_seconds / len(self._rule_scores) > max(time_limit, _SLOW_RULE)
+
+    def _follow(self, plan: Plan) -> FloorRun:
+        """The last plan's run is kept, so that a hurried search's one replay is also the recorded one."""
+        if not self._followed or self._followed[0] is not plan:
+            with collector_paused():
+                self._followed = plan, follow_plan(self._shop, plan)
+        return self._followed[1]
+
+    def _show_compiling(self) -> None:
+        rules = sorted(self._rule_scores, key=self._rule_scores.__getitem__)
+        self._watcher.compiling(
+            self._source.scenario, {rule: self._rule_scores[rule].value for rule in rules}
         )
 
     def _time_limit(self, colony: str) -> float | None:
@@ -178,7 +210,7 @@ class Contest:
 
     def _enter_colony(self, colony: str, outcome: SearchOutcome, chosen: Candidate) -> None:
         record = replace(
-            self._record(colony, follow_plan(self._shop, chosen.plan)),
+            self._record(colony, self._follow(chosen.plan)),
             planned_makespan=chosen.planned_makespan,
             search_seconds=outcome.seconds,
             simulation_seconds=outcome.simulation_seconds,

@@ -1,5 +1,9 @@
 """How solving tells of its progress. It prints nothing itself."""
 
+from collections.abc import Mapping
+
+from fmssim.model.scenario import Scenario
+
 
 class Watcher:
     """Hears everything and shows nothing. The command line overrides it with a progress bar."""
@@ -10,5 +14,5 @@ class Watcher:
     def progress(self, share: float, best: float | None = None) -> None:
         """This share of the stage is done, and this is the objective's best value so far."""
 
-    def compiling(self) -> None:
-        """The search is not in the cache yet."""
+    def compiling(self, scenario: Scenario, rules: Mapping[str, float]) -> None:
+        """The search is not in the cache yet. The rules have reached these objectives, the best first."""

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from numba import config, types
-from numba.core import codegen, compiler
+from numba.core import codegen, compiler, typed_passes, untyped_passes
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
@@ -23,6 +23,17 @@ class _LinkOnly(codegen.JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
+class _Compiler(compiler.Compiler):  # type: ignore[misc]
+    """Without the passes for closures and array expressions, which no callee has."""
+
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        idle = (untyped_passes.InlineClosureLikes, typed_passes.NopythonRewrites)
+        pipeline.passes = [entry for entry in pipeline.passes if entry[0] not in idle]
+        pipeline.finalize()
+        return [pipeline]
+
+
 def register_callee(function: Callable[..., Any], attributes: tuple[str, ...]) -> None:
     """Let compiled code call a function, which gets these LLVM attributes."""
     compiled: dict[tuple[Any, ...], Any] = {}
@@ -34,7 +45,9 @@ def register_callee(function: Callable[..., Any], attributes: tuple[str, ...]) -
             flags.nrt, flags.error_model = False, "numpy"
             typing, target = cpu_target.typing_context, cpu_target.target_context
             library = _LinkOnly(target.codegen(), function.__qualname__)
-            result = compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library)
+            result = compiler.compile_extra(
+                typing, target, function, arguments, None, flags, {}, library, _Compiler
+            )
             for attribute in attributes:
                 library.get_function(result.fndesc.mangled_name).add_function_attribute(attribute)
             compiled[arguments] = result
