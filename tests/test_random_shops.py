@@ -4,6 +4,7 @@ import pytest
 
 from fmssim.model.build import build_shop
 from fmssim.simulation.dispatching.routing import MACHINE_CHOICES
+from tests import deadlocks
 from tests.shops import random_scenario
 from tests.soundness import assert_saved_plan_holds, assert_sound, check_shop, compare_all
 
@@ -29,3 +30,8 @@ def test_every_method_is_sound_with_all_limits(seed):
 def test_without_randomness_a_replication_is_the_run_itself(seed):
     for run in compare_all(random_scenario(seed, extras=seed % 2 == 0), seed, replications=1).record.runs:
         assert (run.replications[0].objective, run.replications[0].makespan) == (run.objective, run.makespan)
+
+
+@pytest.mark.parametrize("seed", range(3000, 3030))
+def test_nothing_deadlocks(seed):
+    deadlocks.check_shop(seed)

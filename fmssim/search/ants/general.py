@@ -1,5 +1,7 @@
 """Ants for any shop and any objective."""
 
+from math import sqrt
+
 import numpy as np
 
 from fmssim.model.objective import Ending, Score, score
@@ -18,9 +20,14 @@ from fmssim.search.routes import first_nodes
 from fmssim.search.scarcity import over_alternatives, scarce_time
 from fmssim.search.scent import Mixing
 
-_HABITS = Habits(briskness=25, guides=6, solitary=0.5)
-TUNE = {"sweeps": 300, "slowest": 10}
-_USUAL_EFFORT = 20
+# Where a trial is cheap, many ants anneal hard and mix their guides evenly. Tool changes and trips make it
+# dear, so there ants keep closer to one guide, and dispatch more.
+_HABITS = Habits(briskness=25, guides=10, solitary=0.1)
+_HABITS_WITH_EQUIPMENT = Habits(briskness=25, guides=6, solitary=0.5)
+_MIXING = Mixing(by_part=0.1, by_time=0.2, second=0.5, strays=1)
+_MIXING_WITH_EQUIPMENT = Mixing(by_part=0.3, by_time=0.7, second=0.3, strays=1)
+_SWEEPS, _USUAL_EFFORT = 300, 20  # an ant's trials for each node, at that effort
+_SLOWEST, _BRISKEST = 10, 100
 _SMALL_SHOP = 30  # operations; so few can afford to order their trips apart from their operations
 _LARGE_SHOP = 1000  # operations; from here on, dispatching gains more in the time than annealing
 _DISPATCH_WORK, _DISPATCH_WORK_PER_NODE = 300_000, 4000
@@ -39,28 +46,22 @@ _LEANINGS = 5
 
 
 class GeneralAnts(Ants):
-    mixing = Mixing(by_part=0.3, by_time=0.7, second=0.3, strays=1)
-
     def __init__(self, shop: Shop, parameters: ColonyParameters, pauses: Pauses = NO_PAUSES) -> None:
         size = len(shop.remaining)
         # A part that is fetched early would sit in a buffer, and could not be parked to free it.
         separate_trips = size <= _SMALL_SHOP and not any(machine.places for machine in shop.machines)
-        super().__init__(shop, parameters, _HABITS, separate_trips)
-        self._shop, self._search = shop, Annealing(self.decoder, pauses)
-        self._pauses = pauses
-        if not self.problem.has_equipment:
-            seconds = self._search.sweep_work * TUNE["sweeps"] / WORK_PER_SECOND
-            self.habits = Habits(
-                min(max(_USUAL_EFFORT**0.5 / seconds, TUNE["slowest"]), 100), guides=10, solitary=0.1
-            )
-            self.mixing = Mixing(by_part=0.1, by_time=0.2, second=0.5, strays=1)
+        super().__init__(shop, parameters, _HABITS_WITH_EQUIPMENT, separate_trips)
+        self._shop, self._pauses, self._search = shop, pauses, Annealing(self.decoder, pauses)
+        self.mixing = _MIXING_WITH_EQUIPMENT if self.problem.has_equipment else _MIXING
         # Both the share of guided ants that dispatch, and the share of their budget that it takes.
         self._dispatching = 0 if size <= _SMALL_SHOP else 0.4 + 0.5 * min(size / _LARGE_SHOP, 1) ** 2
         if not self.problem.has_equipment:
             self._dispatching = 0.9 * min(size / _LARGE_SHOP / 2, 1) ** 2
+            briskness = sqrt(_USUAL_EFFORT) * WORK_PER_SECOND / (_SWEEPS * self._search.sweep_work)
+            self.habits = _HABITS._replace(briskness=min(max(briskness, _SLOWEST), _BRISKEST))
         scarce = scarce_time(self.problem)
         self._regret = scarce - over_alternatives(np.minimum, self.problem.routes, scarce)
-        self.usual_traits = np.append(np.zeros(_LEANINGS), self._search.first_lessons)
+        self.usual_traits = np.append(np.zeros(_LEANINGS), self._search.usual_step)
 
     def finish(self, start: Find, errand: Errand) -> Find:
         traits = start.traits.copy()

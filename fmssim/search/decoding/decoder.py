@@ -24,7 +24,7 @@ from fmssim.search.decoding.transport import bring, leave_buffer
 from fmssim.search.decoding.working import Heeds, change_over, occupy, person_of, staff
 from fmssim.search.gates import AROUND_ALL, AROUND_WORK
 from fmssim.search.kernels.handles import handle
-from fmssim.search.kernels.jit import NEVER, inlined, kernel, routine, signed
+from fmssim.search.kernels.jit import NEVER, inlined, kernel, routine, signed, unsigned
 from fmssim.search.problem import Problem
 from fmssim.search.routes import BEFORE, FETCH, MACHINE, RETURN, WORK, is_last
 from fmssim.search.tour import OPERATOR, SETTER, Tour, picked
@@ -156,7 +156,7 @@ def _advance(problem: Problem, state: State, heeds: Heeds, tour: Tour, first: in
     for position in range(np.uint64(first), np.uint64(end)):
         node = tour.order[position]
         part, kind = routes.part[node], routes.kind[node] if heeds.equipment else np.uint32(WORK)
-        option = np.uint64(tour.option[np.uint64(signed(node) + (kind == FETCH))])
+        option = unsigned(tour.option[np.uint64(signed(node) + (kind == FETCH))])
         machine = routes.machine[option]
         has_duties = heeds.duties and problem.gates.has_duties[node]
         if heeds.equipment or (heeds.causes and (heeds.duties or heeds.crews)):
@@ -253,7 +253,7 @@ def setup_time(problem: Problem, state: State, option: int) -> int:
 def preparation_time(problem: Problem, state: State, option: int) -> int:
     """About how long an option's machine would now take to set up and change tools for it."""
     routes = problem.routes
-    time = setup_time(problem, state, np.uint64(option)) if problem.has_setups else 0  # type: ignore[arg-type]
+    time = setup_time(problem, state, unsigned(option)) if problem.has_setups else 0  # type: ignore[arg-type]
     if problem.has_tools:
         time += change_time(problem.tooling, state, routes.machine[option], routes.toolset[option])
     return time

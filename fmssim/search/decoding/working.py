@@ -71,7 +71,13 @@ def staff(
         better = signed((finish < best_end) | ((finish == best_end) & (free > best_free)))
         best, best_free = best ^ ((best ^ worker) & -better), best_free + (free - best_free) * better
         best_end = min(finish, best_end)
-    return np.uint32(best)  # type: ignore[return-value]
+    return _as_worker(best)
+
+
+@inlined
+def _as_worker(index: int) -> int:
+    """In the type of the arrays that hold workers, so that the two can be mixed."""
+    return np.uint32(index)  # type: ignore[return-value]
 
 
 @inlined
@@ -84,7 +90,7 @@ def change_over(problem: Problem, state: State, machine: int, earliest: int, dur
     """A set-up or a tool change. Gives its person."""
     heeds = Heeds(True, True, problem.has_hours, problem.has_crews, True, True, False)
     start = max(state.free[machine], earliest)
-    own: int = np.uint32(machine)  # type: ignore[assignment]
+    own = _as_worker(machine)
     worker = own
     if heeds.crews and duration > 0:
         worker = staff(problem, state, heeds, own, problem.crews.setters[own], start, duration, pick)

@@ -96,6 +96,12 @@ def signed(index: int) -> int:
 
 
 @inlined
+def unsigned(index: int) -> int:
+    """A number as an index that needs no test for negative values."""
+    return np.uint64(index)  # type: ignore[return-value]
+
+
+@inlined
 def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
     """`target[:] = source`, which Numba would do through a temporary array."""
     for index in range(len(source)):

@@ -12,22 +12,15 @@ import numpy as np
 from fmssim.search.decoding.hours import time_on_shift
 from fmssim.search.decoding.state import CHANGEOVER, DRIVING, MOVED, PROCESSING, State
 from fmssim.search.hours import NO_PAUSES, Pauses, on_the_wall
-from fmssim.search.kernels.jit import Floats, inlined, routine
+from fmssim.search.kernels.jit import Floats, inlined, routine, signed
 from fmssim.search.problem import Problem
 from fmssim.search.routes import typical_time
 
-TUNE = {
-    "eqfinish": 3.0,
-    "people": 1.0,
-    "crest": 1.0,
-    "band": 2.0,
-    "finish": 0.3,
-    "effort": 0.3,
-    "driving": 0.3,
-    "completion": 0.0,
-    "span": 0.05,
-    "pull": 0.5,
-}
+# Weights beside the objective's: of the means over parts, machines, people and vehicles.
+_CREST, _FINISH, _FINISH_WITH_EQUIPMENT, _KNOCKING_OFF, _EFFORT, _DRIVING = 3.0, 0.3, 3.0, 3.0, 0.3, 0.3
+_TIE_BREAKING = 0.05  # the least weight of the makespan
+_BAND, _REACH = 2, 5  # in typical times
+_PULL = 0.5  # the share of a late job's weight that falls away as it comes near its due date
 
 
 class Scales(NamedTuple):
@@ -36,14 +29,12 @@ class Scales(NamedTuple):
     makespan: float  # on shift
     crest: float  # for each part's time within the `band` below the shortest makespan so far
     band: int
-    completion: float  # for each part
     finish: float  # for each machine
     knocking_off: float  # the same for each person
     effort: float
     driving: float
     reach: float  # a job that is this late counts as halfway to hopeless
     pauses: Pauses
-    pull: float  # the share of a late job's weight that falls away as it comes near its due date
 
 
 class Price(NamedTuple):
@@ -55,25 +46,23 @@ class Price(NamedTuple):
 
 def scales_for(problem: Problem, pauses: Pauses = NO_PAUSES) -> Scales:
     goal, parts, time = problem.goal, len(problem.goal.due), typical_time(problem.routes)
-    reach = 5 * time
+    reach = _REACH * time
     by_part = goal.tardiness + goal.job_tardiness + goal.flow_time + goal.jobs_late / reach
     usual = float(by_part[by_part > 0].mean()) if by_part.any() else 0.0
     unit = goal.makespan + usual + goal.changeover or 1.0
-    makespan = max(goal.makespan / unit, TUNE["span"])
+    makespan = max(goal.makespan / unit, _TIE_BREAKING)
     return Scales(
         summed=usual / unit,
         objective=1 / unit,
         makespan=makespan,
-        crest=goal.makespan / unit * TUNE["crest"] / parts,
-        band=int(TUNE["band"] * time),
-        completion=TUNE["completion"] * usual / unit / parts,
-        finish=(TUNE["eqfinish"] if problem.has_equipment else TUNE["finish"]) / problem.machines,
-        knocking_off=TUNE["people"] / max(problem.workers - problem.machines, 1),
-        effort=TUNE["effort"] / problem.machines,
-        driving=TUNE["driving"] / max(problem.fleet.vehicles, 1),
+        crest=goal.makespan / unit * _CREST / parts,
+        band=int(_BAND * time),
+        finish=(_FINISH_WITH_EQUIPMENT if problem.has_equipment else _FINISH) / problem.machines,
+        knocking_off=_KNOCKING_OFF / max(problem.workers - problem.machines, 1),
+        effort=_EFFORT * max(1 / problem.machines, usual / unit),
+        driving=_DRIVING / max(problem.fleet.vehicles, 1),
         reach=reach,
         pauses=pauses,
-        pull=TUNE["pull"],
     )
 
 
@@ -88,7 +77,7 @@ def strain(problem: Problem, scales: Scales, state: State) -> float:
     finish = 0.0
     for worker in range(np.uint64(problem.workers)):
         weight = scales.finish if worker < np.uint64(problem.machines) else scales.knocking_off
-        finish += weight * _on_shift(problem, np.int64(worker), state.free[worker])  # type: ignore[arg-type]
+        finish += weight * _on_shift(problem, signed(worker), state.free[worker])
     effort = state.totals[PROCESSING] + state.totals[CHANGEOVER]
     return float(finish + scales.effort * effort + scales.driving * state.totals[DRIVING])
 
@@ -97,10 +86,10 @@ def strain(problem: Problem, scales: Scales, state: State) -> float:
 def price(problem: Problem, scales: Scales, state: State, shortest: int) -> Price:
     """Of a whole schedule. `shortest` is the makespan of the best so far."""
     goal, ends = problem.goal, state.ready
-    makespan = completions = crest = 0
+    makespan = crest = 0
     foot = shortest - scales.band
     for end in ends:
-        makespan, completions, crest = max(makespan, end), completions + end, crest + max(end - foot, 0)
+        makespan, crest = max(makespan, end), crest + max(end - foot, 0)
     if problem.has_hours and scales.crest:
         crest, foot_on_shift = 0, _on_shift(problem, problem.workers, max(foot, 0))
         for end in ends:
@@ -124,9 +113,9 @@ def price(problem: Problem, scales: Scales, state: State, shortest: int) -> Pric
             total += goal.job_tardiness[part] * late + goal.jobs_late[part] * (late > 0)
             relief += goal.jobs_late[part] * (late > 0) * scales.reach / (scales.reach + late)
 
-    cost = scales.objective * (total - scales.pull * relief) + strain(problem, scales, state)
+    cost = scales.objective * (total - _PULL * relief) + strain(problem, scales, state)
     cost += scales.makespan * _on_shift(problem, problem.workers, makespan)
-    cost += scales.crest * crest + scales.completion * completions
+    cost += scales.crest * crest
     return Price(
         total + goal.makespan * on_the_wall(scales.pauses, makespan), state.totals[MOVED], makespan, cost
     )

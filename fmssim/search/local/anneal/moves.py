@@ -7,6 +7,7 @@ from fmssim.search.decoding.magazine import varied_style
 from fmssim.search.kernels.bits import count_ones
 from fmssim.search.kernels.chance import below
 from fmssim.search.kernels.jit import Ints, inlined, routine, signed
+from fmssim.search.local.anneal.filling import crews_are_short
 from fmssim.search.local.anneal.shifting import exchange_parts, move_node, move_part, overtake
 from fmssim.search.local.anneal.workbench import LENGTH, WAITS, Workbench, touch
 from fmssim.search.local.reorder import find
@@ -14,51 +15,44 @@ from fmssim.search.problem import Problem
 from fmssim.search.routes import FETCH, RETURN, WORK, is_first, is_last, option_on, other_option
 from fmssim.search.tour import MOST_PICKS, OPERATOR, SETTER
 
-# The first four act on a wait in the chain. The others come twice: on the chain, and anywhere.
-SWAP, ADVANCE, DELAY, GIVE_WAY = range(4)
-REASSIGN, TRADE, SHIFT, MOVE_PART, EXCHANGE, JOIN, SHIFT_RUN, REASSIGN_RUN, VEHICLE, STYLE, PERSON = range(
-    4, 15
-)
+# The first three act on a wait in the chain. The others come twice: on the chain, and anywhere.
+SWAP, ADVANCE, DELAY, REASSIGN, TRADE, SHIFT, MOVE_PART, EXCHANGE = range(8)
+JOIN, SHIFT_RUN, REASSIGN_RUN, VEHICLE, STYLE, PERSON = range(8, 14)
 _ANYWHERE = PERSON + 1 - REASSIGN  # is added to a move
-MOVES = PERSON + 1 + _ANYWHERE
 _KIN_SAMPLE = 6
 
 
-TUNE = {f"w{move}": -1 for move in range(MOVES)} | {"free": -1, "flex": 1}
-
-
 def deck_of_moves(problem: Problem) -> Ints:
-    """Each move as often as it should be tried, by what the shop has to change."""
-    flexible = float((np.diff(problem.routes.first_option) > 1).mean()) * TUNE["flex"]
-    has_kin = problem.has_setups or problem.has_tools
-    has_teams = np.diff(problem.crews.first_member).max() > 1
-    free = float(problem.has_equipment) if TUNE["free"] < 0 else TUNE["free"]
-    shares = np.zeros(MOVES)
+    """Each move as often as it should be tried, by what the shop has to change.
+
+    Moves off the chain only stir a shop up, unless tool changes or trips make every node's place count.
+    """
+    flexible = float((np.diff(problem.routes.first_option) > 1).mean())
+    kin, equipped = problem.has_setups or problem.has_tools, problem.has_equipment
+    shares = np.zeros(PERSON + 1 + _ANYWHERE)
     shares[[SWAP, ADVANCE, DELAY]] = 40, 25, 25
-    for move, (on_chain, anywhere) in {
-        REASSIGN: (60 * flexible, (15 + 35 * free) * flexible),
-        TRADE: (30 * flexible, (5 + 25 * free) * flexible),
-        SHIFT: (10 * free, 30 * free),
-        MOVE_PART: (10 * free, 10 * free),
-        EXCHANGE: (10 * free, 10 * free),
-        JOIN: (10 * has_kin, 20 * has_kin * free),
-        SHIFT_RUN: (5 * has_kin * free, 10 * has_kin * free),
-        REASSIGN_RUN: (5 * has_kin * free * flexible, 10 * has_kin * free * flexible),
+    for move, on_chain_and_anywhere in {
+        REASSIGN: (60 * flexible, (15 + 35 * equipped) * flexible),
+        TRADE: (30 * flexible, (5 + 25 * equipped) * flexible),
+        SHIFT: (10 * equipped, 30 * equipped),
+        MOVE_PART: (10 * equipped + 100 * crews_are_short(problem), 10 * equipped),
+        EXCHANGE: (10 * equipped, 10 * equipped),
+        JOIN: (10 * kin, 20 * kin * equipped),
+        SHIFT_RUN: (5 * kin * equipped, 10 * kin * equipped),
+        REASSIGN_RUN: (5 * kin * equipped * flexible, 10 * kin * equipped * flexible),
         VEHICLE: (0, 4 * (problem.fleet.vehicles > 1)),
         STYLE: (0, 4 * problem.has_tools),
-        PERSON: (2 * has_teams, 0),
+        PERSON: (2 * (np.diff(problem.crews.first_member).max() > 1), 0),
     }.items():
-        shares[[move, move + _ANYWHERE]] = on_chain, anywhere
-    for move in range(MOVES):
-        shares[move] = shares[move] if TUNE[f"w{move}"] < 0 else TUNE[f"w{move}"]
-    return np.repeat(np.arange(MOVES), np.ceil(shares).astype(np.int64))
+        shares[[move, move + _ANYWHERE]] = on_chain_and_anywhere
+    return np.repeat(np.arange(len(shares)), np.ceil(shares).astype(np.int64))
 
 
 @routine
 def make_move(bench: Workbench, move: int) -> None:
     """Change the trial, or leave it as it is where the move finds nothing to change."""
     routes, chance, trial = bench.problem.routes, bench.chance, bench.trial
-    if move <= GIVE_WAY:
+    if move <= DELAY:
         if bench.marks[WAITS]:
             _shorten_wait(bench, move, bench.waits[below(chance, bench.marks[WAITS])])
         return
@@ -110,13 +104,6 @@ def _shorten_wait(bench: Workbench, move: int, index: int) -> None:
     """The chain's node at `index` waited for the next. A block is a run of such waits."""
     part_of, order, chain, chance = bench.problem.routes.part, bench.tour.order, bench.chain, bench.chance
     later, earlier = index, index + 1
-    if move == GIVE_WAY:
-        distance = 1 + ((chain[later] - chain[earlier]) << below(chance, 3))
-        if below(chance, 2):
-            move_part(bench, signed(order[chain[later]]), -distance)
-        else:
-            move_part(bench, signed(order[chain[earlier]]), distance)
-        return
     if move != SWAP:
         step, end = (1, earlier) if move == ADVANCE else (-1, later)
         start = end

@@ -1,9 +1,9 @@
 """The annealing loop for any shop and objective.
 
-It tunes itself as it goes. Its temperature is a share of what a move on the chain typically costs, and each
-kind of move is tried in proportion to how far it has lately carried the search for its work.
+Its temperature is a share of a step: the median of what its moves on the chain have lately cost.
 """
 
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +12,16 @@ from fmssim.search.decoding.decoder import Decoder
 from fmssim.search.hours import Pauses
 from fmssim.search.kernels.chance import Chance, below
 from fmssim.search.kernels.handles import handle
-from fmssim.search.kernels.jit import NEVER, Floats, Ints, kernel
+from fmssim.search.kernels.jit import NEVER, Floats, Ints, inlined, kernel
 from fmssim.search.local.anneal.cost import Price, Scales, lay_blame, price, scales_for
 from fmssim.search.local.anneal.filling import crews_are_short
-from fmssim.search.local.anneal.moves import DELAY, MOVES, REASSIGN, deck_of_moves, make_move
+from fmssim.search.local.anneal.moves import REASSIGN, deck_of_moves, make_move
 from fmssim.search.local.anneal.shifting import sort_by_time
-from fmssim.search.local.anneal.timing import Timer, adopt_timing, new_timer, node_work, time_trial
+from fmssim.search.local.anneal.timing import Timer, adopt_timing, is_exact, new_timer, time_trial, usual_work
 from fmssim.search.local.anneal.workbench import (
     FIRST,
     LAST,
+    LENGTH,
     Workbench,
     new_workbench,
     settle_change,
@@ -31,75 +32,49 @@ from fmssim.search.local.budget import Budget, Climate, Cooling, is_spent, tempe
 from fmssim.search.routes import typical_time
 from fmssim.search.tour import Tour, copy_tour
 
-TUNE = {
-    "hottest": 0.4,
-    "mildest": 0.15,
-    "cold": 0.06,
-    "quantile": 0.5,
-    "drift": 0.002,
-    "cap": 0.7,
-    "capsum": 14,
-    "slow": 1.8,
-    "large": 300,
-    "ample": 150,
-    "quench": 0.5,
-    "sort": 30,
-    "rechain": 3,
-    "memory": 0.95,
-}
-STATS = np.zeros((6, MOVES + 1))
-_ROUND = 256  # trials between two looks at the temperature and the moves' merits
-_REFRESH = 30  # accepted changes after which the whole tour is timed again
+_CLIMATE = Climate(hottest=0.4, mildest=0.15, cold=0.06)
+# The most that a step counts for, in typical times. One delay can hit many parts of a sum.
+_LONGEST_STEP, _LONGEST_STEP_OF_A_SUM = 0.7, 14.0
+_DRIFT = 0.002  # of the step, with each move that costs something
+# An ant could not undo the damage of full heat with fewer trials for each node, or in a longer tour.
+_AMPLE_SWEEPS, _LONG_TOUR = 150, 300
+
+_RETIMING = -1  # in place of a move: the tour is timed as a whole, or sorted
+_COOLING_ROUND = 256  # trials
+_TRIALS_ON_A_CHAIN = 3
+_SORT_EVERY = _RETIME_EVERY = 30  # accepted changes
+_TRIAL_WORK, _POSITION_WORK, _PART_WORK = 190, 6, 2
 
 
 class Habit(NamedTuple):
-    deck: Ints  # moves, each as often as it should be tried
-    step: Floats  # one number: what a move on the chain typically costs
-    most: float
-    slow: float
-    quantile: float
-    drift: float
-    sort: int
-    rechain: int
-    stats: Floats
+    deck: Ints
+    step: Floats  # one number
+    longest_step: float
 
 
 class Annealing:
     def __init__(self, decoder: Decoder, pauses: Pauses) -> None:
-        self._decoder = decoder
-        self._scales = handle(scales_for(decoder.problem, pauses))
-        self._deck = deck_of_moves(decoder.problem)
-        self._time = typical_time(decoder.problem.routes)
-        self._fills = crews_are_short(decoder.problem)
-        nodes = len(decoder.problem.routes.kind)
-        self.sweep_work = (
-            TUNE["slow"] * nodes * (300 + nodes * (node_work(decoder.problem) + 14 * self._fills))
+        problem = decoder.problem
+        self._decoder, self._time, self._fills = (
+            decoder,
+            typical_time(problem.routes),
+            crews_are_short(problem),
         )
-        self.first_lessons = np.array([self._time * (TUNE["cap"] + TUNE["capsum"] * self._scales.summed)])
+        self._scales, self._deck = handle(scales_for(problem, pauses)), deck_of_moves(problem)
+        self.usual_step = self._time * (_LONGEST_STEP + _LONGEST_STEP_OF_A_SUM * self._scales.summed)
+        # What one trial for each node takes.
+        self.sweep_work = len(problem.routes.kind) * (3 * _TRIAL_WORK + usual_work(problem, self._fills))
 
-    def improve(self, tour: Tour, lessons: Floats, heat: float, budget: Budget, chance: Chance) -> Tour:
-        """`lessons` are those of earlier runs, and are brought up to date."""
-        tune = TUNE
-        habit = Habit(
-            self._deck,
-            lessons,
-            self._time * (tune["cap"] + tune["capsum"] * self._scales.summed),
-            float(tune["slow"]),
-            float(tune["quantile"]),
-            float(tune["drift"]),
-            int(tune["sort"]),
-            int(tune["rechain"]),
-            STATS,
-        )
+    def improve(self, tour: Tour, step: Floats, heat: float, budget: Budget, chance: Chance) -> Tour:
+        """`step` holds what earlier runs have found, and is brought up to date."""
+        boldness = sqrt(min((budget.work + 1) / self.sweep_work / _AMPLE_SWEEPS, 1))
+        boldness *= min(_LONG_TOUR / len(tour.order), 1) ** self._scales.summed
         bench, best = new_workbench(self._decoder.problem, tour, chance), tour.copy()
-        timer, cooling = (
+        timer, habit = (
             new_timer(self._decoder, self._time, self._fills),
-            Climate(tune["hottest"], tune["mildest"], tune["cold"]).cooling(
-                heat,
-                min(budget.work / self.sweep_work / tune["ample"] + 1e-9, 1.0) ** tune["quench"]
-                * min(tune["large"] / len(tour.order), 1) ** self._scales.summed,
-            ),
+            Habit(self._deck, step, self.usual_step),
         )
+        cooling = _CLIMATE.cooling(heat, boldness)
         _anneal(handle(bench), handle(timer), self._scales, handle(habit), handle(best), cooling, budget)
         return best
 
@@ -108,68 +83,72 @@ class Annealing:
 def _anneal(
     bench: Workbench, timer: Timer, scales: Scales, habit: Habit, best: Tour, cooling: Cooling, budget: Budget
 ) -> None:
-    problem, marks, nodes = bench.problem, bench.marks, len(best.order)
-    record = now = Price(np.inf, 0, NEVER, np.inf)
-    trials = work = unsorted = unrefreshed = 0
-    move, share = MOVES, cooling.hot
+    record = now = _untimed()
+    trials = work = unsorted = inexact = 0
+    move, heat, slack = _RETIMING, cooling.hot, np.inf
     while True:
-        # A change that is no move, such as the whole tour at the start, is timed only to be adopted.
-        slack = (
-            np.inf if now.cost == np.inf else tolerance(share * min(habit.step[0], habit.most), bench.chance)
-        )
-        fully = problem.has_equipment or move == MOVES
-        finished, spent = marks[FIRST] <= marks[LAST], 60 + 3 * max(marks[LAST] - marks[FIRST], 0)
-        is_exact = marks[FIRST] - timer.look_back < timer.leg or not timer.look_back
-        tried = Price(np.inf, 0, NEVER, np.inf)
-        if finished:
-            finished, timing = time_trial(bench, timer, scales, slack, fully)
-            spent += timing
-            if finished:
-                tried = price(problem, scales, timer.state, record.makespan)
-                spent += 20 + len(bench.blame)
-            if (move <= DELAY or move == REASSIGN) and tried.cost > now.cost:
-                is_dear = tried.cost - now.cost > habit.step[0]
-                habit.step[0] *= 1 + habit.drift * (is_dear - 1 + habit.quantile) * 2
-                habit.stats[4, MOVES] += habit.step[0]
-                habit.stats[5, MOVES] += 1
-        is_record = (tried.objective, tried.moves, tried.makespan) < (
-            record.objective,
-            record.moves,
-            record.makespan,
-        )
-        accepted = finished and (tried.cost <= now.cost + slack or is_record)
+        fully = bench.problem.has_equipment or move == _RETIMING
+        tried, spent = _try(bench, timer, scales, slack, fully, record.makespan)
+        if _RETIMING < move <= REASSIGN and tried.cost > now.cost and spent > _TRIAL_WORK:
+            habit.step[0] *= 1 + _DRIFT if tried.cost - now.cost > habit.step[0] else 1 - _DRIFT
+        is_record = _rank(tried) < _rank(record)
+        accepted = tried.cost < np.inf and (tried.cost <= now.cost + slack or is_record)
         if accepted:
-            if not fully:
-                spent += time_trial(bench, timer, scales, np.inf, True)[1]
-            adopt_timing(bench, timer)
-            habit.stats[1, move] += 1
-            habit.stats[2, move] += tried.cost > now.cost
-            now, unsorted, unrefreshed = tried, unsorted + 1, 0 if is_exact else unrefreshed + 1
-            if is_record and is_exact:
-                record = now = price(problem, scales, timer.state, tried.makespan)
+            spent += _adopt(bench, timer, scales, fully, tried.makespan)
+            now, unsorted, inexact = tried, unsorted + 1, 0 if is_exact(bench, timer) else inexact + 1
+            if is_record and not inexact:
+                record = now = price(bench.problem, scales, timer.state, tried.makespan)
                 copy_tour(best, bench.trial)
-            lay_blame(problem, scales, timer.state, now.makespan, bench.blame)
-            spent += 40 + 3 * len(bench.blame)
         settle_change(bench, accepted)
-        habit.stats[0, move] += 1
-        habit.stats[3, move] += spent
-        work += int(spent * habit.slow)
-        if accepted and unrefreshed > (0 if is_record else _REFRESH):
-            move, now = MOVES, Price(np.inf, 0, NEVER, np.inf)
-            touch(bench, 0, nodes - 1)
+        work += spent
+
+        if accepted and inexact > (0 if is_record else _RETIME_EVERY):
+            move, now, slack = _RETIMING, _untimed(), np.inf
+            touch(bench, 0, len(best.order) - 1)
             continue
         if is_spent(budget, work, record.objective):
             return
-        if unsorted >= habit.sort:
-            move, unsorted = MOVES, 0
+        if trials % _COOLING_ROUND == 0:
+            heat = temperature(cooling, budget, work)
+        slack = tolerance(heat * min(habit.step[0], habit.longest_step), bench.chance)
+        if unsorted >= _SORT_EVERY:
+            move, unsorted, work = _RETIMING, 0, work + _POSITION_WORK * len(best.order)
             sort_by_time(bench)
-            work += 4 * nodes
             continue
-        if trials % _ROUND == 0:
-            share = temperature(cooling, budget, work)
-        if accepted or trials % habit.rechain == 0:
+        if accepted or trials % _TRIALS_ON_A_CHAIN == 0:
             trace_chain(bench)
-            work += 20 + 2 * marks[2] + len(bench.blame) // 4
-        move = habit.deck[below(bench.chance, len(habit.deck))]
-        trials += 1
+            work += _POSITION_WORK * bench.marks[LENGTH]
+        move, trials = habit.deck[below(bench.chance, len(habit.deck))], trials + 1
         make_move(bench, move)
+
+
+@inlined
+def _untimed() -> Price:
+    return Price(np.inf, 0, NEVER, np.inf)
+
+
+@inlined
+def _rank(one: Price) -> tuple[float, int, int]:
+    return one.objective, one.moves, one.makespan
+
+
+@inlined
+def _try(
+    bench: Workbench, timer: Timer, scales: Scales, slack: float, fully: bool, shortest: int
+) -> tuple[Price, int]:
+    """The trial's price, unless nothing has changed or it is given up; and the work spent."""
+    changed = bench.marks[LAST] + 1 - bench.marks[FIRST]
+    if changed <= 0:
+        return _untimed(), _TRIAL_WORK
+    finished, work = time_trial(bench, timer, scales, slack, fully)
+    work += _TRIAL_WORK + _POSITION_WORK * changed + _PART_WORK * len(bench.blame)
+    return price(bench.problem, scales, timer.state, shortest) if finished else _untimed(), work
+
+
+@inlined
+def _adopt(bench: Workbench, timer: Timer, scales: Scales, is_timed_fully: bool, makespan: int) -> int:
+    """Gives the work spent."""
+    work = 0 if is_timed_fully else time_trial(bench, timer, scales, np.inf, True)[1]
+    adopt_timing(bench, timer)
+    lay_blame(bench.problem, scales, timer.state, makespan, bench.blame)
+    return work + 3 * _PART_WORK * len(bench.blame)

@@ -18,9 +18,10 @@ from fmssim.search.local.anneal.workbench import FIRST, LAST, Workbench
 from fmssim.search.problem import Problem
 
 ACCEPTED, TRIED = range(2)
-TUNE = {"fill": 0.7, "patience": 0.2, "leg": 32, "lag": 1.0, "watched": 400}
-_FILLING_WORK = 20
-_MOST_LEGS = 40
+_SHORTEST_LEG, _MOST_LEGS = 32, 40
+_SHORT_TOUR, _SHORT_TOUR_WITH_EQUIPMENT = 400, 70  # nodes; looking at a trial on its way would cost more
+_FILLING, _PATIENCE = 0.9, 0.2  # the share of trials; and the longest wait, in typical times
+_CALL_WORK, _STEP_WORK, _FILLING_WORK, _WORD_WORK = 40, 40, 70, 0.6
 # Tool changes look ahead, so a change also acts on some nodes before it. A trial starts this many nodes
 # early. What it misses is made good by timing the whole tour for each new best, and now and then.
 _LOOK_BACK = 8
@@ -40,45 +41,48 @@ class Timer(NamedTuple):
 
 
 def new_timer(decoder: Decoder, time: float, fills: bool = False) -> Timer:
+    """`time` is typical of an operation."""
     problem, state = decoder.problem, decoder.new_state()
     nodes = len(problem.routes.kind)
-    leg = max(int(TUNE["leg"]) // (2 if problem.has_equipment else 1), nodes // _MOST_LEGS)
+    leg = max(_SHORTEST_LEG >> problem.has_equipment, nodes // _MOST_LEGS)
     shape = (2, nodes // leg + 2)
     memory = np.zeros((*shape, len(state.memory)), np.int64)
     memory[ACCEPTED, 0] = decoder.start
-    watches = nodes > (70 if problem.has_equipment else TUNE["watched"])
-    look_back = _LOOK_BACK * problem.has_tools
     return Timer(
-        state,
-        memory,
-        np.zeros(shape),
-        leg,
-        look_back,
-        TUNE["lag"] * time,
-        watches,
-        node_work(problem),
-        TUNE["fill"] * fills,
-        TUNE["patience"] * time,
+        state=state,
+        memory=memory,
+        strain=np.zeros(shape),
+        leg=leg,
+        look_back=_LOOK_BACK * problem.has_tools,
+        lag=time,
+        watches=nodes > (_SHORT_TOUR_WITH_EQUIPMENT if problem.has_equipment else _SHORT_TOUR),
+        node_work=_node_work(problem),
+        filling=_FILLING * fills,
+        patience=_PATIENCE * time,
     )
 
 
-def node_work(problem: Problem) -> float:
+def usual_work(problem: Problem, fills: bool) -> float:
+    """Of timing a trial, with its share of those that are timed again to be adopted."""
+    return len(problem.routes.kind) * (_node_work(problem) + fills * _FILLING_WORK / 2)
+
+
+def _node_work(problem: Problem) -> float:
     if problem.has_equipment:
-        return 20.0
+        return 40 + len(problem.tooling.scarce) * 10.0 * problem.has_tools
     team = np.diff(problem.crews.first_member)[problem.crews.operators].mean()
-    busy = problem.has_hours or problem.has_crews
-    return float(
-        1.6
-        + 2 * problem.has_setups
-        + 3 * busy
-        + 8 * problem.has_hours
-        + 1.5 * team
-        + 25 * problem.gates.has_duties.mean()
-    )
+    limits = 5 * problem.has_setups + 6 * problem.has_crews + 20 * problem.has_hours
+    return float(3.2 + limits + 3.5 * team + 50 * problem.gates.has_duties.mean())
 
 
 @inlined
-def first_checkpoint(bench: Workbench, timer: Timer) -> int:
+def is_exact(bench: Workbench, timer: Timer) -> bool:
+    """Whether the trial is timed as a whole tour would be."""
+    return not timer.look_back or _first_checkpoint(bench, timer) == 0
+
+
+@inlined
+def _first_checkpoint(bench: Workbench, timer: Timer) -> int:
     return int(max(bench.marks[FIRST] - timer.look_back, 0) // timer.leg)
 
 
@@ -86,12 +90,12 @@ def first_checkpoint(bench: Workbench, timer: Timer) -> int:
 def time_trial(bench: Workbench, timer: Timer, scales: Scales, slack: float, fully: bool) -> tuple[bool, int]:
     """Gives whether the trial came to its end, and the work spent. Only `fully` can it be adopted."""
     problem, state, trial = bench.problem, timer.state, bench.trial
-    nodes, start = len(trial.order), first_checkpoint(bench, timer)
+    nodes, start = len(trial.order), _first_checkpoint(bench, timer)
     kept = state.memory if fully else state.timing
     copy_into(kept, timer.memory[ACCEPTED, start, : len(kept)])
-    position, steps, work = start * timer.leg, state.totals[STEPS], len(kept) / 4
+    position, steps, work = start * timer.leg, state.totals[STEPS], _WORD_WORK * len(kept)
     link_machines(problem, state, trial, position)
-    work += 2 * (nodes - position) * problem.has_tools
+    work += 4 * (nodes - position) * problem.has_tools
     if timer.filling and not fully and uniform(bench.chance) < timer.filling:
         patience = int(timer.patience * uniform(bench.chance) ** 2)
         work += (nodes - position) * (timer.node_work + _FILLING_WORK)
@@ -103,26 +107,26 @@ def time_trial(bench: Workbench, timer: Timer, scales: Scales, slack: float, ful
             goes_on = advance(problem, state, trial, position, end)
         else:
             goes_on = advance_quickly(problem, state, trial, position, end, fully)
-        work += 20 + (end - position) * (timer.node_work + fully)
+        work += _CALL_WORK + (end - position) * (timer.node_work + 3 * fully)
         position = end
         if position == nodes or not goes_on:
             break
         if timer.watches:
             timer.strain[TRIED, index] = strain(problem, scales, state)
             behind = timer.strain[TRIED, index] - timer.strain[ACCEPTED, index]
-            work += problem.machines * (1 + 4 * problem.has_hours)
+            work += problem.workers * (2 + 8 * problem.has_hours)
             if position > bench.marks[LAST] and behind > slack + timer.lag:
                 goes_on = False
                 break
         if fully:
             copy_into(timer.memory[TRIED, index], kept)
-            work += len(kept) / 3
-    return goes_on, int(work) + 20 * (state.totals[STEPS] - steps)
+            work += _WORD_WORK * len(kept)
+    return goes_on, int(work) + _STEP_WORK * (state.totals[STEPS] - steps)
 
 
 @routine
 def adopt_timing(bench: Workbench, timer: Timer) -> None:
-    start = first_checkpoint(bench, timer)
+    start = _first_checkpoint(bench, timer)
     for index in range(start + 1, timer.strain.shape[1]):
         timer.strain[ACCEPTED, index] = timer.strain[TRIED, index]
         copy_into(timer.memory[ACCEPTED, index], timer.memory[TRIED, index])
