@@ -2,7 +2,7 @@
 
     python -m tests.deadlocks FIRST_SEED COUNT
 
-`tests.soundness` goes through the public functions, with bounds and choices under risk, at ten times the cost.
+`tests.soundness` goes through the public functions, with bounds and choices under risk, but is far slower.
 """
 
 import sys
