@@ -15,7 +15,7 @@ crews:
   loaders: {count: 1, calendar: long_days}
 
 fixtures:
-  tombstone: 4                          # takes a batch of housings or covers, from loading to unloading
+  tombstone: 3                          # takes a batch of housings or covers, from loading to unloading
   vice_plate: 3
 
 machines:

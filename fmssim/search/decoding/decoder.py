@@ -172,7 +172,7 @@ def _advance(problem: Problem, state: State, heeds: Heeds, tour: Tour, first: in
         if has_duties:
             take_for(problem, state, node, AROUND_WORK)
         if kind == WORK:
-            _work(problem, state, heeds, tour, position, node, option)  # type: ignore[arg-type]
+            _work(problem, state, heeds, tour, position, node, option)
         else:
             state.begun[position], state.cause[position] = state.ready[part], state.part_culprit[part]
         if heeds.causes:
@@ -253,7 +253,7 @@ def setup_time(problem: Problem, state: State, option: int) -> int:
 def preparation_time(problem: Problem, state: State, option: int) -> int:
     """About how long an option's machine would now take to set up and change tools for it."""
     routes = problem.routes
-    time = setup_time(problem, state, unsigned(option)) if problem.has_setups else 0  # type: ignore[arg-type]
+    time = setup_time(problem, state, unsigned(option)) if problem.has_setups else 0
     if problem.has_tools:
         time += change_time(problem.tooling, state, routes.machine[option], routes.toolset[option])
     return time
