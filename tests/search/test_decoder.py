@@ -19,7 +19,7 @@ def decode_in_order(shop, order=None):
     tour = blank_tour(problem.routes)
     if order:
         tour.order[:] = order
-    plan, completions, _ = Decoder(shop, problem).decode(tour)
+    plan, completions, *_ = Decoder(shop, problem).decode(tour)
     return plan.steps, [to_time(ticks) for ticks in completions]
 
 
@@ -28,7 +28,7 @@ def test_any_tour_gives_a_lawful_plan_that_the_simulation_times_alike(seed):
     scenario = random_scenario(seed, extras=seed >= 120)
     shop = build_shop(scenario)
     problem = build_problem(shop, seed % 2 == 0 and not any(machine.places for machine in shop.machines))
-    plan, completions, changeover = Decoder(shop, problem).decode(random_tour(problem, seed))
+    plan, completions, changeover, _ = Decoder(shop, problem).decode(random_tour(problem, seed))
     run = follow_plan(shop, plan)
     assert (list(run.completions), run.changeover) == (completions, changeover)
     assert audit(scenario, run.trace) == []
@@ -42,7 +42,7 @@ def test_tools_beyond_the_first_word_of_bits_are_changed_alike():
     )
     shop = shop_of(machines={"M": {"magazine": 70, "attach": 1, "detach": 2}}, jobs=jobs)
     problem = build_problem(shop)
-    plan, completions, _ = Decoder(shop, problem).decode(random_tour(problem, 1))
+    plan, completions, *_ = Decoder(shop, problem).decode(random_tour(problem, 1))
     assert len(shop.tools) > 128
     assert list(follow_plan(shop, plan).completions) == completions
 
