@@ -30,7 +30,7 @@ _SWEEPS, _USUAL_EFFORT = 300, 20  # an ant's trials for each node, at that effor
 _SLOWEST, _BRISKEST = 10, 100
 _SMALL_SHOP = 30  # operations; so few can afford to order their trips apart from their operations
 _LARGE_SHOP = 1000  # operations; from here on, dispatching gains more in the time than annealing
-_DISPATCH_WORK, _DISPATCH_WORK_PER_NODE = 300_000, 4000
+_DISPATCH_WORK, _DISPATCH_WORK_PER_NODE, _DISPATCH_WORK_PER_TOOL = 300_000, 3500, 250  # of each option
 _TRAIT_STEP = 0.5
 
 # An ant's usual leanings, which its traits scale. Lateness needs parts to keep closer to the trail's order.
@@ -59,8 +59,13 @@ class GeneralAnts(Ants):
             self._dispatching = 0.9 * min(size / _LARGE_SHOP / 2, 1) ** 2
             briskness = sqrt(_USUAL_EFFORT) * WORK_PER_SECOND / (_SWEEPS * self._search.sweep_work)
             self.habits = _HABITS._replace(briskness=min(max(briskness, _SLOWEST), _BRISKEST))
+        routes, toolsets = self.problem.routes, self.problem.tooling.sets
+        tools = int(np.unpackbits(toolsets.view(np.uint8), axis=1).sum(axis=1)[routes.toolset].sum())
+        self._dispatch_work = (
+            _DISPATCH_WORK + _DISPATCH_WORK_PER_NODE * len(routes.kind) + _DISPATCH_WORK_PER_TOOL * tools
+        )
         scarce = scarce_time(self.problem)
-        self._regret = scarce - over_alternatives(np.minimum, self.problem.routes, scarce)
+        self._regret = scarce - over_alternatives(np.minimum, routes, scarce)
         self.usual_traits = np.append(np.zeros(_LEANINGS), self._search.usual_step)
 
     def finish(self, start: Find, errand: Errand) -> Find:
@@ -72,10 +77,7 @@ class GeneralAnts(Ants):
         if self.separate_trips or (errand.guides and errand.random.random() >= self._dispatching):
             return super().walk(errand)
         best = self._dispatch(self.inherited_traits(errand), errand)
-        work = errand.budget.share(self._dispatching).work
-        for _ in range(
-            work // (_DISPATCH_WORK + _DISPATCH_WORK_PER_NODE * len(self.problem.routes.kind)) - 1
-        ):
+        for _ in range(errand.budget.share(self._dispatching).work // self._dispatch_work - 1):
             if errand.budget.stop[0]:
                 break
             best = min(best, self._dispatch(best[1].traits, errand), key=lambda attempt: attempt[0])

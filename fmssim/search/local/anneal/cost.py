@@ -17,7 +17,7 @@ from fmssim.search.problem import Problem
 from fmssim.search.routes import typical_time
 
 # Weights beside the objective's: of the means over parts, machines, people and vehicles.
-_CREST, _FINISH, _FINISH_WITH_EQUIPMENT, _KNOCKING_OFF, _EFFORT, _DRIVING = 3.0, 0.3, 3.0, 3.0, 0.3, 0.3
+_CREST, _FINISH, _FINISH_WITH_EQUIPMENT, _KNOCKING_OFF, _EFFORT, _DRIVING = 3.0, 0.1, 3.0, 2.0, 0.3, 0.3
 _TIE_BREAKING = 0.05  # the least weight of the makespan
 _BAND, _REACH = 2, 5  # in typical times
 _PULL = 0.5  # the share of a late job's weight that falls away as it comes near its due date

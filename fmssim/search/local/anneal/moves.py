@@ -7,7 +7,6 @@ from fmssim.search.decoding.magazine import varied_style
 from fmssim.search.kernels.bits import count_ones
 from fmssim.search.kernels.chance import below
 from fmssim.search.kernels.jit import Ints, inlined, routine, signed
-from fmssim.search.local.anneal.filling import crews_are_short
 from fmssim.search.local.anneal.shifting import exchange_parts, move_node, move_part, overtake
 from fmssim.search.local.anneal.workbench import LENGTH, WAITS, Workbench, touch
 from fmssim.search.local.reorder import find
@@ -26,6 +25,7 @@ def deck_of_moves(problem: Problem) -> Ints:
     """Each move as often as it should be tried, by what the shop has to change.
 
     Moves off the chain only stir a shop up, unless tool changes or trips make every node's place count.
+    ADVANCE and DELAY undo each other. With unequal shares the tour drifts, as if it were far hotter.
     """
     flexible = float((np.diff(problem.routes.first_option) > 1).mean())
     kin, equipped = problem.has_setups or problem.has_tools, problem.has_equipment
@@ -35,17 +35,32 @@ def deck_of_moves(problem: Problem) -> Ints:
         REASSIGN: (60 * flexible, (15 + 35 * equipped) * flexible),
         TRADE: (30 * flexible, (5 + 25 * equipped) * flexible),
         SHIFT: (10 * equipped, 30 * equipped),
-        MOVE_PART: (10 * equipped + 100 * crews_are_short(problem), 10 * equipped),
+        MOVE_PART: (10 * equipped + 50 * _crews_are_short(problem), 10 * equipped),
         EXCHANGE: (10 * equipped, 10 * equipped),
-        JOIN: (10 * kin, 20 * kin * equipped),
+        JOIN: (kin * (10 if equipped else 35), 20 * kin * equipped),
         SHIFT_RUN: (5 * kin * equipped, 10 * kin * equipped),
         REASSIGN_RUN: (5 * kin * equipped * flexible, 10 * kin * equipped * flexible),
         VEHICLE: (0, 4 * (problem.fleet.vehicles > 1)),
         STYLE: (0, 4 * problem.has_tools),
-        PERSON: (2 * (np.diff(problem.crews.first_member).max() > 1), 0),
+        PERSON: (2 * _choice_of_person_matters(problem), 0),
     }.items():
         shares[[move, move + _ANYWHERE]] = on_chain_and_anywhere
     return np.repeat(np.arange(len(shares)), np.ceil(shares).astype(np.int64))
+
+
+def _crews_are_short(problem: Problem) -> bool:
+    """Whether some crew of several works at more machines than it has members."""
+    sizes, teams = np.diff(problem.crews.first_member), problem.crews.operators
+    served = np.unique(teams.astype(np.int64) * problem.machines + problem.routes.machine) // problem.machines
+    machines = np.bincount(served, minlength=len(sizes))
+    return not problem.has_equipment and bool(((sizes > 1) & (sizes < machines)).any())
+
+
+def _choice_of_person_matters(problem: Problem) -> bool:
+    """Among people who differ in nothing the decoder picks best, and a fixed pick only hampers it."""
+    crews = problem.crews
+    differ = problem.has_hours or problem.has_opening or len(np.unique(crews.members)) < len(crews.members)
+    return bool(np.diff(crews.first_member).max() > 1 and (differ or crews.setters.any()))
 
 
 @routine
@@ -112,7 +127,8 @@ def _shorten_wait(bench: Workbench, move: int, index: int) -> None:
             and part_of[order[chain[end + step]]] != part_of[order[chain[end]]]
         ):
             end += step
-        end = end if below(chance, 2) else start + step * min(1 + below(chance, 3), abs(end - start))
+        if bench.problem.has_setups and below(chance, 4):  # a place among its family may lie anywhere
+            end = start + step * min(1 + below(chance, 3), abs(end - start))
         later, earlier = (later, end) if move == ADVANCE else (end, earlier)
     if move == ADVANCE or (move == SWAP and below(chance, 2)):
         overtake(bench, chain[later], chain[earlier])

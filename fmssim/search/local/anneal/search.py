@@ -14,7 +14,6 @@ from fmssim.search.kernels.chance import Chance, below
 from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import NEVER, Floats, Ints, inlined, kernel
 from fmssim.search.local.anneal.cost import Price, Scales, lay_blame, price, scales_for
-from fmssim.search.local.anneal.filling import crews_are_short
 from fmssim.search.local.anneal.moves import REASSIGN, deck_of_moves, make_move
 from fmssim.search.local.anneal.shifting import sort_by_time
 from fmssim.search.local.anneal.timing import Timer, adopt_timing, is_exact, new_timer, time_trial, usual_work
@@ -32,9 +31,9 @@ from fmssim.search.local.budget import Budget, Climate, Cooling, is_spent, tempe
 from fmssim.search.routes import typical_time
 from fmssim.search.tour import Tour, copy_tour
 
-_CLIMATE = Climate(hottest=0.4, mildest=0.15, cold=0.06)
+_CLIMATE = Climate(hottest=0.5, mildest=0.2, cold=0.08)
 # The most that a step counts for, in typical times. One delay can hit many parts of a sum.
-_LONGEST_STEP, _LONGEST_STEP_OF_A_SUM = 0.7, 14.0
+_LONGEST_STEP, _LONGEST_STEP_OF_A_SUM = 0.7, 11.0
 _DRIFT = 0.002  # of the step, with each move that costs something
 # An ant could not undo the damage of full heat with fewer trials for each node, or in a longer tour.
 _AMPLE_SWEEPS, _LONG_TOUR = 150, 300
@@ -55,25 +54,18 @@ class Habit(NamedTuple):
 class Annealing:
     def __init__(self, decoder: Decoder, pauses: Pauses) -> None:
         problem = decoder.problem
-        self._decoder, self._time, self._fills = (
-            decoder,
-            typical_time(problem.routes),
-            crews_are_short(problem),
-        )
+        self._decoder, self._time = decoder, typical_time(problem.routes)
         self._scales, self._deck = handle(scales_for(problem, pauses)), deck_of_moves(problem)
         self.usual_step = self._time * (_LONGEST_STEP + _LONGEST_STEP_OF_A_SUM * self._scales.summed)
         # What one trial for each node takes.
-        self.sweep_work = len(problem.routes.kind) * (3 * _TRIAL_WORK + usual_work(problem, self._fills))
+        self.sweep_work = len(problem.routes.kind) * (3 * _TRIAL_WORK + usual_work(problem))
 
     def improve(self, tour: Tour, step: Floats, heat: float, budget: Budget, chance: Chance) -> Tour:
         """`step` holds what earlier runs have found, and is brought up to date."""
         boldness = sqrt(min((budget.work + 1) / self.sweep_work / _AMPLE_SWEEPS, 1))
         boldness *= min(_LONG_TOUR / len(tour.order), 1) ** self._scales.summed
         bench, best = new_workbench(self._decoder.problem, tour, chance), tour.copy()
-        timer, habit = (
-            new_timer(self._decoder, self._time, self._fills),
-            Habit(self._deck, step, self.usual_step),
-        )
+        timer, habit = new_timer(self._decoder, self._time), Habit(self._deck, step, self.usual_step)
         cooling = _CLIMATE.cooling(heat, boldness)
         _anneal(handle(bench), handle(timer), self._scales, handle(habit), handle(best), cooling, budget)
         return best

@@ -10,18 +10,15 @@ import numpy as np
 
 from fmssim.search.decoding.decoder import Decoder, advance, advance_quickly, link_machines
 from fmssim.search.decoding.state import STEPS, State
-from fmssim.search.kernels.chance import uniform
 from fmssim.search.kernels.jit import Floats, Ints, copy_into, inlined, routine
 from fmssim.search.local.anneal.cost import Scales, strain
-from fmssim.search.local.anneal.filling import advance_filling
 from fmssim.search.local.anneal.workbench import FIRST, LAST, Workbench
 from fmssim.search.problem import Problem
 
 ACCEPTED, TRIED = range(2)
 _SHORTEST_LEG, _MOST_LEGS = 32, 40
 _SHORT_TOUR, _SHORT_TOUR_WITH_EQUIPMENT = 400, 70  # nodes; looking at a trial on its way would cost more
-_FILLING, _PATIENCE = 0.9, 0.2  # the share of trials; and the longest wait, in typical times
-_CALL_WORK, _STEP_WORK, _FILLING_WORK, _WORD_WORK = 40, 40, 70, 0.6
+_CALL_WORK, _STEP_WORK, _WORD_WORK = 40, 40, 0.6
 # Tool changes look ahead, so a change also acts on some nodes before it. A trial starts this many nodes
 # early. What it misses is made good by timing the whole tour for each new best, and now and then.
 _LOOK_BACK = 8
@@ -36,11 +33,9 @@ class Timer(NamedTuple):
     lag: float  # how far behind a trial may be at a checkpoint, beside the tolerance
     watches: bool  # whether trials are looked at on the way
     node_work: float
-    filling: float  # the share of trials that keep crews busy
-    patience: float
 
 
-def new_timer(decoder: Decoder, time: float, fills: bool = False) -> Timer:
+def new_timer(decoder: Decoder, time: float) -> Timer:
     """`time` is typical of an operation."""
     problem, state = decoder.problem, decoder.new_state()
     nodes = len(problem.routes.kind)
@@ -57,14 +52,12 @@ def new_timer(decoder: Decoder, time: float, fills: bool = False) -> Timer:
         lag=time,
         watches=nodes > (_SHORT_TOUR_WITH_EQUIPMENT if problem.has_equipment else _SHORT_TOUR),
         node_work=_node_work(problem),
-        filling=_FILLING * fills,
-        patience=_PATIENCE * time,
     )
 
 
-def usual_work(problem: Problem, fills: bool) -> float:
+def usual_work(problem: Problem) -> float:
     """Of timing a trial, with its share of those that are timed again to be adopted."""
-    return len(problem.routes.kind) * (_node_work(problem) + fills * _FILLING_WORK / 2)
+    return len(problem.routes.kind) * _node_work(problem)
 
 
 def _node_work(problem: Problem) -> float:
@@ -96,10 +89,6 @@ def time_trial(bench: Workbench, timer: Timer, scales: Scales, slack: float, ful
     position, steps, work = start * timer.leg, state.totals[STEPS], _WORD_WORK * len(kept)
     link_machines(problem, state, trial, position)
     work += 4 * (nodes - position) * problem.has_tools
-    if timer.filling and not fully and uniform(bench.chance) < timer.filling:
-        patience = int(timer.patience * uniform(bench.chance) ** 2)
-        work += (nodes - position) * (timer.node_work + _FILLING_WORK)
-        return advance_filling(bench, state, position, patience), int(work)
     goes_on = True
     for index in range(start + 1, timer.strain.shape[1]):
         end = min(position + timer.leg, nodes) if fully or timer.watches else nodes
