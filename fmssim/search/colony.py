@@ -145,12 +145,11 @@ def run_colony(
     parameters: ColonyParameters,
     kind: Callable[[SearchTask, ColonyParameters, float], Walkers] = Colony,
 ) -> SearchOutcome:
-    clock_alone = task.iterations is None
-    ants = parameters.ants or max(_FEWEST_ANTS, 2 * task.workers if clock_alone else 0)
     effort = parameters.effort or _default_effort(task)
     with announcing_compilation(task.listener.compiling):
         colony = kind(task, parameters, effort)
         colony.compile()
+    ants = parameters.ants or _default_ants(task, colony)
     ledger, interrupted = Ledger(task), False
     pool = ThreadPoolExecutor(task.workers)
     try:
@@ -166,6 +165,15 @@ def run_colony(
     return ledger.outcome(
         {**parameters.model_dump(exclude_none=True), "ants": ants, "effort": effort}, interrupted
     )
+
+
+def _default_ants(task: SearchTask, colony: Walkers) -> int:
+    if task.iterations is not None:
+        return _FEWEST_ANTS
+    # Of ants that follow one and the same guide, only one's gain is kept. So none waits in a queue.
+    if isinstance(colony, Colony) and colony.pace.guides == 1:
+        return task.workers
+    return max(_FEWEST_ANTS, 2 * task.workers)
 
 
 def _default_effort(task: SearchTask) -> float:

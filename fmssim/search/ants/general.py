@@ -55,10 +55,15 @@ class GeneralAnts(Ants):
         self.mixing = _MIXING_WITH_EQUIPMENT if self.problem.has_equipment else _MIXING
         # Both the share of guided ants that dispatch, and the share of their budget that it takes.
         self._dispatching = 0 if size <= _SMALL_SHOP else 0.4 + 0.5 * min(size / _LARGE_SHOP, 1) ** 2
+        self._keeps_dispatching = self.problem.has_equipment or size >= 2 * _LARGE_SHOP
         if not self.problem.has_equipment:
-            self._dispatching = 0.9 * min(size / _LARGE_SHOP / 2, 1) ** 2
             briskness = sqrt(_USUAL_EFFORT) * WORK_PER_SECOND / (_SWEEPS * self._search.sweep_work)
-            self.habits = _HABITS._replace(briskness=min(max(briskness, _SLOWEST), _BRISKEST))
+            # Where even slow ants get few of their trials, they go on from each other, and dispatch more.
+            plenty = min(briskness / _SLOWEST, 1)
+            self._dispatching = max(0.6 * (1 - plenty), 0.9 * min(size / _LARGE_SHOP / 2, 1) ** 2)
+            self.habits = _HABITS._replace(
+                briskness=min(max(briskness, _SLOWEST), _BRISKEST), guides=round(_HABITS.guides * plenty)
+            )
         routes, toolsets = self.problem.routes, self.problem.tooling.sets
         tools = int(np.unpackbits(toolsets.view(np.uint8), axis=1).sum(axis=1)[routes.toolset].sum())
         self._dispatch_work = (
@@ -74,7 +79,9 @@ class GeneralAnts(Ants):
         return Find(tour, traits)
 
     def walk(self, errand: Errand) -> Find:
-        if self.separate_trips or (errand.guides and errand.random.random() >= self._dispatching):
+        # Later in a season, a dispatched tour can match an annealed guide only in a very large shop.
+        chance = self._dispatching * (1 if self._keeps_dispatching else errand.heat**3)
+        if self.separate_trips or (errand.guides and errand.random.random() >= chance):
             return super().walk(errand)
         best = self._dispatch(self.inherited_traits(errand), errand)
         for _ in range(errand.budget.share(self._dispatching).work // self._dispatch_work - 1):
