@@ -54,7 +54,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     options = parser.parse_args(arguments)
     sizes = (max(1, options.operations // 10), options.operations)
     tiny, *plants = (large_shop(size, crews=options.crews) for size in (10, *sizes))
-    _run_command(tiny, "--iterations", 1)  # compiles the search, if need be
+    _run_command(large_shop(300, crews=options.crews), "--iterations", 1)  # compiles the search, if need be
     base = _run_command(tiny, "--iterations", 1, "--workers", options.workers)
     runs = [
         _run_command(

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from fmssim.analysis.assessment import Assessment
-from fmssim.model.objective import Completions
-from fmssim.model.plan import NONE
+from fmssim.model.objective import Completions, Ending, score
+from fmssim.model.plan import NONE, Plan
 from fmssim.model.records import Booking, Promise, ResultRecord
 from fmssim.model.shop import Shop
 from fmssim.model.ticks import to_time
@@ -47,17 +47,27 @@ def moved_bookings(shop: Shop, trace: Trace, bookings: Sequence[Booking]) -> tup
     return tuple(at for at, one in enumerate(bookings) if (one.job, one.part, one.operation) in moved)
 
 
-def delays_by(shop: Shop, future: Trace, jobs: Sequence[str]) -> dict[str, dict[str, float]]:
-    """By each of some jobs: how much sooner others would be done if it came last, and all else stayed."""
+def delays_by(shop: Shop, future: Trace, jobs: Sequence[str], kept: Plan) -> dict[str, dict[str, float]]:
+    """By each new job: how much sooner others would be done if it came last.
+
+    That is in the new plan or, if it is the only new job and that suits the others better, in the `kept` one.
+    """
+    if not jobs:
+        return {}
     works = works_of(future)
+    planned = replay(shop, mended_plan(shop, works)).completions
 
-    def ends(without: str | None) -> dict[str, int]:
-        others = [work for work in works if without is None or work.head.job != without]
-        return _job_ends(shop, replay(shop, mended_plan(shop, others)).completions)
+    def ends(job: str) -> dict[str, int]:
+        plans = [mended_plan(shop, [work for work in works if work.head.job != job]), kept]
+        own = next(one.parts for one in shop.jobs if one.name == job)
+        outcomes = [list(replay(shop, plan).completions) for plan in plans[: 2 if len(jobs) == 1 else 1]]
+        for completions in outcomes:
+            completions[own.start : own.stop] = planned[own.start : own.stop]
+        return _job_ends(shop, min(outcomes, key=lambda completions: score(shop, Ending(completions, 0, 0))))
 
-    with_all, delays = ends(None) if jobs else {}, {}
+    with_all, delays = _job_ends(shop, planned), {}
     for job in jobs[: max(_MOST_REPLAYED // max(len(shop.remaining), 1), 1)]:
-        gains = {other: with_all[other] - end for other, end in ends(job).items() if other != job}
+        gains = {other: with_all[other] - end for other, end in ends(job).items()}
         delays[job] = {
             one: to_time(gains[one]) for one in sorted(gains, key=gains.__getitem__)[::-1] if gains[one] > 0
         }

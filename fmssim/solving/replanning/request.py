@@ -130,7 +130,7 @@ class ReplanRequest:
             bookings=bookings,
             promises=promises,
             moved=moved_bookings(shop, best.activities, bookings),
-            delays=delays_by(keeping.shop, future, new_jobs),
+            delays=delays_by(keeping.shop, future, new_jobs, keeping.handover.kept_plan),
         )
         record = replace(record, replanning=replanning)
         command = replan_command(

@@ -82,6 +82,15 @@ def test_a_rush_order_says_whom_it_delays(plan, cell):
     assert new.record.replanning.delays == {"R": {"B": 3}}
 
 
+def test_a_rush_order_also_delays_the_job_that_it_pushes_to_another_machine():
+    jobs = {"A": job({"M1": 10}), "B": job({"M1": 10, "M2": 18}, release=10, due=20)}
+    shop = {"machines": ["M1", "M2"], "objective": "tardiness", "jobs": jobs}
+    now = {**shop, "jobs": {**jobs, "R": job({"M1": 10}, due=20, weight=5)}}
+    new = fmssim.replan(fmssim.solve(shop, **QUICK), 4, scenario=now, **QUICK)
+    assert sorted(timetable(new)[1:]) == [("B", "M2", 10, 28), ("R", "M1", 10, 20)]
+    assert new.record.replanning.delays == {"R": {"B": 8}}
+
+
 def test_a_cancelled_job_finishes_its_operation_and_frees_its_pallet(cell):
     cell |= {"pallets": 1, "jobs": {"A": job({"M1": 10}, {"M1": 50}), "B": job({"M2": 5})}}
     plan = fmssim.solve(cell, "lpt")
