@@ -95,7 +95,7 @@ def test_every_public_name_resolves():
     ],
 )
 def test_heavy_libraries_are_imported_late(code, unwanted):
-    listing = subprocess.check_output(
-        [sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"], text=True
-    )
+    # Older releases of typer import rich themselves.
+    program = f"import sys, typer; before = set(sys.modules); {code}; print(*sys.modules.keys() - before)"
+    listing = subprocess.check_output([sys.executable, "-c", program], text=True)
     assert not {"numba", "pandas", "plotly", "openpyxl", "dask", *unwanted} & set(listing.split())
