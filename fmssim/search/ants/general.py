@@ -53,7 +53,7 @@ class GeneralAnts(Ants):
         super().__init__(shop, parameters, _HABITS_WITH_EQUIPMENT, separate_trips)
         self._shop, self._pauses, self._search = shop, pauses, Annealing(self.decoder, pauses)
         self.mixing = _MIXING_WITH_EQUIPMENT if self.problem.has_equipment else _MIXING
-        # Both the share of guided ants that dispatch, and the share of their budget that it takes.
+        # Both the share of guided ants that dispatch at first, and the share of their budget that it takes.
         self._dispatching = 0 if size <= _SMALL_SHOP else 0.4 + 0.5 * min(size / _LARGE_SHOP, 1) ** 2
         self._keeps_dispatching = self.problem.has_equipment or size >= 2 * _LARGE_SHOP
         if not self.problem.has_equipment:

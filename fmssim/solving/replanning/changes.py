@@ -58,10 +58,12 @@ def delays_by(shop: Shop, future: Trace, jobs: Sequence[str], kept: Plan) -> dic
     planned = replay(shop, mended_plan(shop, works)).completions
 
     def ends(job: str) -> dict[str, int]:
-        plans = [mended_plan(shop, [work for work in works if work.head.job != job]), kept]
+        plans = [mended_plan(shop, [work for work in works if work.head.job != job])]
+        if len(jobs) == 1:
+            plans.append(kept)
         own = next(one.parts for one in shop.jobs if one.name == job)
-        outcomes = [list(replay(shop, plan).completions) for plan in plans[: 2 if len(jobs) == 1 else 1]]
-        for completions in outcomes:
+        outcomes = [list(replay(shop, plan).completions) for plan in plans]
+        for completions in outcomes:  # only the others' ends are to decide
             completions[own.start : own.stop] = planned[own.start : own.stop]
         return _job_ends(shop, min(outcomes, key=lambda completions: score(shop, Ending(completions, 0, 0))))
 

@@ -56,7 +56,7 @@ def new_timer(decoder: Decoder, time: float) -> Timer:
 
 
 def usual_work(problem: Problem) -> float:
-    """Of timing a trial, with its share of those that are timed again to be adopted."""
+    """Of timing a whole tour, which is about what a trial takes if some are timed again to be adopted."""
     return len(problem.routes.kind) * _node_work(problem)
 
 
