@@ -6,7 +6,7 @@ order. So the workers rarely wait for each other, and their number does not chan
 
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from itertools import count
 from typing import NamedTuple, Protocol
@@ -15,6 +15,7 @@ import numpy as np
 
 from fmssim.model.objective import Score, score
 from fmssim.model.plan import Plan
+from fmssim.model.waiting import result_of, wait_for
 from fmssim.search.ants.base import Errand, Find
 from fmssim.search.ants.choice import ants_for
 from fmssim.search.ants.essence import essence_of
@@ -187,9 +188,9 @@ def _sprint(
 ) -> None:
     """A scout for each worker. Replays take seconds here, so only the best plan becomes a candidate."""
     scouts = [pool.submit(colony.scout, ant) for ant in range(task.workers)]
-    wait(scouts, _SPRINT_SHARE * (ledger.seconds_left or 0))
+    wait_for(scouts, _SPRINT_SHARE * (ledger.seconds_left or 0))
     colony.call_back()
-    best = min((scout.result() for scout in scouts), key=partial(score, task.shop))
+    best = min(map(result_of, scouts), key=partial(score, task.shop))
     if score(task.shop, best) < reserve.score:
         ledger.close_short([judge(task, best, None)])
     if ledger.best_score is None or ledger.best_score > reserve.score:
@@ -208,7 +209,7 @@ def _run(task: SearchTask, colony: Walkers, ledger: Ledger, pool: ThreadPoolExec
     ledger.start_from(task.rule_plans)
     verdicts: list[Verdict] = []
     for ant in count():
-        if not wait([walking[0]], ledger.seconds_left).done:
+        if not wait_for([walking[0]], ledger.seconds_left):
             break
         verdict, guide = walking.popleft().result()
         verdicts.append(verdict)
@@ -223,4 +224,4 @@ def _run(task: SearchTask, colony: Walkers, ledger: Ledger, pool: ThreadPoolExec
     colony.call_back()
     if ledger.iterations == 0:
         under_way = [walking[0], *(future for future in list(walking)[1:] if not future.cancel())]
-        ledger.close_short([*verdicts, *(future.result().verdict for future in under_way)])
+        ledger.close_short([*verdicts, *(result_of(future).verdict for future in under_way)])

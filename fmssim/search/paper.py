@@ -11,6 +11,7 @@ import numpy as np
 
 from fmssim.model.objective import Score
 from fmssim.model.ticks import TICKS_PER_UNIT
+from fmssim.model.waiting import result_of
 from fmssim.search.decoding.decoder import Decoder
 from fmssim.search.gates import admitted
 from fmssim.search.judge import Ledger, Verdict, judge
@@ -122,7 +123,7 @@ def _walk_in_time(
     """An iteration's walks, or at least one of them if the time runs out."""
     walks = []
     for future in [pool.submit(colony.walk, ant, p0, ledger.best_score) for ant in ants]:
-        walks.append(future.result())
+        walks.append(result_of(future))
         if ledger.seconds_left == 0:
             break
     return walks

@@ -15,6 +15,7 @@ from fmssim.model.disturbances import REPORTED, Disturbances, draw_disturbances
 from fmssim.model.plan import Plan
 from fmssim.model.records import Mode, Replication, RunRecord
 from fmssim.model.shop import Shop
+from fmssim.model.waiting import result_of
 from fmssim.simulation.runs import FloorRun, dispatch, follow_plan, follow_priorities
 from fmssim.solving.methods import Method
 from fmssim.solving.replanner import Replanner
@@ -87,7 +88,8 @@ class Trial:
             )
             for share in shares:
                 own_rows = here._rows_of(share)
-                for own, other in zip(own_rows, sent.popleft().result() or away._rows_of(share), strict=True):
+                other_rows = result_of(sent.popleft()) or away._rows_of(share)
+                for own, other in zip(own_rows, other_rows, strict=True):
                     yield [(own if is_own else other).pop(0) for is_own in stays]
 
     def _rows_of(self, numbers: range) -> list[Row]:
