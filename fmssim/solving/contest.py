@@ -239,6 +239,9 @@ def rank(statistic: Statistic, run: RunRecord) -> tuple[Score, bool]:
 
 def _search(task: SearchTask, parameters: ColonyParameters | PaperParameters) -> SearchOutcome:
     # The colonies bring in Numba, which a run of rules should not wait for.
+    from fmssim.search.kernels.jit import require_compiler
+
+    require_compiler()
     if isinstance(parameters, PaperParameters):
         from fmssim.search.paper import run_paper_colony
 

@@ -77,3 +77,13 @@ def wait_for_line(screen, *parts):
         more = os.read(screen, 4096)
         assert more, seen
         seen = seen[-1000:] + more
+
+
+@pytest.mark.parametrize(("method", "status"), [("aco", 2), ("aco-2003", 2), ("spt", 0)])
+def test_only_the_colonies_need_the_compiler(cell, tmp_path, method, status):
+    words = ("run", cell, "--method", method, "--out", tmp_path)
+    with start(*words, environment={"NUMBA_DISABLE_JIT": "1"}, stderr=subprocess.PIPE, text=True) as process:
+        message = process.communicate()[1]
+    assert process.returncode == status
+    assert ("NUMBA_DISABLE_JIT turns the compiler off; unset it" in message) == bool(status)
+    assert "Traceback" not in message

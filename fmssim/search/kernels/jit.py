@@ -17,6 +17,7 @@ import numpy as np
 from numba.core import caching, event, serialize
 from numpy.typing import NDArray
 
+from fmssim.model.errors import InputError
 from fmssim.search.kernels.callees import register_callee
 from fmssim.version import __version__
 
@@ -63,6 +64,15 @@ class _CacheFile(caching.IndexDataCacheFile):  # type: ignore[misc]
             for file in Path(self._cache_path).glob("*.nb[ic]"):
                 if _SOURCE_DIGEST not in file.name:
                     file.unlink(missing_ok=True)
+
+
+def require_compiler() -> None:
+    """Kernels use records, pointers and vector instructions that plain Python does not have."""
+    if numba.config.DISABLE_JIT:
+        raise InputError(
+            "the colonies run only as compiled code, and NUMBA_DISABLE_JIT turns the compiler off; "
+            "unset it, or choose a dispatching rule as the method"
+        )
 
 
 def kernel(function: Function) -> Function:
