@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fmssim.analysis.closures import closures
 from fmssim.analysis.spans import Ints
 from fmssim.analysis.states import CLOSED_STATES, WORKING_STATES, Timeline
+from fmssim.model.hours import WorkClock
 from fmssim.model.shop import Shop
 
 GroupKind = Literal["machine", "vehicles", "crew"]
@@ -108,9 +108,11 @@ def load(shop: Shop, group: Group, timelines: Sequence[Timeline], edges: Ints) -
     starts, ends = edges[:-1], edges[1:]
     work, capacity = np.zeros((2, len(starts)), dtype=np.int64)
     for member in group.members:
-        capacity += ends - starts
         if worker := workers[member]:
-            capacity -= closures(shop, worker, int(edges[-1])).closed.within(starts, ends)
+            clock = WorkClock(worker.calendar, worker.downtime)
+            capacity += np.diff([clock.worked(edge) for edge in edges.tolist()])
+        else:
+            capacity += ends - starts
         for state, spans in timelines[member].items():
             if state in WORKING_STATES:
                 work += spans.within(starts, ends)

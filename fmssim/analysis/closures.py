@@ -2,10 +2,9 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from fmssim.analysis.spans import Spans, ints
-from fmssim.model.shop import Machine, Person, Shop
+from fmssim.analysis.phases import is_listed, windows
+from fmssim.analysis.spans import Spans
+from fmssim.model.shop import Calendar, Machine, Person, Shop
 
 
 class Closures(NamedTuple):
@@ -17,14 +16,14 @@ class Closures(NamedTuple):
         return self.off_shift | self.down
 
 
-def closures(shop: Shop, worker: Machine | Person, until: int) -> Closures:
-    """From time 0."""
+def closures(shop: Shop, worker: Machine | Person, until: int, closed: frozenset[Calendar]) -> Closures:
+    """From time 0. A calendar that is too long to list is open throughout, unless it is among `closed`."""
     whole = Spans([0], [until])
     stops, holidays = Spans.of(worker.downtime), Spans.of(shop.holidays)
     # The shop lists the holidays among the stops of all that keep them.
     off_shift = Spans() if holidays - stops else holidays
-    if calendar := worker.calendar:
-        origins = np.arange(0, until, calendar.period)[:, None]
-        windows = ints(calendar.open).reshape(-1, 2)
-        off_shift |= ~Spans((origins + windows[:, 0]).ravel(), (origins + windows[:, 1]).ravel())
+    if worker.calendar in closed:
+        off_shift = whole
+    elif worker.calendar and is_listed(worker.calendar, until):
+        off_shift |= ~windows(worker.calendar, until)
     return Closures(off_shift & whole, (stops - off_shift) & whole)

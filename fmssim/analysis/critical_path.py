@@ -99,8 +99,9 @@ def _closed_ticks(history: History, states: States, waits: list[Link]) -> int:
     for resource, own in grouped(ints(range(len(rows))), history.resource[rows]):
         if resource < len(shop.machines):
             for person, shared in grouped(own, history.person[rows[own]]):
-                closed = states.closed(shop.machines[resource])
-                if person != NONE:
-                    closed |= states.closed(shop.people[person])
-                total += int(closed.within(starts[shared], ends[shared]).sum())
+                for phase, in_phase in states.of_machine(resource):
+                    closed = in_phase.closed(shop.machines[resource])
+                    if person != NONE:
+                        closed |= in_phase.closed(shop.people[person])
+                    total += int(phase.within(closed, starts[shared], ends[shared]).sum())
     return total

@@ -75,10 +75,14 @@ class _Delays:
         turn = np.clip(history.machine_free[rows], since, until)
         yield Delay(Cause("queue", machine.name), rows, work.within(since, turn))
         yield Delay(Cause("changeover", machine.name), rows, work.within(turn, until))
-        layers = {Cause("closed", machine.name): self._states.closed(machine)}
-        layers |= {self._unit(key): self._scarcity.pools[key].shortages[index] for key in pools}
-        layers |= {Cause("person", crew): spans for crew, spans in self._states.person_waits[index].items()}
-        yield from _shares(layers, ~work, rows, since, until)
+        total: dict[Cause, Ints] = {}
+        for phase, states in self._states.of_machine(index):
+            layers = {Cause("closed", machine.name): states.closed(machine)}
+            layers |= {self._unit(key): self._scarcity.pools[key].shortages[index] for key in pools}
+            layers |= {Cause("person", crew): spans for crew, spans in states.person_waits(index).items()}
+            for cause, spans in _shares(layers, ~work):
+                total[cause] = total.get(cause, 0) + phase.within(spans, since, until)
+        yield from (Delay(cause, rows, ticks) for cause, ticks in total.items())
 
     def _for_trip(self, vehicle: int, pools: Sequence[PoolKey], rows: Ints) -> Iterator[Delay]:
         """A part waits for a vehicle while all are on a trip, and while its own drives empty to fetch it."""
@@ -89,19 +93,17 @@ class _Delays:
         sent = np.clip(np.where(is_fetched, history.start[before], until), since, until)
         units = {self._unit(key): self._scarcity.pools[key].full for key in pools}
         driving = history.spans(history.lanes[vehicle])
-        yield from _shares(units | {Cause("vehicle"): self._fleet_busy}, ~Spans(), rows, since, sent)
-        yield from _shares(units | {Cause("vehicle"): driving}, ~Spans(), rows, sent, until)
+        for busy, starts, ends in ((self._fleet_busy, since, sent), (driving, sent, until)):
+            for cause, spans in _shares(units | {Cause("vehicle"): busy}, ~Spans()):
+                yield Delay(cause, rows, spans.within(starts, ends))
 
     @cached_property
     def _fleet_busy(self) -> Spans:
-        return ~union(timeline["idle"] for timeline in self._states.vehicles)
+        return ~union(timeline["idle"] for timeline in self._states.listed.vehicles)
 
     def _unit(self, key: PoolKey) -> Cause:
         return Cause("unit", self._history.shop.pools[key].name)
 
 
-def _shares(
-    layers: dict[Cause, Spans], whole: Spans, rows: Ints, since: Ints, until: Ints
-) -> Iterator[Delay]:
-    for cause, spans in zip((*layers, Cause("turn")), first_come(layers.values(), whole), strict=True):
-        yield Delay(cause, rows, spans.within(since, until))
+def _shares(layers: dict[Cause, Spans], whole: Spans) -> Iterator[tuple[Cause, Spans]]:
+    return zip((*layers, Cause("turn")), first_come(layers.values(), whole), strict=True)

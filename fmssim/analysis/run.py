@@ -41,14 +41,19 @@ class Analysis:
     def names(self) -> list[str]:
         return [*self.history.resource_names, *(person.name for person in self.shop.people)]
 
-    @cached_property
+    @property
     def timelines(self) -> list[Timeline]:
-        return [*self._states.machines, *self._states.vehicles, *self._states.people]
+        """For charts. Unless `shows_all_shifts`, they lack the calendars that have too many windows."""
+        return self._states.timelines
 
-    @cached_property
+    @property
+    def shows_all_shifts(self) -> bool:
+        return not self._states.unlisted
+
+    @property
     def ticks(self) -> list[dict[str, int]]:
         """By state. Each resource's add up to the makespan."""
-        return [{state: spans.ticks for state, spans in timeline.items()} for timeline in self.timelines]
+        return self._states.ticks
 
     @cached_property
     def figures(self) -> Figures:

@@ -11,6 +11,7 @@ from fmssim.formats.validation.names import tool_mentions
 from fmssim.formats.validation.staffing import Staffing
 from fmssim.formats.validation.walks import centres
 from fmssim.model.hours import holidays
+from fmssim.model.limits import MAX_PAUSES
 from fmssim.model.routings import choices
 from fmssim.model.scenario import Crews, MachineSpec, Scenario, crew_names
 from fmssim.model.ticks import to_time
@@ -20,6 +21,7 @@ from fmssim.model.ticks import to_time
 class _Load:
     time: float = 0
     pieces_of_work: int = 0
+    latest_release: float = 0
 
 
 Loads = dict[tuple[str, tuple[str, ...]], _Load]  # by work centre, and the crews that may do the work there
@@ -90,29 +92,36 @@ def time_faults(scenario: Scenario) -> Iterator[Finding]:
     horizon += max([0, *(end for _, end in stops), *(to_time(end) for _, end in holidays(scenario))])
     staffing = Staffing(scenario)
     work: dict[str, float] = defaultdict(float)
+    closed: dict[str, float] = defaultdict(float)  # while that work pauses
+    releases: dict[str, float] = defaultdict(float)
     pauses: dict[str, float] = defaultdict(float)
     for (name, crews), load in loads.items():
-        span, most_pauses = load.time, 0.0
+        span, most_pauses, most_closed = load.time, 0.0, 0.0
         for crew in crews or (None,):
             if (hours := staffing.hours(scenario.machines[name], crew)) and hours.open:
                 periods = load.time / to_time(hours.open)
                 span = max(span, (periods + load.pieces_of_work) * to_time(hours.period))
                 most_pauses = max(most_pauses, max(periods, 1) * hours.windows)
+                most_closed = max(most_closed, periods * to_time(hours.period - hours.open))
         horizon += span
         work[name] += load.time
+        closed[name] += most_closed
+        releases[name] = max(releases[name], load.latest_release)
         pauses[name] += most_pauses
     for name, machine in scenario.machines.items():
-        if pauses[name] > limits.MAX_PAUSES:
+        if pauses[name] > MAX_PAUSES:
             mend = "lengthen the calendar's windows" + ", and give its crews the same period" * bool(
                 scenario.crews
             )
-            message = f"{past_limit('pauses of its work', limits.MAX_PAUSES)}; {mend}"
+            message = f"{past_limit('pauses of its work', MAX_PAUSES)}; {mend}"
             yield Finding(("machines", name, "calendar"), message)
         if machine.failures:
             failures = work[name] / machine.failures.mtbf
             horizon += failures * machine.failures.mttr
-            if failures > limits.MAX_PAUSES:
-                message = past_limit("failures in a run", limits.MAX_PAUSES) + "; raise mtbf"
+            # Failures follow the clock, so they also come while the machine is closed or has no work yet.
+            idle = releases[name] + closed[name] / (1 if machine.count == "unlimited" else machine.count)
+            if failures + idle / (machine.failures.mtbf + machine.failures.mttr) > MAX_PAUSES:
+                message = past_limit("failures in a run", MAX_PAUSES) + "; raise mtbf"
                 yield Finding(("machines", name, "failures"), message)
     if horizon > limits.MAX_HORIZON:
         message = past_limit("time units for all work in a row", limits.MAX_HORIZON)
@@ -137,6 +146,7 @@ def _most_work(scenario: Scenario) -> tuple[Loads, float]:
                 load = loads[centre, operators[centre] if operator is None else tuple(crew_names(operator))]
                 load.time += quantity * time + parts * fixed
                 load.pieces_of_work += parts
+                load.latest_release = max(load.latest_release, job.release)
                 setup, change = overheads[centre]
                 if changeover := setup + (own_setup or 0) + change * len(tools):
                     load = loads[centre, setters[centre]]

@@ -7,9 +7,12 @@ from operator import itemgetter
 
 from fmssim.model.errors import StalledError
 from fmssim.model.hours import FOREVER, WorkClock, merge_intervals
+from fmssim.model.limits import MAX_PAUSES
 from fmssim.model.shop import Calendar, Interval, Machine, Person
 
-MAX_STOPS = 1_000_000  # past this many pauses of one step, or failures of one machine, a run is hopeless
+# A scenario is checked for the pauses and failures that it expects, and chance can bring more. A run gives up
+# only well past that limit, so that it does not refuse what the check has passed.
+MAX_STOPS = 2 * MAX_PAUSES
 
 _end = itemgetter(1)
 
