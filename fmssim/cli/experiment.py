@@ -26,8 +26,8 @@ def experiment(
     Runs are stored as they end, so the same command does only those that are missing.
     """
     from fmssim.cli.experiment_progress import study_progress
-    from fmssim.experiment.run import RESULTS_FILE, conduct_study
-    from fmssim.solving.folders import REPORT_FILE
+    from fmssim.experiment.run import conduct_study
+    from fmssim.solving.folders import REPORT_FILE, RESULTS_FILE
 
     with settings_named_as_flags(), study_progress() as watcher:
         results, folder = conduct_study(study, out, seed, workers, scheduler, watcher)

@@ -102,17 +102,21 @@ def report(
     from fmssim.formats.results import read_result
     from fmssim.formats.schedules import write_schedule
     from fmssim.report.page import render_report
+    from fmssim.solving.outputs import checksum, write_outputs
 
+    made_from = checksum(result)  # before it is read, since another run may replace it at any time
     record = read_result(result)
-    folder = out or result.parent
-    prepare_folder(folder, [result], [REPORT_FILE, WORKBOOK_FILE])
-    write_atomically(folder / REPORT_FILE, render_report(record))
-    say(f"Report: {folder / REPORT_FILE}")
+    writers = {REPORT_FILE: lambda file: write_atomically(file, render_report(record))}
     if workbook:
-        write_schedule(
-            record.scenario, record.runs[0].activities, folder / WORKBOOK_FILE, record.replanned_at
-        )
-        say(f"Workbook: {folder / WORKBOOK_FILE}")
+        rows = record.runs[0].activities
+        writers[WORKBOOK_FILE] = lambda file: write_schedule(record.scenario, rows, file, record.replanned_at)
+    fails_audit = any(run.violations for run in record.runs)
+    saved = write_outputs(
+        out or result.parent, writers, inputs=[result], made_from=made_from, fails_audit=fails_audit
+    )
+    for name in saved.written:
+        say(f"{'Report' if name == REPORT_FILE else 'Workbook'}: {saved.folder / name}")
+    saved.warn_and_raise()
 
 
 @with_flags(READING)

@@ -1,6 +1,6 @@
 """The commands that run the floor: `run`, `compare`, `simulate` and `replan`."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -31,7 +31,6 @@ from fmssim.solving.folders import (
     REPORT_FILE,
     RESULT_FILE,
     WORKBOOK_FILE,
-    UnwrittenError,
     check_closed,
     default_folder,
     is_among,
@@ -40,6 +39,7 @@ from fmssim.solving.folders import (
 )
 
 if TYPE_CHECKING:
+    from fmssim.solving.outputs import Saved
     from fmssim.solving.replanning.request import ReplanRequest
     from fmssim.solving.requests import MethodRequest, PlanRequest
 
@@ -159,30 +159,30 @@ def _carry_out(request: "MethodRequest | PlanRequest | ReplanRequest", folder: P
 
     prepare_folder(folder, request.inputs)
     check_closed(folder)
-    unwritten: dict[str, str] = {}
     with progress_bar() as watcher:
         result = request.run(watcher)
         watcher.stage("Writing the report")
         with first_interrupt_held() as pressed:
-            try:
-                result.save(folder)
-            except UnwrittenError as error:
-                unwritten = {Path(fault.place).name: str(fault) for fault in error.faults}
+            saved = result._write(folder)
     show_ranking(result.assessment)
-    if REPORT_FILE not in unwritten:
-        say(f"\nReport: {folder / REPORT_FILE}")
-    if not unwritten and not (folder / WORKBOOK_FILE).exists():
+    if REPORT_FILE in saved.written:
+        say(f"\nReport: {saved.folder / REPORT_FILE}")
+    if not saved.unwritten and WORKBOOK_FILE not in saved.written:
         say(f"A schedule this long is slow to write as {WORKBOOK_FILE}; `fmssim report --workbook` does it.")
+    for remark in saved.remarks:
+        tell(f"warning: {remark}")
     violations = [f"{run.method}: {one}" for run in result.record.runs for one in run.violations]
-    if violations or unwritten:
-        lines = [*violations, *unwritten.values(), *([_way_to_mend(folder, unwritten)] if unwritten else ())]
+    if violations or saved.unwritten:
+        lines = [*violations, *map(str, saved.faults), *([_way_to_mend(saved)] if saved.unwritten else ())]
         fail("\n".join(lines), BROKEN_SCHEDULE if violations else BAD_INPUT)
     if result.record.interrupted or pressed.is_set():
         tell("Interrupted. The best so far is saved.")
         raise typer.Exit(INTERRUPTED)
 
 
-def _way_to_mend(folder: Path, unwritten: Collection[str]) -> str:
-    if {REPORT_FILE, WORKBOOK_FILE}.issuperset(unwritten):
-        return f'  The rest is saved. Then run: fmssim report "{folder / RESULT_FILE}" --workbook'
-    return "  The rest is saved, and what is left under that name is not from this run."
+def _way_to_mend(saved: "Saved") -> str:
+    if not saved.written:
+        return "  Nothing of this run is saved. Mend that or choose another --out, and run it again."
+    if {REPORT_FILE, WORKBOOK_FILE}.issuperset(saved.unwritten):
+        return f'  The rest is saved. Then run: fmssim report "{saved.folder / RESULT_FILE}" --workbook'
+    return f"  Of this run, only these are saved: {', '.join(saved.written)}."

@@ -18,14 +18,21 @@ from fmssim.experiment.task import Task
 from fmssim.formats.faults import warn
 from fmssim.formats.files import FilePath, write_atomically
 from fmssim.report.experiment.page import render_study_report
-from fmssim.solving.folders import REPORT_FILE, check_closed, default_folder, prepare_folder, write_each
+from fmssim.solving.folders import (
+    REPORT_FILE,
+    RESULTS_FILE,
+    STUDY_FILES,
+    check_closed,
+    default_folder,
+    prepare_folder,
+)
+from fmssim.solving.outputs import write_outputs
 from fmssim.solving.settings import Settings, checked, usable_cores
 from fmssim.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd
 
-RESULTS_FILE = "results.csv"
 RUNS_FOLDER = "runs"
 
 
@@ -67,8 +74,8 @@ def conduct_study(
     folder = out or default_folder(design.study.name)
     pool = LocalPool(workers or usable_cores()) if scheduler is None else DaskPool(scheduler)
     with closing(pool):
-        prepare_folder(folder, design.inputs, (RESULTS_FILE, REPORT_FILE))
-        check_closed(folder, (RESULTS_FILE, REPORT_FILE))
+        prepare_folder(folder, design.inputs, STUDY_FILES)
+        check_closed(folder, STUDY_FILES)
         prepare_folder(folder / RUNS_FOLDER, names=())
         store = RunStore(folder / RUNS_FOLDER)
         size, missing = _survey(design, store)
@@ -81,7 +88,7 @@ def conduct_study(
         RESULTS_FILE: lambda file: write_atomically(file, results.to_csv()),
         REPORT_FILE: lambda file: write_atomically(file, render_study_report(results.report_data(command))),
     }
-    write_each(folder, writers)
+    write_outputs(folder, writers, replaces=STUDY_FILES).warn_and_raise()
     return results, folder
 
 

@@ -86,10 +86,10 @@ def check_replaceable(path: FilePath) -> None:
     """Renaming a file to itself changes nothing, and fails on Windows while a program has it open."""
     if (target := Path(os.path.realpath(path))).is_file():
         with contextlib.suppress(OSError):  # any other trouble shows when it is written
-            _replace(target, target, str(path))
+            move_into_place(target, target, str(path))
 
 
-def _replace(new: Path, old: Path, source: str) -> None:
+def move_into_place(new: Path, old: Path, source: str) -> None:
     try:
         new.replace(old)
     except PermissionError:
@@ -110,7 +110,7 @@ def write_atomically(path: FilePath, content: str | bytes) -> None:
             os.fsync(file.fileno())
         if target.is_file():
             draft.chmod(target.stat().st_mode)
-        _replace(draft, target, str(path))
+        move_into_place(draft, target, str(path))
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror or error}", str(path)) from None
     finally:

@@ -2,17 +2,19 @@
 
 import re
 import tempfile
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
 
-from fmssim.model.errors import Fault, InputError
+from fmssim.model.errors import InputError
 
 REPORT_FILE = "report.html"
 RESULT_FILE = "result.json"
 SCHEDULE_FILE = "schedule.csv"
 WORKBOOK_FILE = "schedule.xlsx"
-OUTPUT_FILES = (REPORT_FILE, RESULT_FILE, SCHEDULE_FILE, WORKBOOK_FILE)
+OUTPUT_FILES = (REPORT_FILE, RESULT_FILE, SCHEDULE_FILE, WORKBOOK_FILE)  # all that a run may write
+RESULTS_FILE = "results.csv"
+STUDY_FILES = (RESULTS_FILE, REPORT_FILE)
 
 _LONGEST_NAME = 60  # characters of up to 4 bytes, where file systems allow 255 bytes
 _UNSAFE = re.compile(r"[^\w .,+()-]+")
@@ -52,27 +54,9 @@ def prepare_folder(folder: Path, inputs: Iterable[Path] = (), names: Iterable[st
             raise InputError("a folder is in the way of this output; move it", str(file))
 
 
-class UnwrittenError(InputError):
-    """Some outputs could not be written, and all the others were. Each fault's place is a file."""
-
-
 def check_closed(folder: Path, names: Iterable[str] = OUTPUT_FILES) -> None:
     """Before long work, be sure that no other program keeps its outputs from being replaced."""
     from fmssim.formats.files import check_replaceable
 
     for name in names:
         check_replaceable(folder / name)
-
-
-def write_each(folder: Path, writers: Mapping[str, Callable[[Path], None]]) -> None:
-    """One file that cannot be written does not cost the others."""
-    faults: list[Fault] = []
-    for name, write in writers.items():
-        try:
-            write(folder / name)
-        except InputError as error:
-            faults += (Fault(str(folder / name), fault.message) for fault in error.faults)
-        except OSError as error:
-            faults.append(Fault(str(folder / name), f"{error.strerror}; close it if a program has it open"))
-    if faults:
-        raise UnwrittenError(faults)

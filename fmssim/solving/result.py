@@ -1,6 +1,6 @@
 """What solving gives back. pandas, Plotly and the report are imported only by the methods that use them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,15 +16,15 @@ from fmssim.model.records import ResultRecord, RunRecord
 from fmssim.model.scenario import SECONDS
 from fmssim.model.shop import Shop
 from fmssim.solving.folders import (
+    OUTPUT_FILES,
     REPORT_FILE,
     RESULT_FILE,
     SCHEDULE_FILE,
     WORKBOOK_FILE,
     default_folder,
-    prepare_folder,
     replanning_folder,
-    write_each,
 )
+from fmssim.solving.outputs import Saved, Writers, write_outputs
 from fmssim.solving.summary import risk_figures, run_figures
 
 if TYPE_CHECKING:
@@ -166,27 +166,39 @@ class Result:
 
         The default folder is `reports/<name>`, or a new one in it for a replanned result. The schedule's
         workbook is slow to write, so by default it is left out above 5,000 activities. If a file cannot be
-        written, the others still are, and then `InputError` names it.
+        written, `InputError` names it. The others still are, unless an earlier `result.json` has to stay.
+
+        A result that fails its audit replaces no earlier output. It then goes into `failed-audit` inside the
+        folder, with a warning, and that folder is returned.
         """
+        saved = self._write(folder, workbook)
+        saved.warn_and_raise()
+        return saved.folder
+
+    def _write(self, folder: FilePath | None, workbook: bool | None = None) -> Saved:
+        """`save` for the command line, which words the outcome itself."""
         from fmssim.report.page import render_report
 
         scenario, activities = self.record.scenario, self.best.activities
         usual = replanning_folder if self.record.replanning else default_folder
-        target = usual(scenario.name) if folder is None else Path(folder)
-        prepare_folder(target, self._inputs)
         schedule = partial(write_schedule, scenario, activities, replanned_at=self.record.replanned_at)
         wants_workbook = len(activities) <= WORKBOOK_ACTIVITIES if workbook is None else workbook
-        writers: dict[str, Callable[[Path], None]] = {
-            # The result goes first: all else can be made from it again.
+        writers: Writers = {
             RESULT_FILE: lambda file: write_result(self.record, file, self._figures_with_risks()),
             SCHEDULE_FILE: schedule,
-            # An earlier run's workbook would pass for this one's.
-            WORKBOOK_FILE: schedule if wants_workbook else lambda file: file.unlink(missing_ok=True),
+            **({WORKBOOK_FILE: schedule} if wants_workbook else {}),
             REPORT_FILE: lambda file: write_atomically(file, render_report(self.assessment)),
         }
-        write_each(target, writers)
-        self.saved_as = target / RESULT_FILE
-        return target
+        saved = write_outputs(
+            usual(scenario.name) if folder is None else Path(folder),
+            writers,
+            inputs=self._inputs,
+            replaces=OUTPUT_FILES,
+            fails_audit=any(run.violations for run in self.record.runs),
+        )
+        if RESULT_FILE in saved.written:
+            self.saved_as = saved.folder / RESULT_FILE
+        return saved
 
     @cached_property
     def _figures(self) -> list[dict[str, Any]]:
