@@ -73,6 +73,13 @@ def listed(names: Iterable[str], most: int = 15) -> str:
     return ", ".join(first[:most]) + (", ..." if len(first) > most else "")
 
 
+def some_of(places: Iterable[str], most: int = 10) -> str:
+    """The first of some places in a file, which have commas of their own, and how many more there are."""
+    distinct = list(dict.fromkeys(places))
+    more = len(distinct) - most
+    return "; ".join(distinct[:most]) + (f"; and {more:,} more" if more > 0 else "")
+
+
 def near_miss(word: str, names: Iterable[str]) -> str | None:
     folded = {name.casefold(): name for name in islice(names, _MAX_CANDIDATES)}
     word, candidates = word[:_MAX_SHOWN].casefold(), sorted(folded)

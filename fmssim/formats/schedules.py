@@ -1,7 +1,9 @@
 """Schedules as CSV and as workbooks, and back again after a spreadsheet has edited and saved them."""
 
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from functools import cache
 from pathlib import Path
@@ -21,6 +23,7 @@ from fmssim.formats.files import FilePath, decode, read_bytes, write_atomically
 from fmssim.formats.limits import MAX_HORIZON
 from fmssim.formats.parsing.csv_text import parse_delimited
 from fmssim.formats.parsing.grid import Sheet, is_workbook
+from fmssim.formats.schedule_edits import ScheduleRow, WorkList, edited_activities
 from fmssim.formats.tables.headers import Columns, Table, find_table, header_index
 from fmssim.formats.validation.references import missing_columns, names_in
 from fmssim.formats.validation.validate import reading_setting
@@ -34,14 +37,16 @@ from fmssim.formats.writing.activity_rows import (
     row_activity,
 )
 from fmssim.formats.writing.csv_text import csv_file
-from fmssim.formats.writing.xlsx import write_sheets
+from fmssim.formats.writing.xlsx import sheet_titles, write_sheets
 from fmssim.model.collector import collector_paused
 from fmssim.model.errors import InputError
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario import SECONDS, Scenario
+from fmssim.model.ticks import to_ticks
 from fmssim.model.trace import Activity, Trace
 
 __all__ = [
     "IDLE_KINDS",
+    "MAIN_SHEET",
     "REPLANNED_AT",
     "NameFinder",
     "Schedule",
@@ -49,12 +54,17 @@ __all__ = [
     "kind_in",
     "read_schedule",
     "schedule_csv",
+    "work_list_sheets",
     "write_schedule",
 ]
 
 REPLANNED_AT = "replanned_at"  # a column that only a replanned schedule has
-_SCHEDULE = Columns(
-    dict.fromkeys([*FIELDS, REPLANNED_AT], ""), ("kind", "resource", "start", "end"), ("start", "end")
+MAIN_SHEET = "schedule"  # of a workbook; the others are work lists
+_TIMES = (*CLOCK_COLUMNS, *CLOCK_COLUMNS.values())
+_HEADINGS = dict.fromkeys([*FIELDS, *_TIMES, REPLANNED_AT], "")
+_SCHEDULE = Columns(_HEADINGS, ("kind", "resource", "start|start_clock", "end|end_clock"), ("start", "end"))
+_WORK_LIST = Columns(
+    _HEADINGS | {"resource": "machine"}, ("kind", "start|start_clock", "end|end_clock"), ("start", "end")
 )
 IDLE_KINDS = ("down", "blocked", "starved", "idle", "off_shift", "failure", "repair", "waiting")
 _WORK_COLUMNS = ("kind", "job", "part", "operation", "name", "tools", "tool", "from", "to")
@@ -78,7 +88,7 @@ def write_schedule(
     elif ending == ".xlsx":
         table = _table(scenario, trace, replanned_at)
         rows = [dict(zip(table[0], cells, strict=True)) for cells in table[1:]]
-        write_sheets([("schedule", table), *_work_lists(scenario, rows).items()], path)
+        write_sheets([(MAIN_SHEET, table), *_work_lists(scenario, rows).items()], path)
     else:
         raise InputError("a schedule is written as .csv or .xlsx; choose one of these endings", str(path))
 
@@ -126,30 +136,86 @@ def read_schedule(
         reading_setting("decimal", decimal), time_unit=scenario.time_unit, start=scenario.start
     )
     with collector_paused():
-        sheet, separator = _schedule_sheet(source, encoding)
+        sheets, separator = _sheets(source, encoding)
+        sheet = max(sheets, key=lambda one: header_index(one, _SCHEDULE)[1])
         # Times have up to four decimals and no thousands marks, so 1,125 is a little more than 1.
         notation.decimal = notation.decimal or (None if separator == "," else "comma")
         faults = FaultList(source)
         table = find_table(sheet, _SCHEDULE, faults)
-        found, at = _RowReader(table, scenario, notation).read() if table else ([], None)
-        if table and notation.settle():
+        if table is None:
+            raise InputError(faults.faults, source)
+        notation.date_order = _date_order(table, notation)
+        reader = _RowReader(scenario, notation, is_replanned=REPLANNED_AT in table.columns)
+        rows, at = reader.rows(table), reader.replanned_at(table)
+        if notation.settle():
             faults.faults.clear()
-            found, at = _RowReader(table, scenario, notation).read()
+            rows, at = reader.rows(table), reader.replanned_at(table)
+        faults.raise_any()
+        if not scenario.start and any(column in table.columns for column in CLOCK_COLUMNS.values()):
+            warn("the clock columns are not used, since the scenario has no start", source)
+        work_lists = {
+            owner: _read_work_list(own, owner, reader, source)
+            for owner, own in work_list_sheets(sheets, sheet, scenario, source)
+        }
+        activities = edited_activities(rows, work_lists, scenario, source)
     faults.raise_any()
-    found.sort(key=lambda entry: entry[0].start)
-    return Schedule(
-        [activity for activity, _ in found], [sheet.place(row) for _, row in found], replanned_at=at
-    )
+    found = sorted(zip(activities, rows, strict=True), key=lambda entry: entry[0].start)
+    return Schedule([activity for activity, _ in found], [row.place() for _, row in found], replanned_at=at)
 
 
-def _schedule_sheet(source: str, encoding: str | None) -> tuple[Sheet, str]:
+def work_list_sheets(
+    sheets: Sequence[Sheet], main: Sheet, scenario: Scenario, source: str
+) -> Iterator[tuple[str, Sheet]]:
+    """Those of a saved workbook, each with its machine, vehicle or person. Any other sheet gets a warning."""
+    names = names_in(scenario)
+    owners = [MAIN_SHEET, *names["resource"], *names["person"]]
+    owner_of = dict(zip(sheet_titles(owners), owners, strict=True)) if main.name == MAIN_SHEET else {}
+    for sheet in (sheet for sheet in sheets if sheet is not main and sheet.rows):
+        if sheet.name in owner_of:
+            yield owner_of[sheet.name], sheet
+        else:
+            warn(f"{sheet.label} is not read", source)
+
+
+def _sheets(source: str, encoding: str | None) -> tuple[list[Sheet], str]:
+    """And the separator of a text file."""
     content = read_bytes(source)
     if is_workbook(content, source):
         from fmssim.formats.parsing.xlsx import read_sheets
 
-        sheets = read_sheets(content, source) or [Sheet(None, [])]
-        return max(sheets, key=lambda sheet: header_index(sheet, _SCHEDULE)[1]), ""
-    return parse_delimited(decode(content, source, encoding), source)
+        return read_sheets(content, source) or [Sheet(None, [])], ""
+    sheet, separator = parse_delimited(decode(content, source, encoding), source)
+    return [sheet], separator
+
+
+def _date_order(table: Table, notation: Notation) -> str | None:
+    """A spreadsheet rewrites the clock columns in its own way, and the numbers beside them tell which."""
+    minute = 60 / SECONDS[notation.time_unit]
+    orders = {order: replace(notation, date_order=order, seen=defaultdict(set)) for order in ("dmy", "mdy")}
+
+    def fits(one: Notation, number: Any, clock: str) -> bool:
+        with suppress(BadValueError):
+            return abs(one.moment(number)[0] - one.moment(clock)[0]) < minute
+        return False
+
+    for column, clock_column in CLOCK_COLUMNS.items():
+        for number, clock in zip(table.cells(column), table.cells(clock_column), strict=True):
+            if isinstance(clock, str) and not clock[:4].isdigit():
+                fitting = [order for order, one in orders.items() if fits(one, number, clock)]
+                if len(fitting) == 1:
+                    return fitting[0]
+    return None
+
+
+def _read_work_list(sheet: Sheet, owner: str, reader: "_RowReader", source: str) -> WorkList:
+    """A work list is only a copy, so its faults do not stop the reading."""
+    faults, rows = FaultList(source), []
+    with suppress(InputError):  # too many of them
+        if table := find_table(sheet, _WORK_LIST, faults):
+            rows = reader.rows(table, {"resource" if owner in reader.resources else "person": owner})
+    if faults.faults:
+        warn(f"{sheet.label} is not used in full: {faults.faults[0]}", source)
+    return WorkList(sheet.label, rows)
 
 
 def _as_excel_keeps(name: str) -> str | float:
@@ -193,69 +259,84 @@ def kind_in(cells: dict[str, Any]) -> str:
 
 
 class _RowReader:
-    def __init__(self, table: Table, scenario: Scenario, notation: Notation) -> None:
-        self.table, self.notation = table, notation
+    def __init__(self, scenario: Scenario, notation: Notation, *, is_replanned: bool) -> None:
+        self.notation = notation
         # A replanned schedule's past may have work that was cancelled since. The audit judges the rest.
-        passing = ("job", "tool", "family") if REPLANNED_AT in table.columns else ()
+        passing = ("job", "tool", "family") if is_replanned else ()
         self.names = {
             kind: NameFinder(kind, names, takes_others=kind in passing)
             for kind, names in names_in(scenario).items()
         }
-        self.strange_kinds: set[str] = set()
-        self.replanned_at: float | None = None
+        self.resources = self.names["resource"].names
+        self._columns = [*list(FIELDS)[1:], *(CLOCK_COLUMNS.values() if scenario.start else ())]
 
-    def read(self) -> tuple[list[tuple[Activity, int]], float | None]:
-        for row, cells in self.table.records() if REPLANNED_AT in self.table.columns else ():
-            self._note_replanning(row, cells.get(REPLANNED_AT))
-        found = [
-            (activity, row) for row, cells in self.table.records() if (activity := self._activity(row, cells))
-        ]
-        if self.strange_kinds:
-            warn(
-                f"rows of these kinds are not used: {listed(sorted(self.strange_kinds))}",
-                self.table.faults.source,
-            )
-        return found, self.replanned_at
+    def rows(self, table: Table, given: Mapping[str, str] | None = None) -> list[ScheduleRow]:
+        """`given` holds the cells that a work list leaves out, since its title says them."""
+        rows, strange_kinds = [], set()
+        for number, cells in table.records():
+            if (kind := kind_in(cells)) in KINDS:
+                rows.append(self._row(table, number, kind, {**given, **cells} if given else cells))
+            elif kind in IDLE_KINDS:
+                continue
+            elif not kind or near_miss(kind, KINDS):
+                table.fault(number, "kind", unknown("kind", kind, KINDS))
+            else:
+                strange_kinds.add(kind)
+        if strange_kinds:
+            warn(f"rows of these kinds are not used: {listed(sorted(strange_kinds))}", table.faults.source)
+        return [row for row in rows if row]
 
-    def _note_replanning(self, row: int, cell: Any) -> None:
-        try:
-            at = self.replanned_at if cell is None else self._value("", "start", cell)
-            if self.replanned_at not in (None, at) or (at or 0) < 0:
-                raise BadValueError(f"{REPLANNED_AT} must be one time in all rows, from 0 on")
-            self.replanned_at = at
-        except BadValueError as error:
-            self.table.fault(row, REPLANNED_AT, str(error))
+    def replanned_at(self, table: Table) -> float | None:
+        found: float | None = None
+        for row, cells in table.records() if REPLANNED_AT in table.columns else ():
+            try:
+                at = self._value("", "start", cells[REPLANNED_AT]) if REPLANNED_AT in cells else found
+                if found not in (None, at) or (at or 0) < 0:
+                    raise BadValueError(f"{REPLANNED_AT} must be one time in all rows, from 0 on")
+                found = at
+            except BadValueError as error:
+                table.fault(row, REPLANNED_AT, str(error))
+        return found
 
-    def _activity(self, row: int, cells: dict[str, Any]) -> Activity | None:
-        if (kind := kind_in(cells)) not in KINDS:
-            self._pass_over(row, kind)
-            return None
+    def _row(self, table: Table, number: int, kind: str, cells: dict[str, Any]) -> ScheduleRow | None:
         values: dict[str, Any] = {"kind": kind}
-        faults_before = len(self.table.faults.faults)
-        for column in list(FIELDS)[1:]:
+        faults_before = len(table.faults.faults)
+        for column in self._columns:
             try:
                 if column in cells:
                     values[column] = self._value(kind, column, cells[column])
-                elif column in _SCHEDULE.required:
+                elif column in ("resource", "start", "end") and not self._has_clock(column, cells):
                     raise BadValueError(f"{column} is missing")
             except BadValueError as error:
-                self.table.fault(row, column, str(error))
-        if len(self.table.faults.faults) > faults_before:
+                table.fault(number, column, str(error))
+        if len(table.faults.faults) > faults_before:
             return None
+        times = {column: to_ticks(values[column]) for column in _TIMES if column in values}
+        for column, clock_column in CLOCK_COLUMNS.items():
+            values.setdefault(column, values.get(clock_column))
         activity = row_activity(values)
         for column in missing_columns(activity):
-            self.table.fault(row, column, f"{column} is missing, which a row of kind {kind} needs")
-        return activity
+            table.fault(number, column, f"{column} is missing, which a row of kind {kind} needs")
+        return ScheduleRow(activity, table, number, times)
 
-    def _pass_over(self, row: int, kind: str) -> None:
-        if kind in IDLE_KINDS:
-            return
-        if not kind or near_miss(kind, KINDS):
-            self.table.fault(row, "kind", unknown("kind", kind, KINDS))
-        else:
-            self.strange_kinds.add(kind)
+    def _has_clock(self, column: str, cells: dict[str, Any]) -> bool:
+        return (clock_column := CLOCK_COLUMNS.get(column)) in cells and clock_column in self._columns
+
+    def _clock_time(self, cell: Any) -> float:
+        with suppress(ValueError):
+            is_as_written = isinstance(cell, str) and len(cell) == len("2027-01-11 06:00:00")
+            cell = datetime.fromisoformat(cell) if is_as_written else cell  # which is much quicker
+        with suppress(BadValueError):
+            time, is_date = self.notation.moment(cell)
+            if is_date:
+                return time
+        raise BadValueError(
+            f"{shown(cell)} is no clear date and time; write it like 2027-01-11 06:00, or empty the cell"
+        )
 
     def _value(self, kind: str, column: str, cell: Any) -> Any:
+        if column in CLOCK_COLUMNS.values():
+            return self._clock_time(cell)
         if column in ("start", "end"):
             time, _ = self.notation.moment(cell)
             if abs(time) > MAX_HORIZON:
