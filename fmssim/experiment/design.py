@@ -10,7 +10,7 @@ from math import prod
 from pathlib import Path
 from typing import Any
 
-from fmssim.experiment import first_release
+from fmssim.experiment import earlier_releases
 from fmssim.experiment.factors import REPLANNING, SETTINGS, Cell, Factor, factor_value
 from fmssim.experiment.study_file import StudyFile, read_study_file
 from fmssim.experiment.task import Task
@@ -42,8 +42,9 @@ class Row:
     def keys(self) -> Iterator[tuple[str, str]]:
         """Each version that may have stored its run, the newest first, with the key that it used."""
         yield __version__, self.key
-        settings = first_release.run_settings(self.method, self.settings, self.varied)
-        yield first_release.VERSION, self._key(first_release.VERSION, self.variant.first_digest, settings)
+        for version, digest in self.variant.earlier_digests:
+            settings = earlier_releases.run_settings(version, self.method, self.settings, self.varied)
+            yield version, self._key(version, digest, settings)
 
     def _key(self, version: str, digest: str, settings: Mapping[str, Any]) -> str:
         content = [version, digest, self.method, self.seed, settings]

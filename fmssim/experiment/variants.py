@@ -9,7 +9,7 @@ from hashlib import sha256
 from itertools import product
 from typing import Any, NamedTuple
 
-from fmssim.experiment import first_release
+from fmssim.experiment import earlier_releases
 from fmssim.experiment.factors import Cell, Factor
 from fmssim.experiment.paths import PathError, Target, find_targets, value_at, with_value
 from fmssim.experiment.study_file import Faults, StudyFile, StudyScenario
@@ -35,7 +35,7 @@ class Variant(NamedTuple):
     cells: tuple[Cell, ...]
     objective: Objective
     digest: str
-    first_digest: str  # as the first release made it
+    earlier_digests: tuple[tuple[str, str], ...]  # each with the release that made it, the newest first
     traits: str  # the kinds of limit that it has, which decide the code that a search needs
 
 
@@ -92,8 +92,8 @@ class Variants:
         )
         data = {key: value for key, value in scenario.to_data().items() if key != "name"}
         digest = sha256(json.dumps(data).encode()).hexdigest()
-        first_digest = first_release.scenario_digest(data)
-        return Variant(levels, cells, scenario.objective, digest, first_digest, _traits(scenario, data))
+        earlier = earlier_releases.scenario_digests(data)
+        return Variant(levels, cells, scenario.objective, digest, earlier, _traits(scenario, data))
 
     def _check_methods(self, scenario: Scenario) -> None:
         if self._methods:

@@ -27,7 +27,7 @@ from fmssim.model.scenario import Scenario
 from fmssim.model.ticks import to_ticks
 from fmssim.model.trace import Trace
 
-FORMAT = 2
+FORMAT = 3
 _REPLICATIONS = ("replications", "priority_replications", "replanned_replications")
 _MAX_FAULTS_SHOWN = 10
 _Time = Annotated[float, Field(ge=0, le=MAX_HORIZON)]
@@ -130,7 +130,7 @@ def _load(source: str) -> dict[str, Any]:
         ) from None
     if isinstance(data, dict) and isinstance(version := data.get("format"), int) and version > FORMAT:
         raise InputError(f"format {version} is newer than this program's {FORMAT}; upgrade fmssim", source)
-    if not isinstance(data, dict) or data.get("format") not in (1, FORMAT) or "runs" not in data:
+    if not isinstance(data, dict) or data.get("format") not in range(1, FORMAT + 1) or "runs" not in data:
         raise InputError("not a result.json as run, compare and simulate write it", source)
     return data
 

@@ -50,6 +50,12 @@ def edited_activities(
     activities = [edits.activity(row, copies.get(row.number, [])) for row in rows]
     if used := edits.used:
         warn(f"these times are taken as edited, and count in place of their copies: {some_of(used)}", source)
+    if contradicted := edits.contradicted:
+        warn(
+            "these clock times are not used, since they differ from the numbers beside them; to use one, "
+            f"empty its number: {some_of(contradicted)}",
+            source,
+        )
     if unused := edits.unused:
         warn(
             "the work lists differ from the sheet schedule, which counts; to use these changes, "
@@ -70,6 +76,7 @@ class _Edits:
     def __init__(self, scenario: Scenario, rows: Sequence[ScheduleRow], source: str) -> None:
         self.used: list[str] = []
         self.unused: list[str] = []
+        self.contradicted: list[str] = []
         self._scenario = scenario
         self._second = TICKS_PER_UNIT / SECONDS[scenario.time_unit]
         both = [
@@ -152,7 +159,7 @@ class _Edits:
             self.used += [place] if time != first else []
             return time
         if len(own) > 1:
-            self._refuse(column, row)
+            self.contradicted.append(self._contradiction(column, row))
         for copy, values in zip(copies, others, strict=True):
             self.unused += [copy.place(cell) for time, cell in values.items() if time not in own]
         return first
@@ -166,15 +173,13 @@ class _Edits:
             values.setdefault(exact, CLOCK_COLUMNS[column])
         return values
 
-    def _refuse(self, column: str, row: ScheduleRow) -> None:
+    def _contradiction(self, column: str, row: ScheduleRow) -> str:
         clock = CLOCK_COLUMNS[column]
         time, other = row.times[column], row.times[clock]
         date = self._date(time) or "beyond all dates"
-        row.table.fault(
-            row.number,
-            clock,
-            f"{column} is {to_time(time)}, which is {date}, but {clock} is {self._date(other)}; "
-            "change both, or empty the one that you did not edit (or delete its whole column)",
+        return (
+            f"{row.place(clock)} ({column} is {to_time(time)}, which is {date}, but {clock} is "
+            f"{self._date(other)})"
         )
 
     @property

@@ -133,7 +133,10 @@ def read_schedule(
     """The activities of a .csv or .xlsx schedule. Whether they obey the rules is for the audit to say."""
     source = str(path)
     notation = Notation(
-        reading_setting("decimal", decimal), time_unit=scenario.time_unit, start=scenario.start
+        reading_setting("decimal", decimal),
+        time_unit=scenario.time_unit,
+        start=scenario.start,
+        zone=scenario.zone,
     )
     with collector_paused():
         sheets, separator = _sheets(source, encoding)

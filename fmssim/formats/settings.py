@@ -11,6 +11,7 @@ from fmssim.model.errors import Fault, InputError
 
 SETTINGS = {
     **{name: (name,) for name in ("format", "name", "time_unit", "start", "objective", "pallets")},
+    "utc_offset": ("utc_offset",),
     **{
         name: ("transport", name)
         for name in ("vehicles", "station", "return_to_station", "load_time", "unload_time")

@@ -55,7 +55,7 @@ def build_shop(scenario: Scenario, left_tools: Iterable[str] = (), left_families
         families=tuple(routings.families),
         fixtures=tuple(routings.fixtures),
         people=tuple(
-            Person(name, crew, *hours_of(spec, scenario))
+            Person(name, crew, *hours_of(spec, name, scenario))
             for crew, spec in scenario.crews.items()
             for name in member_names(crew, spec.count)
         ),
@@ -140,9 +140,9 @@ def _centre(centre: str, spec: MachineSpec, scenario: Scenario, routings: Routin
         if before in families and after in families
     }
     lives = spec.loaded if isinstance(spec.loaded, dict) else {}
-    calendar, downtime = hours_of(spec, scenario)
     failures = spec.failures
     for index, name in zip(routings.machines[centre], member_names(centre, spec.count), strict=True):
+        calendar, downtime = hours_of(spec, name, scenario)
         yield Machine(
             name=name,
             centre=centre,

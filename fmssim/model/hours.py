@@ -40,10 +40,11 @@ def holidays(scenario: Scenario) -> tuple[Interval, ...]:
 
 
 def hours_of(
-    spec: MachineSpec | CrewSpec, scenario: Scenario
+    spec: MachineSpec | CrewSpec, member: str, scenario: Scenario
 ) -> tuple[Calendar | None, tuple[Interval, ...]]:
     """The calendar and the downtime. Holidays count as downtime for all that have a calendar."""
-    stops = [(to_ticks(start), to_ticks(end)) for start, end in spec.downtime]
+    own = spec.members[member].downtime if member in spec.members else []
+    stops = [(to_ticks(start), to_ticks(end)) for start, end in (*spec.downtime, *own)]
     if spec.calendar is None:
         return None, merge_intervals(stops)
     return calendar_of(scenario.calendars[spec.calendar]), merge_intervals([*stops, *holidays(scenario)])

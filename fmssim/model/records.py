@@ -120,6 +120,20 @@ class Booking:
 
 
 @dataclass(frozen=True)
+class RetiredOperation:
+    """An operation that the scenario no longer has to do, with what it needed when it was planned."""
+
+    job: str
+    part: int
+    operation: int
+    family: str
+    time: float
+    setup: float | None = None  # its own
+    wait: float = 0
+    fixture: str | None = None
+
+
+@dataclass(frozen=True)
 class Promise:
     """When the earlier plan had a job done."""
 
@@ -140,6 +154,7 @@ class Replanning:
     promises: dict[str, Promise] = field(default_factory=dict)  # by job of the earlier plan
     moved: tuple[int, ...] = ()  # the bookings that the best run's `moves` counts, as indices
     delays: dict[str, dict[str, float]] = field(default_factory=dict)  # by new job: of others, by how much
+    retired: tuple[RetiredOperation, ...] = ()  # those in the past
 
 
 @dataclass(frozen=True)

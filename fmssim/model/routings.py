@@ -102,11 +102,12 @@ class Routings:
         """For the operations that are not done."""
         stages = []
         for position, operation in enumerate(self._scenario.operations_of(job)[job.done :], job.done + 1):
-            families = families_of(name, job, position, operation)
+            families, left = families_of(name, job, position, operation), job.step(position).left
+            worked = pieces if left is None else left
             options = tuple(
                 option
                 for choice, family in zip(choices(operation), families, strict=True)
-                for option in self._options(choice, number(self.families, family), pieces)
+                for option in self._options(choice, number(self.families, family), worked)
             )
             fixture = operation.fixture or job.fixture
             kind = self.fixtures[fixture] if fixture else NO_FIXTURE

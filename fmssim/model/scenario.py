@@ -1,6 +1,6 @@
 """The scenario as users write it: names, and times in the scenario's own unit."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta, timezone
 from enum import Enum, auto
 from typing import Annotated, Any, Literal
 
@@ -78,12 +78,21 @@ class FailureSpec(_Section):
     mttr: Time = Field(description="Mean time to repair.")
 
 
+class MemberSpec(_Section):
+    downtime: list[tuple[Moment, Deadline]] = Field(
+        default_factory=list, description="Its own planned stops, each as [from, to]."
+    )
+
+
 class _Hours(_Section):
     calendar: str | None = Field(
         default=None, description="The name of a calendar, or shifts such as Mon-Fri 06:00-14:00."
     )
     downtime: list[tuple[Moment, Deadline]] = Field(
         default_factory=list, description="Planned stops, each as [from, to]."
+    )
+    members: dict[str, MemberSpec] = Field(
+        default_factory=dict, description="Further hours of single members, by names such as Lathe 2."
     )
 
 
@@ -165,6 +174,7 @@ class OptionSpec(_Section):
 
 
 class OperationSpec(_Section):
+    number: str | None = Field(default=None, description="The ERP system's name for the step, such as 0030.")
     name: str | None = Field(default=None, description="A label for reports.")
     family: str | None = Field(default=None, description="Set-up family. Default: the job's.")
     times: dict[str, PieceTime] = Field(
@@ -194,6 +204,15 @@ class ProductSpec(_Section):
     )
 
 
+class StepSpec(_Section):
+    left: Capacity | None = Field(
+        default=None, description="The pieces that it still has to work on, in a job of one batch."
+    )
+
+
+_NO_FACTS = StepSpec()
+
+
 class JobSpec(_Section):
     quantity: Count = Field(default=1, description="Number of pieces.")
     batch: Count | Literal["all"] = Field(
@@ -209,6 +228,9 @@ class JobSpec(_Section):
         default=None, description="In place of operations: the product that it makes."
     )
     done: Capacity = Field(default=0, description="So many of its first operations are finished already.")
+    steps: dict[int, StepSpec] = Field(
+        default_factory=dict, description="Facts about single operations, by their place from 1."
+    )
     operations: Annotated[list[OperationSpec], Field(min_length=1)] = Field(
         default_factory=list, description="The operations, in order."
     )
@@ -217,6 +239,14 @@ class JobSpec(_Section):
     def batch_size(self) -> int:
         """The pieces in a full batch."""
         return self.quantity if self.batch == "all" else min(self.batch, self.quantity)
+
+    def step(self, place: int) -> StepSpec:
+        """The facts about an operation, by its place from 1."""
+        return self.steps.get(place, _NO_FACTS)
+
+    def batch_pieces(self, part: int) -> int:
+        """The pieces in a batch, by its number from 1. The last may be smaller."""
+        return min(self.batch_size, self.quantity - (part - 1) * self.batch_size)
 
     @property
     def part_count(self) -> int:
@@ -227,10 +257,13 @@ class JobSpec(_Section):
 class Scenario(_Section):
     """A shop and the jobs that it must make."""
 
-    format: Literal[1, 2] = Field(default=2, description="The version of this file format.")
+    format: Literal[1, 2, 3] = Field(default=3, description="The version of this file format.")
     name: str = Field(default="scenario", description="Title of reports. Default: the file's name.")
     time_unit: TimeUnit = Field(default="min", description="The unit of every plain time.")
     start: datetime | None = Field(default=None, description="The date and time of day at time 0.")
+    utc_offset: Annotated[Number, Field(ge=-23, le=23)] | None = Field(
+        default=None, description="The hours by which start is ahead of UTC. Default: as written in start."
+    )
     objective: Objective = Field(
         default="makespan", description="What schedules are ranked by: a term, or terms with their weights."
     )
@@ -264,6 +297,10 @@ class Scenario(_Section):
     def remarks(self) -> Remarks:
         """The warnings about its file, and how its tables were read. They travel with it into a result."""
         return self._remarks
+
+    @property
+    def zone(self) -> timezone | None:
+        return None if self.utc_offset is None else timezone(timedelta(hours=self.utc_offset))
 
     def with_remarks(self, remarks: Remarks) -> "Scenario":
         remarked = self.model_copy()

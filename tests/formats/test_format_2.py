@@ -56,7 +56,7 @@ def test_a_result_has_every_term_and_the_people(result, tmp_path):
     (run,) = stored["runs"]
     # A is set up for 5 and cut for 3 * 2 + 1. Then B takes 3, and rests for 7.
     terms = {"makespan": 22, "job_tardiness": 12, "jobs_late": 1, "changeover": 5, "objective": 13}
-    assert (stored["format"], {term: run[term] for term in terms}) == (2, terms)
+    assert (stored["format"], {term: run[term] for term in terms}) == (3, terms)
     assert [row.get("person") for row in run["activities"]] == ["setters 1", "Ann", None]
     assert [row.get("operation") for row in run["activities"]] == [None, 2, 1]
 

@@ -70,7 +70,7 @@ def test_a_replication_may_give_its_makespan_alone(tmp_path):
 DAMAGED = {
     "a damaged one": minimal()[:-20],
     "not a result.json as": json.dumps(SCENARIO),
-    "format 3 is newer": minimal(format=3),
+    "format 4 is newer": minimal(format=4),
     "runs: list should have at least 1": minimal(runs=[]),
     "lower_bound": minimal(lower_bound=float("nan")),
     "scenario: machines: .*missing": minimal(scenario={"jobs": SCENARIO["jobs"]}),

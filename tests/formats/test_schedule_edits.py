@@ -72,10 +72,10 @@ def edited_book(folder, change=None, **cells_by_sheet):
 
 
 @pytest.mark.parametrize("cells", [CLOCKS, NUMBERS])
-def test_a_number_and_a_clock_that_differ_are_refused(folder, cells):
-    with pytest.raises(fmssim.InputError, match="change both, or empty the one that you did not") as refusal:
-        read(edited_csv(folder, cells))
-    assert [fault.place for fault in refusal.value.faults] == [f"line 2, column {one}" for one in CLOCKS]
+def test_a_clock_that_differs_from_its_number_is_named_as_unused(folder, cells):
+    times, said = read(edited_csv(folder, cells))
+    assert times == (MOVED if cells is NUMBERS else SAVED)
+    assert "are not used" in said and all(f"line 2, column {one}" in said for one in CLOCKS)
 
 
 @pytest.mark.parametrize(
@@ -98,10 +98,10 @@ def test_dates_as_a_spreadsheet_saves_them_are_no_edits(folder, dates):
 
 
 def test_a_minute_is_an_edit_and_so_are_seconds_where_the_file_keeps_them(folder):
-    with pytest.raises(fmssim.InputError, match="06:10:45, but end_clock is 2027-01-11 06:10:00"):
-        read(edited_csv(folder, {"end_clock": "2027-01-11 06:10"}))
-    with pytest.raises(fmssim.InputError, match="but start_clock is 2027-01-11 05:59:00"):
-        read(edited_csv(folder, {"start_clock": "2027-01-11 05:59"}, dates="%Y-%m-%d %H:%M"))
+    said = read(edited_csv(folder, {"end_clock": "2027-01-11 06:10"}))[1]
+    assert "06:10:45, but end_clock is 2027-01-11 06:10:00" in said
+    said = read(edited_csv(folder, {"start_clock": "2027-01-11 05:59"}, dates="%Y-%m-%d %H:%M"))[1]
+    assert "but start_clock is 2027-01-11 05:59:00" in said
 
 
 def test_a_time_of_day_alone_is_refused(folder):
@@ -124,9 +124,9 @@ def test_a_workbook_shows_which_cell_was_edited(folder, sheet, cells):
     assert said == "" if (sheet, cells) == ("schedule", NUMBERS) else f"copies: sheet {sheet}, cell" in said
 
 
-def test_two_edits_of_one_time_are_refused(folder):
-    with pytest.raises(fmssim.InputError, match="sheet schedule, cell M2: start is 60"):
-        read(edited_book(folder, schedule={"start": 60}, Saw={"start": 30}))
+def test_of_two_edits_of_one_time_the_main_sheet_counts(folder):
+    times, said = read(edited_book(folder, schedule={"start": 60}, Saw={"start": 30}))
+    assert times[-1][:2] == ("A", 60) and "sheet schedule, cell M2 (start is 60" in said
 
 
 @pytest.mark.parametrize(
@@ -166,7 +166,7 @@ def test_the_commands_follow_and_audit_the_edit(folder, command_line):
     result = json.loads(Path("out/result.json").read_text())
     assert [row["job"] for row in result["runs"][0]["activities"]] == ["B", "A"]
     assert "sheet Saw, cell A2" in result["warnings"][0]
-    assert command_line("simulate", "shop.json", "--plan", edited_csv(folder, CLOCKS)).status == 2
+    assert command_line("simulate", "shop.json", "--plan", edited_csv(folder, CLOCKS)).err.count("are not used")
 
 
 def test_work_that_pauses_can_be_moved_by_a_whole_period(tmp_path):

@@ -79,7 +79,7 @@ def test_the_schema_accepts_every_spelling(keys):
 
 @pytest.mark.parametrize(
     "keys",
-    [{"palets": 1}, {"pallets": 0}, {"pallets": True}, {"jobs": {}}, {"objective": "profit"}, {"format": 3}],
+    [{"palets": 1}, {"pallets": 0}, {"pallets": True}, {"jobs": {}}, {"objective": "profit"}, {"format": 4}],
 )
 def test_the_schema_refuses_what_the_reader_does(keys):
     assert not SCHEMA.is_valid({**PLAIN, **keys})

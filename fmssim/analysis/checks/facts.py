@@ -55,6 +55,8 @@ class Facts:
         self.scenario = scenario
         self.now = to_ticks(replanning.at) if replanning else 0
         stops = replanning.stops if replanning else ()
+        retired = replanning.retired if replanning else ()
+        self.retired_families = {(one.job, one.part, one.operation): one.family for one in retired}
         self.lots = _lots(scenario)
         self.centres = _groups(scenario.machines)  # by machine
         self.crews = _groups(scenario.crews)  # by person
@@ -119,6 +121,8 @@ class Facts:
 
     def pieces(self, process: Activity) -> int:
         lot = self.lots[process.job or ""]
+        if (step := lot.spec.steps.get(process.operation or 0)) and step.left is not None:
+            return step.left
         return min(lot.batch, lot.spec.quantity - ((process.part or 0) - 1) * lot.batch)
 
     def change_ticks(self, change: Activity) -> int:
@@ -165,10 +169,12 @@ def _hours(
             [*spec.downtime, *more], scenario.calendars[spec.calendar] if spec.calendar else None, days_off
         )
 
-    return {
-        member: hours(group, *((stop.start, stop.end) for stop in stops if stop.name in (member, group)))
-        for member, group in groups.items()
-    }
+    def own_stops(member: str, group: str) -> Iterator[tuple[float, float]]:
+        yield from ((stop.start, stop.end) for stop in stops if stop.name in (member, group))
+        if member in specs[group].members:
+            yield from specs[group].members[member].downtime
+
+    return {member: hours(group, *own_stops(member, group)) for member, group in groups.items()}
 
 
 def _lots(scenario: Scenario) -> dict[str, Lot]:

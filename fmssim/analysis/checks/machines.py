@@ -68,12 +68,21 @@ def _check_setups(facts: Facts, name: str, works: list[Work]) -> Iterator[Violat
     operations = [work for work in works if work.activity.kind == "process"]
     past, future = split_at(facts.now, sorted(setups + operations))
     start: _State | None = ((machine.family or _NO_FAMILY,), 0)
-    if past and past[-1].activity.kind == "setup":
-        start = (past[-1].activity.destination or _NO_FAMILY,), 0
+    if past and past[-1].activity.kind == "process" and not facts.is_dropped(past[-1].activity):
+        start = tuple(family for family, _ in event(past[-1])[0]), 0
     elif past:
-        known = not facts.is_dropped(past[-1].activity)
-        start = (tuple(family for family, _ in event(past[-1])[0]), 0) if known else None
+        family = _family_after(facts, past)
+        start = None if family is None else ((family,), 0)
     yield from follow(future, start, event, partial(_step, machine), finish)
+
+
+def _family_after(facts: Facts, past: list[Work]) -> str | None:
+    """The last work is a set-up, or an operation that the scenario no longer has. None if nothing tells."""
+    last = past[-1].activity
+    if family := facts.retired_families.get((last.job or "", last.part or 0, last.operation or 0)):
+        return family
+    setups = [work.activity for work in past[-2:] if work.activity.kind == "setup"]
+    return setups[-1].destination or _NO_FAMILY if setups else None
 
 
 def _step(machine: MachineSpec, state: _State | None, event: _Event) -> _State | Violation | None:

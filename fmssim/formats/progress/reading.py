@@ -9,12 +9,13 @@ from fmssim.formats.faults import BadValueError, FaultList, listed, shown, warn
 from fmssim.formats.files import FilePath, decode, read_bytes
 from fmssim.formats.parsing.csv_text import parse_delimited
 from fmssim.formats.parsing.grid import Sheet, is_workbook
+from fmssim.formats.progress.planned_rows import PlannedRows
 from fmssim.formats.progress.rows import PROGRESS, Entry, RowReader
+from fmssim.formats.schedules import MAIN_SHEET, work_list_sheets
 from fmssim.formats.tables.headers import find_table, header_index
 from fmssim.formats.validation.references import names_in
 from fmssim.formats.validation.validate import reading_setting
 from fmssim.formats.values import Notation
-from fmssim.formats.writing.xlsx import sheet_titles
 from fmssim.model.records import ResultRecord
 from fmssim.model.scenario import Scenario
 from fmssim.model.trace import Report
@@ -44,11 +45,11 @@ def read_progress(
     else:
         sheet, separator = parse_delimited(decode(content, source, reading.get("encoding")), source)
         sheets, notation.decimal = [sheet], notation.decimal or (None if separator == "," else "comma")
-    reader = RowReader(earlier, scenario, notation)
-    entries = _entries(sheets, reader, earlier, faults)
+    reader, planned = RowReader(earlier, scenario, notation), PlannedRows(earlier, scenario)
+    entries = _entries(sheets, reader, earlier.scenario, planned, faults)
     if notation.settle():
         faults.faults.clear()
-        entries = _entries(sheets, reader, earlier, faults)
+        entries = _entries(sheets, reader, earlier.scenario, planned, faults)
     faults.raise_any()
     reports = []
     for stretches in _by_work(entries):
@@ -57,49 +58,51 @@ def read_progress(
         except BadValueError as error:
             faults.add(stretches[0].place, str(error))
     faults.raise_any()
+    planned.warn_of_the_future(entries, at, source)
     return Progress(reports, any(entry.is_of_work_list for entry in entries))
 
 
-def _entries(sheets: list[Sheet], reader: RowReader, earlier: ResultRecord, faults: FaultList) -> list[Entry]:
+def _entries(
+    sheets: list[Sheet], reader: RowReader, scenario: Scenario, planned: PlannedRows, faults: FaultList
+) -> list[Entry]:
     """A saved workbook has each row twice or more, and the sheet that was typed in counts."""
 
     def read(sheet: Sheet, resource: str | None = None) -> list[Entry]:
         table = find_table(sheet, PROGRESS, faults)
         return reader.entries(table, resource) if table else []
 
-    names = names_in(earlier.scenario)
-    owners = ["schedule", *names["resource"], *names["person"]]
-    owner_of = dict(zip(sheet_titles(owners), owners, strict=True))
-    main = max(sheets, key=lambda sheet: (sheet.name == "schedule", header_index(sheet, PROGRESS)[1]))
+    def is_edited(entries: Sequence[Entry], owner: str) -> bool:
+        return len(entries) != planned.counts[owner] or any(map(planned.is_changed, entries))
+
+    resources = names_in(scenario)["resource"]
+    main = max(sheets, key=lambda sheet: (sheet.name == MAIN_SHEET, header_index(sheet, PROGRESS)[1]))
     entries = read(main)
-    planned = Counter(row.resource for row in earlier.runs[0].activities)
-    for sheet in (sheet for sheet in sheets if sheet is not main and sheet.rows):
-        owner = owner_of.get(sheet.name or "") if main.name == "schedule" else None
-        if owner is None:
-            warn(f"{sheet.label} is not read", faults.source)
+    for owner, sheet in work_list_sheets(sheets, main, scenario, faults.source):
+        own = read(sheet, owner if owner in resources else None)
+        if not is_edited(own, owner):
             continue
-        own = read(sheet, owner if owner in names["resource"] else None)
-        if owner in names["person"]:
-            if typed := next((entry for entry in own if entry.is_edited), None):
-                faults.add(typed.place, "a person's sheet is not read; type this on the machine's sheet")
-        elif _is_edited(own, planned[owner]):
+        if owner in resources:
             listed_too = [entry for entry in entries if entry.activity.resource == owner]
-            if _is_edited(listed_too, planned[owner]) and _times(listed_too) != _times(own):
+            if is_edited(listed_too, owner) and _times(listed_too) != _times(own):
                 faults.add(
                     sheet.label,
                     f"the sheet schedule has other times for {owner}; type them in one of the two",
                 )
             entries = [entry for entry in entries if entry.activity.resource != owner] + own
+        elif typed := next(filter(planned.is_changed, own), None):
+            faults.add(typed.place, "a person's sheet is not read; type this on the machine's sheet")
+        else:
+            warn(
+                f"{sheet.label}: a person's deleted or added rows are not used; change the machine's sheet",
+                faults.source,
+            )
     return entries
-
-
-def _is_edited(entries: Sequence[Entry], planned_rows: int) -> bool:
-    return len(entries) != planned_rows or any(entry.is_edited for entry in entries)
 
 
 def _times(entries: Sequence[Entry]) -> Counter[object]:
     return Counter(
-        (entry.activity.job, entry.activity.operation, entry.start, entry.end) for entry in entries
+        (entry.activity.job, entry.activity.operation, entry.activity.person, entry.start, entry.end)
+        for entry in entries
     )
 
 

@@ -9,6 +9,7 @@ from fmssim.formats.tables.headers import Columns, Table
 from fmssim.formats.validation.references import missing_columns, names_in
 from fmssim.formats.values import Notation, read_name
 from fmssim.formats.writing.activity_rows import KINDS, row_activity
+from fmssim.model.matching import Renumbering, find_operation
 from fmssim.model.records import ResultRecord
 from fmssim.model.scenario import SECONDS, Scenario
 from fmssim.model.ticks import to_ticks
@@ -52,16 +53,21 @@ class Entry(NamedTuple):
 
 
 class RowReader:
-    """Names may be those of the earlier plan or of the new scenario."""
+    """Names may be those of the earlier plan or of the new scenario, whose places all operations get."""
 
     def __init__(self, earlier: ResultRecord, scenario: Scenario, notation: Notation) -> None:
+        notation.zone = scenario.zone or earlier.scenario.zone
         self._notation, self._scenarios = notation, (scenario, earlier.scenario)
+        self._renumbered = Renumbering(earlier.scenario, scenario).place
+        self._operations = {(row.job, row.operation) for row in earlier.runs[0].activities}
         self._minute = to_ticks(60 / SECONDS[scenario.time_unit])
         self._planned: defaultdict[object, list[Activity]] = defaultdict(list)
         old, names = names_in(earlier.scenario), names_in(scenario)
         for kind in ("job", "tool", "family"):
             names[kind] |= old[kind]
         for row in earlier.runs[0].activities:
+            if row.operation is not None:
+                row = row._replace(operation=self._renumbered(row.job or "", row.operation))
             self._planned[_identity(row)].append(row)
             families = (row.origin, row.destination) if row.kind == "setup" else ()
             for kind, found in (("job", [row.job]), ("tool", [row.tool, *row.tools]), ("family", families)):
@@ -83,7 +89,9 @@ class RowReader:
         for row, cells in table.records():
             if (kind := kind_in(cells) if "kind" in table.columns else "process") not in IDLE_KINDS:
                 try:
-                    activity = self._activity(kind, {"machine": resource, **cells})
+                    activity = self._activity(
+                        kind, {"machine": resource, **cells}, is_of_a_plan="kind" in table.columns
+                    )
                     entries.append(self._entry(activity, cells, table, filled, table.place(row)))
                 except BadValueError as error:
                     table.fault(row, None, str(error))
@@ -131,7 +139,7 @@ class RowReader:
             return typed[0], True
         return (kept[0] if kept and len(kept) == len(cells) else None), False
 
-    def _activity(self, kind: str, cells: dict[str, Any]) -> Activity:
+    def _activity(self, kind: str, cells: dict[str, Any], *, is_of_a_plan: bool) -> Activity:
         if kind not in KINDS:
             raise BadValueError(unknown("kind", kind, KINDS))
         is_trip = kind.endswith("trip")
@@ -148,7 +156,7 @@ class RowReader:
         if job := values.get("job"):
             row["part"] = self._part(job, cells.get("part"))
             if kind == "process" and "operation" in cells:
-                row["operation"] = self._operation(job, cells["operation"])
+                row["operation"] = self._operation(job, cells["operation"], is_place=is_of_a_plan)
         activity = row_activity(row)
         if missing := [one for one in missing_columns(activity) if (one, kind) != ("part", "process")]:
             raise BadValueError(f"the {missing[0]} is missing")
@@ -168,18 +176,21 @@ class RowReader:
             )
         return int(number)
 
-    def _operation(self, job: str, cell: Any) -> int:
-        """By its place in the job, or else by its name or the number that the name starts with."""
+    def _operation(self, job: str, cell: Any, *, is_place: bool) -> int:
+        """A saved schedule gives places, as the earlier plan had them.
+
+        Another table may give numbers or names.
+        """
         routings = [one.operations_of(one.jobs[job]) for one in self._scenarios if job in one.jobs]
         text, count = read_name(cell), max(map(len, routings), default=None)
-        if text.isdecimal() and 1 <= int(text) <= (count or int(text)):
-            return int(text)
-        names = [(operation.name or "").casefold() for operation in (routings[0] if routings else ())]
-        for spellings in (names, [name.split(" ")[0].lstrip("0") for name in names]):
-            if spellings.count(spelled := text.casefold().lstrip("0")) == 1:
-                return spellings.index(spelled) + 1
+        place = int(text) if text.isdecimal() and (is_place or not routings) else 0
+        if (job, place) in self._operations or 0 < place <= (count or place):
+            return self._renumbered(job, place)
+        for at, routing in enumerate(routings):
+            if found := find_operation(routing, text):
+                return self._renumbered(job, found) if at else found
         raise BadValueError(
-            f"{job} has no operation {shown(cell)}; give its name, or its place from 1 to {count}"
+            f"{job} has no operation {shown(cell)}; give its number, its name, or its place from 1 to {count}"
         )
 
 

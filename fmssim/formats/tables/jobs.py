@@ -207,6 +207,7 @@ class Jobs:
         route, reader = routed
         if reader.describes_lots or route.has_step_quantities:
             job.setdefault("batch", "all")
+        _count_pieces_left(job, route)
         if route.has_step_quantities:
             self.draft.notes.append(
                 "Where a job's steps have different quantities, each step works on its own."
@@ -221,6 +222,21 @@ class Jobs:
             return None
         route, reader = self._routed[str(path[0])][str(path[1])]
         return reader.place(route, path[3:])
+
+
+def _count_pieces_left(job: dict[str, Any], route: Route) -> None:
+    """Where `left` cannot say how many pieces a step has, its time for each piece is scaled."""
+    for place, left in route.left.items():
+        quantity = route.quantity
+        is_one_batch = quantity == 1 or str(job.get("batch")).lower() == "all"
+        if is_one_batch and left % 1 == 0 and 0 <= left <= quantity:
+            job.setdefault("steps", {}).setdefault(str(place), {})["left"] = int(left)
+        elif left != quantity:
+            operation = route.operations[place - 1]
+            for machine in operation.get("times", ()):
+                operation["times"][machine] *= left / quantity
+            for option in operation.get("options", ()):
+                option["time"] *= left / quantity
 
 
 def owner_column(table: Table) -> Column:

@@ -24,12 +24,13 @@ _NUMBERS = (
     "copies",
     "magazine",
     "buffer",
+    "left",
 )
 PROGRESS = ("status", "finished", "completed", "remaining", "done")
 _ROUTING_KEYS = (
     *("job", "product", "routing", "version", "lot", "assembly"),
     *("operation", "sequence", "operation name", "alternative", "machine", "centre", "other machines"),
-    *(*LENGTHS, "unit", "per", "tools", "family", "operator", "fixture", "form"),
+    *(*LENGTHS, "unit", "per", "tools", "family", "operator", "fixture", "form", "erp number"),
     *(*JOB_KEYS, "parent", *PROGRESS),
 )
 _ROUTING_NEEDS = "job|product|routing machine|centre time|fixed|total"
@@ -45,6 +46,7 @@ _KINDS = {
         "job|product",
         ("job", "product", "routing", "lot", *JOB_KEYS, "family", "fixture", "parent", *PROGRESS),
     ),
+    "step_facts": ("job place", ("job", "place", "left")),
     "machines": ("machine", _MACHINE_KEYS),
     "crews": ("crew", ("crew", "count", "calendar")),
     "fixtures": ("fixture count", ("fixture", "count")),
@@ -89,6 +91,7 @@ class Listing(NamedTuple):
 
 LISTINGS = {
     "machines": Listing(KINDS["machines"], ("machines", "{machine}")),
+    "step_facts": Listing(KINDS["step_facts"], ("jobs", "{job}", "steps", "{place}")),
     "crews": Listing(KINDS["crews"], ("crews", "{crew}")),
     "tools": Listing(KINDS["tools"], ("tools", "{tool}")),
     "tool_changes": Listing(KINDS["tool_changes"], ("machines", "{machine}", "tools", "{tool}")),

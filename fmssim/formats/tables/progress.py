@@ -11,6 +11,7 @@ from fmssim.formats.tables.headers import Column, Table, is_zero
 from fmssim.formats.tables.language.vocabulary import joined, kind_of, phrases
 
 DONE, CANCELLED = "done", "cancelled"
+PIECES_LEFT = "the pieces that are left"
 STATUS_SETTINGS = (DONE, CANCELLED, "open")
 _OF_A_JOB = re.compile("order|job|auftrag", re.IGNORECASE)
 _DATE = re.compile(r"(?!0+\W0)\d+[-./]\w+[-./]\d+")
@@ -49,6 +50,7 @@ def _settle_remaining(table: Table) -> None:
         for other in list(table.columns.get(key, ())):
             table.assign(other, None)
     table.assign(column, "quantity")
+    column.remark = PIECES_LEFT
     are_over = [is_zero(cell) or None for cell in column.cells]
     table.assign(Column(column.at, column.heading, cells=are_over), "finished")
     column.cells = [None if is_over else cell for cell, is_over in zip(column.cells, are_over, strict=True)]

@@ -190,7 +190,8 @@ class _Work:
             batches = job.part_count
             home = ("products", job.product) if job.product else ("jobs", name)
             for at, operation in enumerate(scenario.operations_of(job)[job.done :], start=job.done):
-                if not self._add(name, operation, job.quantity, batches) and not operation.wait:
+                pieces = job.quantity if (left := job.step(at + 1).left) is None else left
+                if not self._add(name, operation, pieces, batches) and not operation.wait:
                     self.without_time.append((*home, "operations", at))
 
     def _add(self, job: str, operation: OperationSpec, pieces: int, batches: int) -> bool:

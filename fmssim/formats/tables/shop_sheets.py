@@ -15,6 +15,7 @@ from fmssim.formats.values import Measured, read_name
 from fmssim.model.scenario import SECONDS
 
 Record = tuple[Table, int, dict[str, Any]]
+_WITH_MEMBERS = ("machines", "crews")
 
 
 class ShopSheets:
@@ -31,6 +32,7 @@ class ShopSheets:
     def read_the_rest(self) -> None:
         """What refers to machines, which a routing may be the first to name."""
         self._read_listing("tool_changes")
+        self._read_listing("step_facts")
         self._read_loaded()
         self._read_setups()
         self._read_downtime()
@@ -76,6 +78,9 @@ class ShopSheets:
         seen: dict[tuple[str, ...], int] = {}
         for table, row, cells in self._rows(name, *naming):
             if name == "tool_changes" and not self._machines(table, row, cells["machine"]):
+                continue
+            if name == "step_facts" and cells["job"] not in (jobs := self.draft.data.get("jobs", {})):
+                table.fault(row, "job", unknown("job", cells["job"], jobs))
                 continue
             path = tuple(cells[step[1:-1]] if step.startswith("{") else step for step in listing.path)
             if (first := seen.setdefault(path, row)) != row:
@@ -132,11 +137,22 @@ class ShopSheets:
                     continue
                 if name in crews and (key == "crew" or name not in self.draft.data["machines"]):
                     self._append_window(("crews", name, "downtime"), table, row, cells)
+                elif owner := self._owner_of_member(name, ("crews",) if key == "crew" else _WITH_MEMBERS):
+                    self._append_window((*owner, "members", name, "downtime"), table, row, cells)
                 elif key == "crew":
                     table.fault(row, key, unknown(key, name, crews))
                 else:
                     for machine in self._machines(table, row, name):
                         self._append_window(("machines", machine, "downtime"), table, row, cells)
+
+    def _owner_of_member(self, name: str, sections: tuple[str, ...]) -> tuple[str, str] | None:
+        """The work centre or crew that a name such as `Lathe 2` belongs to."""
+        group, _, number = name.rpartition(" ")
+        if number.isdecimal() and name not in self.draft.data["machines"] and name not in self.draft.groups:
+            for section in sections:
+                if self.draft.data.get(section, {}).get(group, {}).get("count") is not None:
+                    return section, group
+        return None
 
     def _read_calendars(self) -> None:
         for table, row, cells in self._rows("calendars", "calendar"):

@@ -32,6 +32,7 @@ _FORMAT_2 = (
     *("jobs.product", "jobs.fixture", "jobs.after", "jobs.done", "machines.count", "machines.setter"),
     *("machines.operator", "downtime.crew"),
 )
+_FORMAT_3 = ("step_facts",)
 
 
 def scenario_sheets(scenario: Scenario) -> dict[str, Rows]:
@@ -49,16 +50,21 @@ def scenario_sheets(scenario: Scenario) -> dict[str, Rows]:
     sheets = {name: _table(name, list(rows), scenario.format) for name, rows in records.items()}
     settings = ([name, _cell(_value_at(data, path)), _meaning(path)] for name, path in SETTINGS.items())
     sheets |= {"travel": _travel(scenario), "settings": [["setting", "value", "meaning"], *settings]}
-    return {name: sheets[name] for name in SHEETS if scenario.format > 1 or name not in _FORMAT_2}
+    return {name: sheets[name] for name in SHEETS if _is_in_format(name, scenario.format) or sheets[name][1:]}
+
+
+def _is_in_format(name: str, version: int) -> bool:
+    """A sheet or column of a later format is written only if it has something to say."""
+    return version >= (3 if name in _FORMAT_3 else 2 if name in _FORMAT_2 else 1)
 
 
 def _table(name: str, records: list[Record], version: int) -> Rows:
-    routing = (*_STEP, "operator", "fixture", "form")
+    routing = (*_STEP, "operator", "fixture", "form", "erp number")
     keys = {"routing": ("job", *routing), "products": ("product", *routing), "jobs": _JOB}
     header = [
         key
         for key in keys.get(name) or KINDS[name].synonyms
-        if (key not in ("form", "group") and (version > 1 or f"{name}.{key}" not in _FORMAT_2))
+        if (key not in ("form", "group", "erp number") and _is_in_format(f"{name}.{key}", version))
         or any(record.get(key) is not None for record in records)
     ]
     return [header, *([_cell(record.get(key), key) for key in header] for record in records)]
@@ -79,6 +85,7 @@ def _routing(owner: str, routed: Mapping[str, Record]) -> Iterator[Record]:
         for number, operation in enumerate(thing.get("operations", ()), start=1):
             step = {owner: name, "operation": 10 * number, "operation name": operation.get("name")}
             step |= {key: operation.get(key) for key in ("family", "fixture", "wait")}
+            step["erp number"] = operation.get("number")
             own = {key: operation[key] for key in ("fixed", "setup", "operator", "tools") if key in operation}
             for machine, time in operation.get("times", {}).items():
                 yield {**step, **own, "machine": machine, "time": time}
@@ -142,7 +149,8 @@ def _other_records(data: Record) -> dict[str, Iterable[Record]]:
         "downtime": (
             {kind: name, **_span(window)}
             for kind in ("machine", "crew")
-            for name, resource in data.get(f"{kind}s", {}).items()
+            for group, spec in data.get(f"{kind}s", {}).items()
+            for name, resource in ((group, spec), *spec.get("members", {}).items())
             for window in resource.get("downtime", ())
         ),
         "setups": (

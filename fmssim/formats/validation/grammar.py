@@ -19,7 +19,8 @@ from fmssim.formats.validation.shifts import WEEK, looks_like_shifts, open_secon
 from fmssim.formats.values import START, UNITS, Measured, read_name
 from fmssim.model.scenario import CalendarSpec, MachineSpec, Scenario, TimeKind, TimeUnit
 
-FORMAT = 2
+FORMAT = 3
+_FORMATS = tuple(range(1, FORMAT + 1))
 TIME_UNIT = shapes.Word(get_args(TimeUnit), UNITS)
 READING_SETTINGS = {
     "decimal": Key(
@@ -38,8 +39,8 @@ class Version(Shape):
         number = reading.notation.number(value)
         if number > FORMAT:
             raise BadValueError(f"format {number:g} is newer than this program's {FORMAT}; upgrade fmssim")
-        if number not in (1, FORMAT):
-            raise BadValueError(f"expected 1 or {FORMAT}, found {shown(value)}")
+        if number not in _FORMATS:
+            raise BadValueError(f"expected a format from 1 to {FORMAT}, found {shown(value)}")
         return int(number)
 
 
@@ -56,6 +57,17 @@ class Machines(ByName):
                 reading.fault((*path, at), f"machine {shown(name)} is listed twice; keep one", hole=False)
             machines[name] = {}
         return machines
+
+
+class ByPlace(ByName):
+    """By an operation's place in its job."""
+
+    def read(self, value: Any, path: KeyPath, reading: Reading) -> dict[str, Any]:
+        entries = super().read(value, path, reading)
+        for key in [key for key in entries if not re.fullmatch("[1-9][0-9]{0,8}", key)]:
+            reading.fault((*path, key), f"{shown(key)} is no place of an operation; count them 1, 2, 3")
+            del entries[key]
+        return entries
 
 
 @dataclass
@@ -144,14 +156,15 @@ def _shape(kind: Any, notes: Sequence[Any] = ()) -> Shape:
         shape = reduce(_either, (_shape(one, notes) for one in arguments if one is not NoneType))
         return OrNothing(shape) if NoneType in arguments else shape
     if origin is Literal:
-        return {(1, FORMAT): Version(), TIME_UNIT.words: TIME_UNIT}.get(arguments, shapes.Word(arguments))
+        return {_FORMATS: Version(), TIME_UNIT.words: TIME_UNIT}.get(arguments, shapes.Word(arguments))
     may_be_empty = not any(hasattr(note, "min_length") for note in notes)
     if origin is list:
         return Items(_shape(arguments[0]), may_be_empty)
     if origin is tuple:
         return Pair([_shape(argument) for argument in arguments])
     if origin is dict:
-        return (Machines if arguments[1] is MachineSpec else ByName)(_shape(arguments[1]), may_be_empty)
+        keyed = ByPlace if arguments[0] is int else Machines if arguments[1] is MachineSpec else ByName
+        return keyed(_shape(arguments[1]), may_be_empty)
     if kind in (int, float):
         least = next(note.ge for note in notes if hasattr(note, "ge"))
         most = next(note.le for note in notes if hasattr(note, "le"))

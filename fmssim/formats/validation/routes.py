@@ -69,11 +69,26 @@ def _job_faults(path: KeyPath, job: JobSpec, scenario: Scenario) -> Iterator[Fin
     elif job.done > (count := len(scenario.operations_of(job))):
         message = f"{job.done} operations are done, but the job has {count}; give how many, not a step number"
         yield Finding((*path, "done"), message)
+    if operations := scenario.operations_of(job):
+        yield from _step_faults(path, job, len(operations))
     if job.fixture and job.fixture not in scenario.fixtures:
         yield Finding((*path, "fixture"), unknown("fixture", job.fixture, scenario.fixtures))
     for at, other in enumerate(job.after):
         if other not in scenario.jobs:
             yield Finding((*path, "after", at), unknown("job", other, scenario.jobs))
+
+
+def _step_faults(path: KeyPath, job: JobSpec, count: int) -> Iterator[Finding]:
+    for place, step in job.steps.items():
+        here = (*path, "steps", str(place))
+        if place > count:
+            yield Finding(here, f"the job has {count} operations; give a place from 1, not a step's number")
+        elif place <= job.done:
+            yield Finding(here, f"operation {place} is done; remove these facts, or lower done")
+        elif step.left is not None and job.part_count > 1:
+            yield Finding((*here, "left"), "left needs a job of one batch; add batch: all")
+        elif step.left is not None and step.left > job.quantity:
+            yield Finding((*here, "left"), f"{step.left} pieces are left, but the job has {job.quantity}")
 
 
 def _circle(scenario: Scenario) -> Iterator[Finding]:

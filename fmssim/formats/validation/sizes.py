@@ -21,6 +21,7 @@ from fmssim.model.ticks import to_time
 class _Load:
     time: float = 0
     pieces_of_work: int = 0
+    longest: float = 0  # of its operations
     latest_release: float = 0
 
 
@@ -95,6 +96,7 @@ def time_faults(scenario: Scenario) -> Iterator[Finding]:
     closed: dict[str, float] = defaultdict(float)  # while that work pauses
     releases: dict[str, float] = defaultdict(float)
     pauses: dict[str, float] = defaultdict(float)
+    longest: dict[str, float] = defaultdict(float)  # the pauses of one operation
     for (name, crews), load in loads.items():
         span, most_pauses, most_closed = load.time, 0.0, 0.0
         for crew in crews or (None,):
@@ -102,6 +104,7 @@ def time_faults(scenario: Scenario) -> Iterator[Finding]:
                 periods = load.time / to_time(hours.open)
                 span = max(span, (periods + load.pieces_of_work) * to_time(hours.period))
                 most_pauses = max(most_pauses, max(periods, 1) * hours.windows)
+                longest[name] = max(longest[name], load.longest / to_time(hours.open) * hours.windows)
                 most_closed = max(most_closed, periods * to_time(hours.period - hours.open))
         horizon += span
         work[name] += load.time
@@ -109,11 +112,12 @@ def time_faults(scenario: Scenario) -> Iterator[Finding]:
         releases[name] = max(releases[name], load.latest_release)
         pauses[name] += most_pauses
     for name, machine in scenario.machines.items():
-        if pauses[name] > MAX_PAUSES:
+        if longest[name] > MAX_PAUSES or pauses[name] > limits.MAX_MACHINE_PAUSES:
+            limit = MAX_PAUSES if longest[name] > MAX_PAUSES else limits.MAX_MACHINE_PAUSES
             mend = "lengthen the calendar's windows" + ", and give its crews the same period" * bool(
                 scenario.crews
             )
-            message = f"{past_limit('pauses of its work', MAX_PAUSES)}; {mend}"
+            message = f"{past_limit('pauses of its work', limit)}; {mend}"
             yield Finding(("machines", name, "calendar"), message)
         if machine.failures:
             failures = work[name] / machine.failures.mtbf
@@ -145,6 +149,7 @@ def _most_work(scenario: Scenario) -> tuple[Loads, float]:
                 centre = centre_of[machine]
                 load = loads[centre, operators[centre] if operator is None else tuple(crew_names(operator))]
                 load.time += quantity * time + parts * fixed
+                load.longest = max(load.longest, job.batch_size * time + fixed)
                 load.pieces_of_work += parts
                 load.latest_release = max(load.latest_release, job.release)
                 setup, change = overheads[centre]

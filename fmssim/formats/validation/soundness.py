@@ -80,6 +80,10 @@ def _hours_faults(path: KeyPath, spec: MachineSpec | CrewSpec, scenario: Scenari
     if spec.calendar is not None and spec.calendar not in scenario.calendars:
         yield Finding((*path, "calendar"), unknown("calendar", spec.calendar, scenario.calendars))
     yield from _backward_windows((*path, "downtime"), spec.downtime)
+    for name, member in spec.members.items():
+        if name not in (members := member_names(str(path[-1]), spec.count)):
+            yield Finding((*path, "members", name), unknown("member", name, members))
+        yield from _backward_windows((*path, "members", name, "downtime"), member.downtime)
 
 
 def _machine_faults(

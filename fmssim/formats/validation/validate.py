@@ -4,7 +4,7 @@ import contextlib
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta, timezone
 from itertools import chain, islice
 from typing import Any
 
@@ -106,9 +106,13 @@ def _read(data: Mapping[str, Any], origin: Origin) -> tuple[Scenario | None, Rea
     if not clean:
         return None, reading
     fields = {key: value for key, value in clean.items() if key in Scenario.model_fields}
-    return Scenario.model_validate(
-        {**fields, "start": notation.start if "start" in fields else None}
-    ), reading
+    fields["start"] = notation.start if "start" in fields else None
+    if notation.zone and (offset := notation.zone.utcoffset(notation.start)) is not None:
+        if fields.setdefault("utc_offset", offset / timedelta(hours=1)) != offset / timedelta(hours=1):
+            reading.fault(("utc_offset",), "differs from the time zone in start; keep one of the two")
+    elif fields.get("utc_offset") is not None and not fields["start"]:
+        reading.fault(("utc_offset",), "is that of start; add a start, or remove it")
+    return Scenario.model_validate(fields), reading
 
 
 def notation_of(data: Mapping[str, Any], origin: Origin) -> Notation:
@@ -132,6 +136,10 @@ def _read_settings(data: Mapping[str, Any], origin: Origin, reading: Reading) ->
                 setattr(notation, name, keys[name].shape.read(data[name], (name,), reading))
     if notation.start is not None:
         notation.zone, notation.start = notation.start.tzinfo, notation.start.replace(tzinfo=None)
+        with contextlib.suppress(BadValueError):  # reported when the whole scenario is read
+            hours = keys["utc_offset"].shape.read(data.get("utc_offset"), ("utc_offset",), reading)
+            if hours is not None and notation.zone is None:
+                notation.zone = timezone(timedelta(hours=hours))
     elif data.get("start"):
         notation.start = datetime(2000, 1, 1)  # a stand-in, so that a faulty start is one fault
     notation.points_may_group |= origin.is_table and notation.decimal == "comma"

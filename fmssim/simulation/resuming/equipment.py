@@ -15,6 +15,9 @@ class Equipment:
         self.free: dict[str | None, int] = {}  # by the name of a machine or a vehicle
         self.people_free: dict[str | None, int] = {}
 
+    def family_of(self, machine: str) -> int:
+        return self.families[self._names.places[machine]]
+
     def take(self, work: Work) -> None:
         names, row = self._names, work.head
         self.free[row.resource] = max(self.free.get(row.resource, 0), work.end)
@@ -34,7 +37,7 @@ class Equipment:
             needs = names.needs(work, self.families[machine])
             if needs:
                 self.families[machine] = needs.option.family
-            elif self.families[machine] == NO_FAMILY:
+            elif self.families[machine] == NO_FAMILY:  # a result of format 2 does not say more
                 self.families[machine] = names.families[row.job or ""]
             wear = work.option.time if work.option else work.ticks
             for tool in life_left.keys() & map(names.tools.get, row.tools):

@@ -44,7 +44,7 @@ def _paused(names: Names, work: Work, since: int) -> Work:
     """With what is left of it at `since` in the hours as they are now."""
     if work.is_trip or work.end < since or work.start < work.end == since:
         return work
-    before = [(row.start, min(row.end, since)) for row in work.rows if row.start < since]
+    before = work.stretches_before(since)
     left = work.ticks - sum(end - start for start, end in before)
     return work_in(work.head, [*before, *names.stretches(work.head, since, left)])
 

@@ -12,6 +12,7 @@ from fmssim.model.errors import Fault, InputError
 from fmssim.model.plan import NONE
 from fmssim.model.shop import NO_FAMILY, Option
 from fmssim.model.trace import Activity, Report
+from fmssim.simulation.floor.magazine import UNLIMITED
 from fmssim.simulation.resuming.equipment import Equipment
 from fmssim.simulation.resuming.real_operations import real_operations, real_work
 from fmssim.simulation.resuming.works import Names, PartName, Work
@@ -28,7 +29,7 @@ def real_past(names: Names, reports: Sequence[Report], at: int, source: str) -> 
     rows = {report: row for row, report in enumerate(reports)}
     turns = {work: rows[report] for work, report in others.items()}
     turns |= zip(operations, accumulate((rows[one] for one in operations.values()), max), strict=True)
-    history = _History(names, list(operations), at)
+    history = _History(names, list(operations), {work for work in others if others[work].is_typed}, at)
     for work in sorted(reported, key=lambda work: (work.start, work.end > work.start, turns[work])):
         history.send_home(work.start)
         objection = history.add_operation(work) if work in operations else history.add_listed(work)
@@ -41,11 +42,13 @@ def real_past(names: Names, reports: Sequence[Report], at: int, source: str) -> 
 
 
 class _History:
-    def __init__(self, names: Names, operations: Sequence[Work], at: int) -> None:
+    def __init__(self, names: Names, operations: Sequence[Work], typed: set[Work], at: int) -> None:
         self._names, self._shop, self._at = names, names.shop, at
         self._equipment = Equipment(names)
         self._returns = bool(names.shop.transport and names.shop.transport.return_to_station)
         self._home: set[PartName] = set()
+        self._typed = typed
+        self._detached: defaultdict[str | None, list[int]] = defaultdict(list)  # by tool: the ends
         self.works: list[Work] = []
         self._to_come: defaultdict[object, list[Work]] = defaultdict(
             list
@@ -64,6 +67,7 @@ class _History:
         machine = names.places[row.resource]
         needs = names.needs(work, self._equipment.families[machine])
         if self._shop.transport and self._place(work.part_name) != machine:
+            self._make_room(machine, work.start)
             self._carry(work.part_name, machine, work.start)
         if needs and (objection := self._prepare(work, needs.option._replace(machine=machine))):
             return objection
@@ -114,10 +118,27 @@ class _History:
                 if self._last[part].end < self._at:
                     self._carry(part, self._shop.station, self._at - 1, early=True)
 
+    def _make_room(self, machine: int, time: int) -> None:
+        """For a part that arrives by then. Those whose next operation is not here leave first."""
+        if (places := self._shop.machines[machine].places) is None:
+            return
+        name = self._shop.machines[machine].name
+        here = [part for part in self._on_floor(time) if self._places[part] == machine]
+        here.sort(key=lambda part: (self._next_machine(part) == name, self._last[part].end))
+        for part in here[: max(len(here) + 1 - places, 0)]:
+            ahead = self._names.places.get(self._next_machine(part) or "", machine)
+            is_open = ahead != machine and not self._shop.machines[ahead].places
+            self._carry(part, ahead if is_open else self._shop.station, time, early=True)
+
+    def _next_machine(self, part: PartName) -> str | None:
+        return ahead[-1].head.resource if (ahead := self._to_come[part]) else None
+
     def _add(self, work: Work) -> None:
         self._equipment.take(work)
         self.works.append(work)
         self._last[work.head.resource] = self._last[work.part_name] = work
+        if work.head.kind == "detach":
+            self._detached[work.head.tool].append(work.end)
         if work.head.kind == "loaded_trip":
             self._places[work.part_name] = self._names.places[work.head.destination or ""]
             if self._finished.pop(work.part_name, None) is not None:
@@ -126,10 +147,11 @@ class _History:
     def _place(self, part: PartName) -> int:
         return self._places.get(part, self._shop.station)
 
-    def _on_floor(self) -> list[PartName]:
-        """Of the parts that have been carried so far, those that are not complete at the cut."""
+    def _on_floor(self, time: int | None = None) -> list[PartName]:
+        """Of the parts that have been carried so far, those that are not complete then, or at the cut."""
+        time = self._at if time is None else time
         parts = (part for part in self._places if part in self._names.parts and part not in self._home)
-        return [part for part in parts if self._returns or self._finished.get(part, self._at + 1) > self._at]
+        return [part for part in parts if self._returns or self._finished.get(part, time + 1) > time]
 
     def _nearest_vehicle(self, part: PartName) -> tuple[int, int]:
         """When it can be at the part, and its index."""
@@ -182,13 +204,37 @@ class _History:
         if work.end > self._at and row.person and self._is_tied_up(row.person):
             return f"{row.person} has other work then"
         if row.kind == "setup":
-            return None if row.destination else "the family that it sets up for is missing"
+            return (
+                self._setup_objection(work)
+                if row.destination
+                else "the family that it sets up for is missing"
+            )
         magazine, tool = self._equipment.magazines[names.places[row.resource]], names.tools[row.tool or ""]
         if row.kind == "detach":
             return None if tool in magazine.life_left else f"{row.tool} is not in the magazine then"
         if not magazine.can_attach(tool):
             return f"the magazine is full then, or has {row.tool} already"
-        return f"no copy of {row.tool} is free then" if self._holders_of_all(tool) else None
+        is_taken = self._holders_of_all(tool) or self._copy_free_at(tool) > work.start
+        return f"no copy of {row.tool} is free then" if is_taken else None
+
+    def _setup_objection(self, work: Work) -> str | None:
+        """A planned set-up took place only if the machine had the family that it changes, and used the new
+        one.
+        """
+        row, families = work.head, self._names.families
+        if work in self._typed:
+            return None
+        family, ahead = families.get(row.destination or "", NO_FAMILY), self._to_come[row.resource]
+        needs = self._names.needs(ahead[-1], family) if ahead else None
+        is_from = families.get(row.origin or "", NO_FAMILY) == self._equipment.family_of(row.resource)
+        return None if is_from and (not needs or needs.option.family == family) else "it was not needed"
+
+    def _copy_free_at(self, tool: int) -> int:
+        """When the detach ends that the last copy outside the magazines comes from."""
+        held = sum(tool in magazine.life_left for magazine in self._equipment.magazines)
+        spare = (self._shop.tools[tool].copies or UNLIMITED) - held
+        ends = sorted(self._detached[self._shop.tools[tool].name])
+        return ends[-spare] if 0 < spare <= len(ends) else 0
 
     def _is_tied_up(self, person: str) -> bool:
         to_come = (work for works in self._to_come.values() for work in works)
@@ -266,6 +312,8 @@ class _History:
 
         free, left = self._equipment.free.get(name, 0), sum(time for _, time in steps)
         for activity, time in steps:
+            if activity.kind == "attach":
+                free = max(free, min(self._copy_free_at(self._names.tools[activity.tool or ""]), work.start))
             start, left = max(work.start - left, free), left - time
             self._add(Work([activity._replace(start=start, end=max(work.start - left, free))]))
         return None
@@ -278,8 +326,8 @@ class _History:
         name = self._shop.tools[tool].name
 
         def needed_until(holder: str) -> int:
-            last = self._last.get(holder)
-            return last.end if last and name in last.head.tools else 0
+            uses = (one for one in reversed(self.works) if name in (one.head.tool, *one.head.tools))
+            return next((one.end for one in uses if one.head.resource == holder), 0)
 
         holders = [self._shop.machines[holder].name for holder in self._holders_of_all(tool)]
         if not holders:
@@ -288,7 +336,15 @@ class _History:
             mend = "correct the times, or the tool's copies in the scenario"
             return f"it needs {name}, but every copy is in use on {', '.join(holders)}; {mend}"
         last = self._last.get(holder)
-        moment = 0 if last is None else min(last.end, work.start)
-        self._add(Work([Activity("detach", holder, moment, moment, tool=name)]))
+        start = min(needed_until(holder), work.start)
+        # It takes as much of its time as the holder's next work leaves it.
+        later = (
+            one.start
+            for one in (*self.works, *self._to_come[holder])
+            if one.head.resource == holder and one.end > start
+        )
+        time = self._shop.machines[self._names.places[holder]].detach[tool]
+        end = max(min(start + time, work.start, *later), start)
+        self._add(Work([Activity("detach", holder, start, end, tool=name)]))
         self._last |= {holder: last} if last else {}
         return None

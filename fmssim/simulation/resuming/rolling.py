@@ -90,7 +90,7 @@ def _with_repairs(names: Names, broken: Sequence[int], now: int) -> Names:
     stops = [
         Stop(one.name, to_time(now), to_time(now + one.failures.mttr)) for one in machines if one.failures
     ]
-    return Names(with_stops(names.shop, stops), names.earlier) if stops else names
+    return Names(with_stops(names.shop, stops), names.retired) if stops else names
 
 
 def _as_expected(names: Names, work: Work, now: int) -> Work:
@@ -99,7 +99,7 @@ def _as_expected(names: Names, work: Work, now: int) -> Work:
         return work
     if work.is_trip:
         return work_in(work.head, [(work.start, max(work.start + names.nominal_time(work.head), now))])
-    worked = [(row.start, min(row.end, now)) for row in work.rows if row.start < now]
+    worked = work.stretches_before(now)
     left = max(
         (work.option.time if work.option else work.ticks) - sum(end - start for start, end in worked), 0
     )

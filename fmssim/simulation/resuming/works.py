@@ -5,9 +5,13 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import NamedTuple
 
+from fmssim.model.build import build_shop, with_stops
 from fmssim.model.plan import NONE
+from fmssim.model.records import Replanning, RetiredOperation
 from fmssim.model.routings import index_of
+from fmssim.model.scenario import Scenario
 from fmssim.model.shop import NO_FAMILY, NO_FIXTURE, Interval, Option, Shop
+from fmssim.model.ticks import to_ticks, to_time
 from fmssim.model.trace import Activity, Trace
 from fmssim.simulation.floor.hours import Hours
 
@@ -36,6 +40,9 @@ class Work:
     @property
     def ticks(self) -> int:
         return sum(row.end - row.start for row in self.rows)
+
+    def stretches_before(self, time: int) -> list[Interval]:
+        return [(row.start, min(row.end, time)) for row in self.rows if row.start < time]
 
     @property
     def part_name(self) -> PartName:
@@ -84,10 +91,11 @@ class Needs(NamedTuple):
 
 
 class Names:
-    """The indices of a shop's names. What the shop no longer has is looked up in the one before it."""
+    """The indices of a shop's names, and what is known of the operations that it no longer has."""
 
-    def __init__(self, shop: Shop, earlier: "Names | None" = None) -> None:
-        self.shop, self.earlier = shop, earlier
+    def __init__(self, shop: Shop, retired: Sequence[RetiredOperation] = ()) -> None:
+        self.shop, self.retired = shop, retired
+        self._retired = {(one.job, one.part, one.operation): one for one in retired}
         self.places = index_of(shop.place_names)
         self.vehicles = index_of(shop.transport.vehicles if shop.transport else ())
         self.people = index_of(person.name for person in shop.people)
@@ -97,6 +105,14 @@ class Names:
         self.parts: dict[PartName, int] = {(one.job, one.number): at for at, one in enumerate(shop.parts)}
         self._machine_hours = [Hours(machine) for machine in shop.machines]
         self._person_hours = {person.name: Hours(person) for person in shop.people}
+
+    @classmethod
+    def of(cls, scenario: Scenario, replanning: Replanning, trace: Trace) -> "Names":
+        """With the stops, and with the tools and families that only the past has."""
+        tools = (tool for row in trace for tool in (row.tool, *row.tools) if tool)
+        families = [name for row in trace if (name := row.destination if row.kind == "setup" else row.job)]
+        shop = build_shop(scenario, tools, [*families, *(one.family for one in replanning.retired)])
+        return cls(with_stops(shop, replanning.stops), replanning.retired)
 
     def operation(self, row: Activity) -> int:
         """`NONE` for a row that is no operation, or one that the shop does not have to do."""
@@ -108,7 +124,7 @@ class Names:
 
     def part_numbers(self, job: str | None) -> range:
         if (first := self.parts.get((job, 1))) is None:
-            return self.earlier.part_numbers(job) if self.earlier else range(0)
+            return range(1, max((one.part for one in self.retired if one.job == job), default=0) + 1)
         return range(1, len(self.shop.jobs[self.shop.parts[first].job_index].parts) + 1)
 
     def nominal_time(self, row: Activity) -> int:
@@ -148,22 +164,32 @@ class Names:
         return options.index(min(options, key=misfit))
 
     def needs(self, work: Work, family: int = NO_FAMILY) -> Needs | None:
-        """`None` for an operation that neither shop has."""
+        """`None` for an operation of which nothing is known."""
         if (index := self.operation(work.head)) != NONE:
             operation = self.shop.operations[index]
             option = work.option or operation.options[self.choice(work, operation.options, family)]
             return Needs(option, operation.wait, operation.fixture)
-        if not (self.earlier and (found := self.earlier.needs(work))):
+        row = work.head
+        if (one := self._retired.get((row.job or "", row.part or 0, row.operation or 0))) is None:
             return None
-        old, option = self.earlier.shop, found.option
-        operators = (self.people.get(old.people[person].name) for person in option.operators)
-        option = option._replace(
-            tools=tuple(self.tools[old.tools[tool].name] for tool in option.tools),
-            family=self.families[old.families[option.family]],
-            operators=tuple(person for person in operators if person is not None),
+        tools, setup = tuple(self.tools[tool] for tool in row.tools), one.setup and to_ticks(one.setup)
+        machine, family = self.places.get(row.resource, NONE), self.families[one.family]
+        option = Option(machine, to_ticks(one.time), tools, family, None if setup is None else int(setup), ())
+        return Needs(option, to_ticks(one.wait), self._fixtures.get(one.fixture or "", NO_FIXTURE))
+
+    def retire(self, work: Work, family: int = NO_FAMILY) -> RetiredOperation | None:
+        """What a later scenario that lacks an operation has to know of it."""
+        if (needs := self.needs(work, family)) is None:
+            return None
+        (option, wait, fixture), row = needs, work.head
+        return RetiredOperation(
+            *(row.job or "", row.part or 0, row.operation or 0),
+            family=self.shop.families[option.family],
+            time=to_time(option.time),
+            setup=None if option.setup is None else to_time(option.setup),
+            wait=to_time(wait),
+            fixture=None if fixture == NO_FIXTURE else self.shop.fixtures[fixture],
         )
-        fixture = "" if found.fixture == NO_FIXTURE else old.fixtures[found.fixture]
-        return Needs(option, found.wait, self._fixtures.get(fixture, NO_FIXTURE))
 
     def stretches(self, row: Activity, start: int, ticks: int) -> list[Interval]:
         """When a row's machine and person would do so much work from `start` on."""

@@ -1,10 +1,10 @@
 """What has changed since a result was planned, read and checked against it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from fmssim.formats.faults import BadValueError, listed, shown, unknown
+from fmssim.formats.faults import BadValueError, shown, unknown
 from fmssim.formats.limits import MAX_HORIZON
 from fmssim.formats.validation.references import names_in
 from fmssim.formats.validation.validate import reading_setting
@@ -12,6 +12,7 @@ from fmssim.formats.values import Notation, is_date_alone
 from fmssim.model.errors import Fault, InputError
 from fmssim.model.records import ResultRecord, Stop
 from fmssim.model.scenario import SECONDS, Scenario
+from fmssim.model.stops import revised
 from fmssim.model.ticks import to_ticks, to_time
 from fmssim.solving.settings import SettingError
 from fmssim.solving.source import Source
@@ -43,6 +44,7 @@ def read_news(
         reading_setting("date_order", source.reading.get("date_order")),
         time_unit=scenario.time_unit,
         start=scenario.start,
+        zone=scenario.zone or earlier.scenario.zone,
     )
     setting = "at"
     try:
@@ -53,10 +55,9 @@ def read_news(
         length = _within_horizon(notation.length(freeze), freeze)
         setting = "down"
         stops = tuple(_stop(name, span, now, scenario, notation) for name, span in _pairs(down))
+        _check_empty_stops(scenario, earlier.replanning.stops if earlier.replanning else (), stops)
     except BadValueError as error:
         raise SettingError([Fault(setting, str(error))]) from None
-    if faults := [Fault("", message) for message in _lost_past(earlier, scenario, to_ticks(now))]:
-        raise InputError(faults, where)
     return News(source, now, length, stops, progress)
 
 
@@ -90,31 +91,21 @@ def _stop(name: str, span: object, now: float, scenario: Scenario, notation: Not
         )
     else:
         end = now + notation.length(edges[-1])
-    if end <= start:
+    if len(edges) == 1:
+        start = min(start, end)  # it may end an earlier stop, as of a time that is past
+    elif end < start:
         raise BadValueError(f"the stop of {name} must end after it starts")
     return Stop(name, _within_horizon(start, span), _within_horizon(end, span))
 
 
+def _check_empty_stops(scenario: Scenario, earlier: Sequence[Stop], later: Sequence[Stop]) -> None:
+    for stop in later:
+        if stop.start == stop.end and revised(scenario, earlier, [stop]) == tuple(earlier):
+            raise BadValueError(f"the stop of {stop.name} must end after it starts, or end an earlier --down")
+
+
 def _other_axis(old: Scenario, new: Scenario) -> Iterator[str]:
-    for key in ("start", "time_unit"):
+    for key in ("start", "time_unit", *(["utc_offset"] if old.zone and new.zone else [])):
         if (was := getattr(old, key)) != getattr(new, key):
             mend = f"give it the result's, as with --set {key}={shown(str(was))}" if was else "leave it out"
             yield f"its {key} is not that of the result, so their times do not match; {mend}"
-
-
-def _lost_past(earlier: ResultRecord, new: Scenario, at: int) -> Iterator[str]:
-    past, names = [row for row in earlier.runs[0].activities if row.start < at], names_in(new)
-    used = {row.resource for row in past} | {row.person for row in past if row.person}
-    used |= {
-        place for row in past if row.kind.endswith("trip") for place in (row.origin, row.destination) if place
-    }
-    if lost := sorted(used - {*names["resource"], *names["person"], *names["place"]}):
-        yield f"it lacks {listed(lost)}, where work has been done; keep them, and stop them with --down"
-    for name in dict.fromkeys(row.job for row in past if row.job in new.jobs):
-        old, job = earlier.scenario.jobs.get(name or ""), new.jobs[name or ""]
-        if (
-            old
-            and old.batch_size != job.batch_size
-            and min(old.batch_size, job.batch_size) < min(old.quantity, job.quantity)
-        ):
-            yield f"{name} has begun in batches of {old.batch_size}; keep that, or make the rest a new job"

@@ -1,34 +1,29 @@
 """The request to replan a result, which both `fmssim.replan` and the command carry out."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fmssim.analysis.audit import Violation, audit
-from fmssim.formats.faults import listed, warn, warnings_kept, with_warnings
-from fmssim.formats.progress.reading import read_progress
-from fmssim.model.build import build_shop, with_stops
+from fmssim.formats.faults import warnings_kept, with_warnings
 from fmssim.model.errors import InputError
 from fmssim.model.objective import Score, score
 from fmssim.model.plan import Plan
-from fmssim.model.records import Replanning, ResultRecord
+from fmssim.model.records import ResultRecord
 from fmssim.model.shop import Shop
 from fmssim.model.ticks import to_ticks
-from fmssim.model.trace import Report, Trace
+from fmssim.model.trace import Trace
 from fmssim.simulation.resuming.handover import Handover
 from fmssim.simulation.resuming.mending import mended_plan
-from fmssim.simulation.resuming.planned_past import planned_past
-from fmssim.simulation.resuming.real_past import real_past
-from fmssim.simulation.resuming.works import Names, works_of
+from fmssim.simulation.resuming.works import works_of
 from fmssim.simulation.runs import replay
 from fmssim.solving.command import replan_command
 from fmssim.solving.contest import Contest, rank
 from fmssim.solving.methods import GIVEN_PLAN, Method, line_up
 from fmssim.solving.replanning.changes import bookings_of, delays_by, moved_bookings, promises_of
 from fmssim.solving.replanning.news import News
+from fmssim.solving.replanning.past import Past
 from fmssim.solving.result import Result
 from fmssim.solving.settings import Settings
 from fmssim.solving.source import Source
@@ -78,26 +73,18 @@ class ReplanRequest:
     ) -> None:
         self._earlier, self._path, self._news, self._settings = earlier, path, news, settings
         _check_followable(earlier, path)
-        self._works = works_of(sorted(earlier.runs[0].activities, key=attrgetter("start")))
-        self._before = before = earlier.replanning or Replanning(0)
-        replanning = Replanning(
-            at=news.at,
-            freeze=news.freeze,
-            real_until=news.at if news.progress else before.real_until,
-            stops=tuple(dict.fromkeys([*before.stops, *news.stops])),
-        )
         source = news.source
         if "objective" not in source.scenario.model_fields_set:
-            source = replace(
-                source, scenario=source.scenario.model_copy(update={"objective": earlier.scenario.objective})
-            )
-        source = replace(source, replanning=replanning).with_objective(settings.objective)
+            objective = {"objective": earlier.scenario.objective}
+            source = replace(source, scenario=source.scenario.model_copy(update=objective))
+        source = source.with_objective(settings.objective)
         with warnings_kept() as kept:
-            unfrozen = self._handover(source)
+            past = Past(earlier, replace(news, source=source))
+        unfrozen, self._works = past.handover, past.earlier_works
         handover = unfrozen.frozen(to_ticks(news.at) + to_ticks(news.freeze)) if news.freeze else unfrozen
-        self._replanning = replanning
+        self._replanning = replanning = past.replanning
         self._source = _Resumed(
-            with_warnings(source.scenario, kept),
+            with_warnings(past.scenario, kept),
             source.path,
             source.reading,
             source.choices,
@@ -151,39 +138,6 @@ class ReplanRequest:
         return replace(
             own, runs=tuple(runs), interrupted=own.interrupted or bool(record and record.interrupted)
         )
-
-    def _handover(self, source: Source) -> Handover:
-        assert source.replanning
-        at, old = to_ticks(self._news.at), build_shop(self._earlier.scenario)
-        rows = [work.head for work in self._works]
-        tools = [tool.name for tool in old.tools] + [
-            tool for row in rows for tool in (row.tool, *row.tools) if tool
-        ]
-        families = [name for row in rows if (name := row.destination if row.kind == "setup" else row.job)]
-        shop = build_shop(source.scenario, tools, [*old.families, *families])
-        names = Names(with_stops(shop, source.replanning.stops), Names(old))
-        if self._news.progress:
-            reports, is_whole = read_progress(
-                self._news.progress, self._earlier, source.scenario, at, **source.reading
-            )
-            reports += () if is_whole else self._reported_before(reports)
-            planned = [work for work in self._works if work.start >= at or work.head.kind == "process"]
-            return Handover(names, real_past(names, reports, at, str(self._news.progress)), planned, at)
-        past = planned_past(names, self._works, at, to_ticks(self._before.real_until))
-        planned = [work for work in self._works if work not in past]
-        if jobs := dict.fromkeys(work.head.job for work in planned if work.start < at and work.head.job):
-            warn(f"new downtime kept work on {listed(jobs)} from beginning as planned, so it is planned anew")
-        return Handover(names, list(past.values()), planned, at)
-
-    def _reported_before(self, reports: Sequence[Report]) -> Iterator[Report]:
-        """The operations of earlier progress that a plain table does not repeat."""
-        at, until = to_ticks(self._news.at), to_ticks(self._before.real_until)
-        repeated = {(row.job, row.part, row.operation) for row, *_ in reports}
-        for work in self._works:
-            row = work.head
-            is_repeated = not repeated.isdisjoint((row.job, part, row.operation) for part in (row.part, None))
-            if row.kind == "process" and work.start < until and not is_repeated:
-                yield Report(row._replace(end=work.end), "the earlier progress", work.end > at, is_typed=True)
 
 
 def _check_followable(earlier: ResultRecord, path: Path | None) -> None:

@@ -90,7 +90,7 @@ def test_json_faults_have_lines(faults):
         (PLAIN + "---\n" + PLAIN, "line 4: a second YAML document"),
         (PLAIN + "name: a\x07\n", "line 3: not valid YAML"),
         (PLAIN + 'name: "a\\e[2J"\n', "control character"),
-        (PLAIN + "format: 3\nconveyors: 3\n", "line 3: format: format 3 is newer"),
+        (PLAIN + "format: 4\nconveyors: 3\n", "line 3: format: format 4 is newer"),
         (PLAIN + "objective: makespam\n", "did you mean 'makespan'?"),
         (PLAIN + "pallets: 2.5\n", "expected a whole number"),
         (PLAIN + "pallets: 0\n", "must be at least 1"),

@@ -176,9 +176,9 @@ def work(scenario):
         (
             machine,
             round((step.setup or 0) * minutes, 2),
-            round((time * job.quantity + step.fixed) * minutes, 2),
+            round((time * (job.step(place).left or job.quantity) + step.fixed) * minutes, 2),
         )
-        for step in scenario.operations_of(job)[job.done :]
+        for place, step in enumerate(scenario.operations_of(job)[job.done :], job.done + 1)
         for machine, time in step.times.items()
     ]
 

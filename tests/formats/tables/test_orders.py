@@ -30,8 +30,13 @@ SCENARIO = {
     "name": "shop",
     "machines": {"Saw": {"count": 2}, "Plating": {"count": "unlimited"}},
     "products": {
-        "Shaft": {"operations": [{"times": {"Saw": 3}, "setup": 30}, {"times": {"Plating": 0}, "fixed": 60}]},
-        "Gear": {"operations": [{"times": {"Saw": 6}, "setup": 15}]},
+        "Shaft": {
+            "operations": [
+                {"number": 10, "times": {"Saw": 3}, "setup": 30},
+                {"number": 20, "times": {"Plating": 0}, "fixed": 60},
+            ]
+        },
+        "Gear": {"operations": [{"number": 10, "times": {"Saw": 6}, "setup": 15}]},
     },
     "jobs": {
         "W1": {"product": "Shaft", "quantity": 20, "batch": "all", "due": 500},

@@ -157,7 +157,10 @@ def test_the_audit_takes_the_past_as_fact_and_judges_the_rest(plan):
             {"at": 1, "scenario": {"time_unit": "h", "machines": ["M1"], "jobs": {"A": job({"M1": 1})}}},
             "time_unit",
         ),
-        ({"at": 1, "scenario": {"machines": ["M2"], "jobs": {"A": job({"M2": 1})}}}, "lacks M1"),
+        (
+            {"at": 1, "scenario": {"machines": {"M1": {"count": 2}}, "jobs": {"A": job({"M1": 1})}}},
+            "lacks M1",
+        ),
     ],
 )
 def test_bad_news_is_refused(plan, news, message):

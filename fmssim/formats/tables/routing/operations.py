@@ -9,7 +9,7 @@ from fmssim.formats.parsing.grid import BLANKS
 from fmssim.formats.tables.gathered import Draft
 from fmssim.formats.tables.headers import Table
 from fmssim.formats.tables.layout import LONG_FORM, OPERATION_FORM
-from fmssim.formats.tables.progress import CANCELLED, DONE, row_states
+from fmssim.formats.tables.progress import CANCELLED, DONE, PIECES_LEFT, row_states
 from fmssim.formats.tables.routing.lengths import Times
 from fmssim.formats.tables.routing.machine_lists import machines_by_cell, refuse_lists_of_times
 from fmssim.formats.tables.routing.routes import Route
@@ -56,7 +56,11 @@ class Operations:
         self.steps = Steps(table, draft, self.options)
         self._has_progress = any(self.states) or any(self.completed)
         self.skipped: list[int] = []
-        self._shares: dict[int, float] = {}  # by row, where a step has fewer pieces than its job
+        self._left: dict[int, float] = {}  # by row, where a step has other pieces to do than its job
+        self._numbers_given = (
+            table.names(table.first("erp number")) if "erp number" in table.columns else None
+        )
+        self._counts_down = any(column.remark == PIECES_LEFT for column in table.columns.get("quantity", ()))
 
     def _by_cell(self, key: str, read: Callable[[Any], Any]) -> list[Any]:
         cells = self.table.cells(key)
@@ -78,6 +82,7 @@ class Operations:
 
     def fill(self, route: Route, quantity: float) -> None:
         """Give the route its operations. `quantity` is the job's."""
+        route.quantity = quantity
         labels, cells, lengths = self.steps.labels, self.cells, self.lengths
         rows = [
             at for at in route.rows if cells[at] or labels[at] or any(one[at] is not None for one in lengths)
@@ -86,7 +91,7 @@ class Operations:
             self.table.fault(
                 self.table.rows[route.rows[0]], "job", f"job {shown(route.name)} has no operations"
             )
-        has_progress = self._has_progress or self.step_quantities(route) - {quantity}
+        has_progress = self._has_progress or self._counts_down or self.step_quantities(route) - {quantity}
         for step in self.steps.of(rows):
             state = self._progress(step, route, quantity) if has_progress else None
             if state == CANCELLED:
@@ -100,6 +105,8 @@ class Operations:
                 route.done += state == DONE
                 route.steps.append(step)
                 route.operations.append(operation)
+                if state != DONE and step.rows[0] in self._left:
+                    route.left[len(route.operations)] = self._left[step.rows[0]]
 
     def _progress(self, step: Step, route: Route, quantity: float) -> str | None:
         if any(self.states[at] for at in step.rows):
@@ -110,9 +117,9 @@ class Operations:
         completed = sum(self.completed[at] or 0 for at in step.rows)
         if (left := (quantity if pieces is None else pieces) - completed) <= 0 < completed:
             return DONE
-        if left != quantity and quantity > 0:
-            route.has_step_quantities = True
-            self._shares |= dict.fromkeys(step.rows, left / quantity)
+        route.has_step_quantities |= left != quantity > 0
+        if left != quantity > 0 or (self._counts_down and len(route.operations) == route.done):
+            self._left |= dict.fromkeys(step.rows, left)
         return None
 
     def _queue_before(self, step: Step, route: Route) -> None:
@@ -160,6 +167,8 @@ class Operations:
         if name is None and step.label and not ((number := step_number(step.label)) and number.is_bare):
             name = step.label
         data: dict[str, Any] = {"name": name} if name else {}
+        if written := self._number(step):
+            data["number"] = written
         for key, cells in self.of_steps.items():
             for at in step.rows:
                 if cells[at] not in (None, *BLANKS) and data.setdefault(key, cells[at]) != cells[at]:
@@ -169,9 +178,15 @@ class Operations:
             data["wait"] = wait
         return data
 
+    def _number(self, step: Step) -> str | None:
+        """As it is written. Where `convert` wrote the table, the steps' own numbers only give their order."""
+        if self._numbers_given is not None or self.draft.is_exact:
+            return self._numbers_given[step.rows[0]] if self._numbers_given else None
+        return step.number
+
     def _time(self, at: int, is_done: bool) -> float | None:
         if (time := self.times[at]) is not None:
-            return time * self._shares[at] if at in self._shares else time
+            return time
         if is_done or any(lengths[at] is not None for lengths in self.lengths):
             return 0
         if (decision := self.draft.decisions.get("missing_time")) == SKIP:

@@ -20,9 +20,11 @@ class Route:
     parent: str | None = None  # the route of the assembly that it goes into
     steps: list[Step] = field(default_factory=list)
     operations: list[dict[str, Any]] = field(default_factory=list)
+    quantity: float = 1  # of its job
     done: int = 0
     lead: float = 0  # the queue before its first operation
     has_step_quantities: bool = False
+    left: dict[int, float] = field(default_factory=dict)  # the pieces, by a step's place, where they differ
 
 
 class Routes:

@@ -53,6 +53,14 @@ class Step:
     name: tuple[str | None, ...]  # a cell from each column that describes it
     rows: list[int]  # by their position in the table's body
 
+    @property
+    def number(self) -> str | None:
+        """What its label or else its sequence calls it, without a name that follows, as in `10 Saw`."""
+        for text in filter(None, (self.label, self.sequence)):
+            if found := _STEP.fullmatch(text) if step_number(text) else None:
+                return text[: found.start(4)] if found[4].startswith(" ") else text
+        return None
+
 
 class Steps:
     def __init__(self, table: Table, draft: Draft, options: list[Any]) -> None:

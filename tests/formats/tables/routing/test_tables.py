@@ -20,11 +20,11 @@ EXPECTED = parse_scenario(
                 "quantity": 3,
                 "due": 100,
                 "operations": [
-                    {"times": {"Fräse 1": 2.5, "NO": 4}, "tools": ["T1"]},
-                    {"times": {"NA": 1.125}},
+                    {"number": "10", "times": {"Fräse 1": 2.5, "NO": 4}, "tools": ["T1"]},
+                    {"number": "20", "times": {"NA": 1.125}},
                 ],
             },
-            "1e3": {"operations": [{"times": {"NO": 7}, "tools": ["T1", "T2"]}]},
+            "1e3": {"operations": [{"number": "10", "times": {"NO": 7}, "tools": ["T1", "T2"]}]},
         },
     }
 )

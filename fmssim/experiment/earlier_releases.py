@@ -1,4 +1,4 @@
-"""The names under which fmssim 0.1.0 stored its runs. They hash its data exactly as it wrote it."""
+"""The names under which earlier releases stored their runs. They hash the data exactly as each wrote it."""
 
 import json
 from collections.abc import Collection, Mapping
@@ -7,7 +7,7 @@ from typing import Any
 
 from fmssim.model.ticks import to_ticks, to_time
 
-VERSION = "0.1.0"
+FIRST, SECOND = "0.1.0", "0.2.0"
 _PARAMETERS: dict[str, dict[str, Any]] = {
     "aco": {"alpha": 1.0, "beta": 3.0, "learning": True},
     "aco-2003": {
@@ -23,7 +23,27 @@ _PARAMETERS: dict[str, dict[str, Any]] = {
 _LAST_MACHINE_KEYS = {"calendar": 1, "downtime": 2, "failures": 3}
 
 
-def scenario_digest(data: Mapping[str, Any]) -> str:
+def scenario_digests(data: Mapping[str, Any]) -> tuple[tuple[str, str], ...]:
+    """Each with its release, the newest first. Neither kept a table's step numbers, or a time zone."""
+    data = {key: value for key, value in data.items() if key != "utc_offset"}
+    for section in data.keys() & ("products", "jobs"):
+        data[section] = {name: _without_numbers(owner) for name, owner in data[section].items()}
+    return (SECOND, _digest({**data, "format": min(data["format"], 2)})), (FIRST, _first_digest(data))
+
+
+def _without_numbers(owner: Mapping[str, Any]) -> Mapping[str, Any]:
+    operations = [
+        {key: value for key, value in operation.items() if key != "number"}
+        for operation in owner.get("operations", ())
+    ]
+    return {**owner, "operations": operations} if operations else owner
+
+
+def _digest(data: Mapping[str, Any]) -> str:
+    return sha256(json.dumps(data).encode()).hexdigest()
+
+
+def _first_digest(data: Mapping[str, Any]) -> str:
     machines = {
         name: dict(sorted(machine.items(), key=lambda item: _LAST_MACHINE_KEYS.get(item[0], 0)))
         for name, machine in data["machines"].items()
@@ -32,7 +52,7 @@ def scenario_digest(data: Mapping[str, Any]) -> str:
         name: {**job, "operations": [_rounded(operation) for operation in job.get("operations", ())]}
         for name, job in data["jobs"].items()
     }
-    return sha256(json.dumps({**data, "format": 1, "machines": machines, "jobs": jobs}).encode()).hexdigest()
+    return _digest({**data, "format": 1, "machines": machines, "jobs": jobs})
 
 
 def _rounded(operation: Mapping[str, Any]) -> dict[str, Any]:
@@ -46,9 +66,11 @@ def _rounded(operation: Mapping[str, Any]) -> dict[str, Any]:
     return {**operation, "options": options}
 
 
-def run_settings(method: str, settings: Mapping[str, Any], varied: Collection[str]) -> Mapping[str, Any]:
+def run_settings(
+    version: str, method: str, settings: Mapping[str, Any], varied: Collection[str]
+) -> Mapping[str, Any]:
     """With that release's defaults for the parameters that the study does not set."""
-    if method not in _PARAMETERS:
+    if version != FIRST or method not in _PARAMETERS:
         return settings
     given = {name: value for name, value in settings["parameters"].items() if name in varied}
     return {**settings, "parameters": _PARAMETERS[method] | given}

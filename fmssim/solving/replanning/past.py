@@ -1,0 +1,138 @@
+"""What has happened by the time of a replanning, by the earlier plan, real progress and the new scenario."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from operator import attrgetter
+
+from fmssim.formats.faults import listed, warn
+from fmssim.formats.progress.reading import read_progress
+from fmssim.model.plan import NONE
+from fmssim.model.records import Replanning, ResultRecord, RetiredOperation
+from fmssim.model.stops import members_named, revised
+from fmssim.model.ticks import to_ticks
+from fmssim.model.trace import Report, Trace
+from fmssim.simulation.resuming.equipment import Equipment
+from fmssim.simulation.resuming.handover import Handover
+from fmssim.simulation.resuming.planned_past import planned_past
+from fmssim.simulation.resuming.real_past import real_past
+from fmssim.simulation.resuming.works import Names, Work, works_of
+from fmssim.solving.replanning.alignment import align
+from fmssim.solving.replanning.news import News
+from fmssim.solving.replanning.stated_progress import StatedProgress, jobs_with_progress
+
+_start = attrgetter("start")
+
+
+class Past:
+    """Making one raises `InputError` for news that contradict each other or the earlier plan."""
+
+    def __init__(self, earlier: ResultRecord, news: News) -> None:
+        self._earlier, self._news, self._at = earlier, news, to_ticks(news.at)
+        self._before = before = earlier.replanning or Replanning(0)
+        old, where = earlier.scenario, str(news.source.path or "")
+        rows = sorted(earlier.runs[0].activities, key=_start)
+        alignment = align(old, news.source.scenario, [row for row in rows if row.start < self._at], where)
+        self.scenario = alignment.scenario
+        stating = jobs_with_progress(old, alignment)
+        replanning = Replanning(
+            at=news.at,
+            freeze=news.freeze,
+            real_until=news.at if news.progress or stating else before.real_until,
+            stops=revised(old, before.stops, news.stops),
+        )
+        self._question_stops()
+        if self.scenario.jobs == old.jobs and self.scenario.products == old.products:
+            replanning = replace(replanning, retired=before.retired)
+        else:
+            replanning = replace(replanning, retired=tuple(map(alignment.retired, self._needs_of(rows))))
+        rows = list(map(alignment.row, rows))
+        self.earlier_works = works_of(rows)
+        names = Names.of(self.scenario, replanning, rows)
+        past = self._reported(names) if news.progress else self._as_planned(names)
+        statement = StatedProgress(names, old, self.scenario, stating, self._at)
+        done = statement.applied(past, is_reported=bool(news.progress), source=where)
+        planned = [
+            work for work in self.earlier_works if work.start >= self._at or work.head.kind == "process"
+        ]
+        if not news.progress:
+            begun = {work.head._replace(end=0) for work in done}
+            planned = [work for work in self.earlier_works if work.head._replace(end=0) not in begun]
+        self.handover = Handover(names, done, planned, self._at)
+        gone = {work.head[4:7] for work in done if names.operation(work.head) == NONE}
+        retired = (one for one in replanning.retired if (one.job, one.part, one.operation) in gone)
+        self.replanning = replace(replanning, retired=tuple(retired))
+
+    def _needs_of(self, rows: Trace) -> Iterator[RetiredOperation]:
+        """Of every operation of the earlier plan, since the new scenario may lack any of them."""
+        names = Names.of(self._earlier.scenario, self._before, rows)
+        equipment = Equipment(names)
+        for work in works_of(rows):
+            if work.head.operation and (one := names.retire(work, equipment.family_of(work.head.resource))):
+                yield one
+            equipment.take(work)
+
+    def _question_stops(self) -> None:
+        for stop in self._news.stops:
+            members = set(members_named(self.scenario, stop.name))
+            for name, spec in (*self.scenario.machines.items(), *self.scenario.crews.items()):
+                if members.intersection(members_named(self.scenario, name)):
+                    own = (
+                        span for one in members & spec.members.keys() for span in spec.members[one].downtime
+                    )
+                    if any(start <= stop.start and stop.end < end for start, end in (*spec.downtime, *own)):
+                        warn(
+                            f"the scenario's own downtime keeps {stop.name} stopped for longer; "
+                            f"shorten it there"
+                        )
+
+    def _as_planned(self, names: Names) -> list[Work]:
+        past = planned_past(names, self.earlier_works, self._at, to_ticks(self._before.real_until))
+        kept_back = (work for work in self.earlier_works if work.start < self._at and work not in past)
+        if jobs := dict.fromkeys(work.head.job for work in kept_back if work.head.job):
+            warn(f"new downtime kept work on {listed(jobs)} from beginning as planned, so it is planned anew")
+        return list(past.values())
+
+    def _reported(self, names: Names) -> list[Work]:
+        path = self._news.progress
+        assert path
+        reports, is_whole = read_progress(
+            path, self._earlier, self.scenario, self._at, **self._news.source.reading
+        )
+        reports += () if is_whole else self._unreported(reports)
+        return real_past(names, reports, self._at, str(path))
+
+    def _as_planned_until(self, reports: Sequence[Report], since: int) -> int:
+        """The start of the last operation before the first one that did not begin as planned."""
+        real = {
+            (row.start, row.resource, row.job, row.operation) for row, *_ in reports if row.start >= since
+        }
+        planned = {
+            (row.start, row.resource, row.job, row.operation)
+            for row in (work.head for work in self.earlier_works)
+            if row.operation and since <= row.start < self._at
+        }
+        deviation = min((start for start, *_ in real ^ planned), default=None)
+        if deviation is None:
+            return self._at
+        return max((start for start, *_ in real if start < deviation), default=0)
+
+    def _unreported(self, reports: Sequence[Report]) -> Iterator[Report]:
+        """What a plain table leaves out: earlier progress, and the plan's other work where that can be told.
+
+        That is as long as all went as planned, and for the set-ups and tool changes after a machine's last
+        report.
+        """
+        until = to_ticks(self._before.real_until)
+        repeated = {(row.job, row.part, row.operation) for row, *_ in reports}
+        as_planned = max(until, self._as_planned_until(reports, until))
+        latest = {row.resource: row.start for row in sorted((one.activity for one in reports), key=_start)}
+        for work in self.earlier_works:
+            row, is_running = work.head._replace(end=work.end), work.end > self._at
+            if row.kind != "process":
+                is_last = not work.is_trip and latest.get(row.resource, -1) <= work.start < self._at
+                if work.start < as_planned or is_last:
+                    yield Report(row, "the earlier plan", is_running, is_typed=False)
+            elif work.start < until and repeated.isdisjoint(
+                (row.job, part, row.operation) for part in (row.part, None)
+            ):
+                yield Report(row, "the earlier progress", is_running, is_typed=True)
