@@ -7,9 +7,9 @@ from time import process_time
 from benchmarks.shops import large_shop
 from fmssim.analysis.audit import audit
 from fmssim.analysis.run import Analysis
-from fmssim.model.build import build_shop
-from fmssim.model.shop import Shop
-from fmssim.model.trace import Trace
+from fmssim.model.schedule.trace import Trace
+from fmssim.model.shop.build import build_shop
+from fmssim.model.shop.shop import Shop
 from fmssim.simulation.runs import dispatch
 
 SIZES = (1_000, 3_000, 10_000)

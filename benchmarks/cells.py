@@ -7,7 +7,7 @@ on one of two or three machines. A machine is under repair for 4 to 9% of the ti
 from random import Random
 from typing import Any
 
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario.spec import Scenario
 
 TOOLS = 20
 STATION = "LU"

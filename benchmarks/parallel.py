@@ -11,7 +11,7 @@ from pathlib import Path
 import fmssim
 from benchmarks.markdown import table
 from benchmarks.shops import large_shop
-from fmssim.model.scenario import MachineSpec, OperationSpec, Scenario
+from fmssim.model.scenario.spec import MachineSpec, OperationSpec, Scenario
 
 _BUNDLED = Path(__file__).parent.parent / "scenarios"
 _PLANT_OPERATIONS = 400

@@ -18,8 +18,8 @@ from fmssim.formats.scenarios import parse_scenario, read_scenario, write_scenar
 from fmssim.formats.writing.csv_text import to_csv
 from fmssim.formats.writing.xlsx import write_sheets
 from fmssim.model.errors import InputError
-from fmssim.model.records import ResultRecord, RunRecord
-from fmssim.model.trace import Activity
+from fmssim.model.schedule.records import ResultRecord, RunRecord
+from fmssim.model.schedule.trace import Activity
 
 _T = TypeVar("_T")
 MACHINES = 40

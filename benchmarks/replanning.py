@@ -6,8 +6,8 @@ from pathlib import Path
 
 import fmssim
 from benchmarks.markdown import table
-from fmssim.model.build import build_shop
-from fmssim.model.scenario import SECONDS, Scenario
+from fmssim.model.scenario.spec import SECONDS, Scenario
+from fmssim.model.shop.build import build_shop
 from fmssim.model.ticks import to_time
 
 _SHOP = Path(__file__).parent.parent / "scenarios" / "machine_shop"

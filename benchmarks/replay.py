@@ -9,9 +9,9 @@ from random import Random
 from time import process_time
 
 from benchmarks.shops import large_shop
-from fmssim.model.build import build_shop
-from fmssim.model.scenario import Scenario
-from fmssim.model.shop import Shop
+from fmssim.model.scenario.spec import Scenario
+from fmssim.model.shop.build import build_shop
+from fmssim.model.shop.shop import Shop
 from fmssim.simulation.dispatching.rules import rules_for
 from fmssim.simulation.following.planning import plan_from_trace
 from fmssim.simulation.runs import dispatch, replay

@@ -15,7 +15,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 import fmssim
 from benchmarks.shops import large_shop
 from fmssim.analysis.risk import best_rule
-from fmssim.model.records import ResultRecord
+from fmssim.model.schedule.records import ResultRecord
 from fmssim.report.page import render_report
 
 SCENARIOS = Path(__file__).parent.parent / "scenarios"

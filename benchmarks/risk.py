@@ -19,8 +19,8 @@ from benchmarks.cells import risky_cell
 from benchmarks.markdown import table
 from fmssim.analysis.statistics import estimate
 from fmssim.formats.files import write_atomically
-from fmssim.model.build import build_shop
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario.spec import Scenario
+from fmssim.model.shop.build import build_shop
 from fmssim.simulation.dispatching.rules import rules_for
 
 ROOT = Path(__file__).parent.parent

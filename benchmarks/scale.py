@@ -16,11 +16,11 @@ from typing import NamedTuple
 
 from benchmarks.markdown import table
 from benchmarks.shops import large_shop
-from fmssim.model.build import build_shop
 from fmssim.model.collector import collector_paused
-from fmssim.model.objective import makespan
-from fmssim.model.scenario import Scenario
-from fmssim.model.shop import Shop
+from fmssim.model.scenario.spec import Scenario
+from fmssim.model.schedule.objective import makespan
+from fmssim.model.shop.build import build_shop
+from fmssim.model.shop.shop import Shop
 from fmssim.simulation.following.planning import plan_from_trace
 from fmssim.simulation.runs import FloorRun, dispatch, replay
 

@@ -9,7 +9,7 @@ keeps the machines.
 from random import Random
 from typing import Any
 
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario.spec import Scenario
 
 CENTRES = ("Saw", "Lathe", "Mill", "Borer", "Drill", "Hobber", "Grinder", "Gauge")
 MACHINES_PER_CENTRE = 5

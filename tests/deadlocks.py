@@ -11,13 +11,13 @@ from random import Random
 from traceback import format_exc
 
 from fmssim.analysis.audit import audit
-from fmssim.model.build import build_shop
-from fmssim.model.disturbances import draw_disturbances
+from fmssim.model.shop.build import build_shop
+from fmssim.model.shop.disturbances import draw_disturbances
 from fmssim.search.colony import run_colony
 from fmssim.search.paper import run_paper_colony
 from fmssim.search.parameters import ColonyParameters, PaperParameters
 from fmssim.search.task import SearchTask
-from fmssim.simulation.dispatching.routing import MACHINE_CHOICES
+from fmssim.simulation.dispatching.decisions.routing import MACHINE_CHOICES
 from fmssim.simulation.dispatching.rules import rules_for
 from fmssim.simulation.following.planning import plan_from_trace
 from fmssim.simulation.runs import dispatch, follow_plan, follow_priorities, replay

@@ -3,9 +3,9 @@
 from itertools import permutations
 from random import Random
 
-from fmssim.model.build import build_shop
-from fmssim.model.objective import DUE_DATE_TERMS, TERMS
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario.spec import Scenario
+from fmssim.model.schedule.objective import DUE_DATE_TERMS, TERMS
+from fmssim.model.shop.build import build_shop
 
 SIZES = {  # the most machines, jobs, operations in a job, parts in a lot, and operations in all
     "tiny": (3, 3, 3, 2, 5),

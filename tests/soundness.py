@@ -18,8 +18,8 @@ from traceback import format_exc
 
 import fmssim
 from fmssim.formats.schedules import write_schedule
-from fmssim.model.build import build_shop
-from fmssim.simulation.dispatching.routing import MACHINE_CHOICES
+from fmssim.model.shop.build import build_shop
+from fmssim.simulation.dispatching.decisions.routing import MACHINE_CHOICES
 from fmssim.simulation.dispatching.rules import rules_for
 from tests.shops import EXTRAS, random_scenario
 

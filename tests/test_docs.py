@@ -9,7 +9,7 @@ import pytest
 
 import fmssim
 from fmssim.search.parameters import ColonyParameters
-from fmssim.solving import contest
+from fmssim.solving import comparison
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -20,15 +20,15 @@ FILE_NAME = re.compile(r"# ([\w./-]+\.yaml)\n")  # a first line that names the f
 @pytest.fixture
 def small_budgets(monkeypatch):
     """The examples search for seconds and replicate dozens of times. A little of each is enough here."""
-    search = contest._search
+    search = comparison._search
 
     def brief_search(task, parameters):
         if isinstance(parameters, ColonyParameters):
             parameters = parameters.model_copy(update={"effort": 0.1})
         return search(replace(task, time_limit=None, iterations=2), parameters)
 
-    monkeypatch.setattr(contest, "_search", brief_search)
-    monkeypatch.setattr(contest, "DEFAULT_REPLICATIONS", 2)
+    monkeypatch.setattr(comparison, "_search", brief_search)
+    monkeypatch.setattr(comparison, "DEFAULT_REPLICATIONS", 2)
     monkeypatch.setattr("fmssim.solving.replanner._ANTS", 1)
 
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from fmssim.model.build import build_shop
-from fmssim.simulation.dispatching.routing import MACHINE_CHOICES
+from fmssim.model.shop.build import build_shop
+from fmssim.simulation.dispatching.decisions.routing import MACHINE_CHOICES
 from tests import deadlocks
 from tests.shops import random_scenario
 from tests.soundness import assert_saved_plan_holds, assert_sound, check_shop, compare_all

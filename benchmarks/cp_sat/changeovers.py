@@ -12,7 +12,7 @@ from ortools.sat.python.cp_model import CpSolver, IntVar, LinearExpr
 from benchmarks.cp_sat.jobs import Booking, JobModel
 from benchmarks.cp_sat.setups import setup_rows
 from benchmarks.cp_sat.start import Work
-from fmssim.model.trace import Activity
+from fmssim.model.schedule.trace import Activity
 
 _Entry = tuple[int, int | None]  # a family, and an option's own set-up into it
 

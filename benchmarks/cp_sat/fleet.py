@@ -8,8 +8,8 @@ from ortools.sat.python.cp_model import CpSolver, Domain, IntVar, LinearExpr
 
 from benchmarks.cp_sat.jobs import JobModel
 from benchmarks.cp_sat.start import Haul
-from fmssim.model.shop import Transport
-from fmssim.model.trace import Activity
+from fmssim.model.schedule.trace import Activity
+from fmssim.model.shop.shop import Transport
 
 _DEPOT = 0  # in the routes, trip i is node i + 1
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExpr
 
 from benchmarks.cp_sat.start import Work
-from fmssim.model.objective import DUE_DATE_TERMS, weights
-from fmssim.model.shop import NO_FIXTURE, Option, Shop
+from fmssim.model.schedule.objective import DUE_DATE_TERMS, weights
+from fmssim.model.shop.shop import NO_FIXTURE, Option, Shop
 from fmssim.search.bounds.rounding import time_grid
 from fmssim.search.bounds.routes import identical_parts
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from benchmarks.cp_sat.jobs import JobModel
-from fmssim.model.objective import weights
-from fmssim.model.scenario import Term
+from fmssim.model.scenario.spec import Term
+from fmssim.model.schedule.objective import weights
 from fmssim.model.ticks import TICKS_PER_UNIT
 
 _Summand = tuple[LinearExpr, float]

@@ -8,7 +8,7 @@ from ortools.sat.python.cp_model import CpSolver, IntVar, LinearExpr
 
 from benchmarks.cp_sat.jobs import JobModel
 from benchmarks.cp_sat.start import Work
-from fmssim.model.shop import Shop
+from fmssim.model.shop.shop import Shop
 
 _Team = tuple[int, ...]
 

@@ -7,8 +7,8 @@ from ortools.sat.python.cp_model import CpSolver, IntVar, LinearExpr
 
 from benchmarks.cp_sat.jobs import JobModel
 from benchmarks.cp_sat.start import Work
-from fmssim.model.shop import NO_FAMILY, Option, Shop
-from fmssim.model.trace import Activity
+from fmssim.model.schedule.trace import Activity
+from fmssim.model.shop.shop import NO_FAMILY, Option, Shop
 
 _DEPOT = 0  # booking i is node i + 1
 

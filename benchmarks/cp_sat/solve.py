@@ -14,8 +14,8 @@ from benchmarks.cp_sat.objective import minimise
 from benchmarks.cp_sat.people import People
 from benchmarks.cp_sat.setups import Setups
 from benchmarks.cp_sat.start import read_start
-from fmssim.model.shop import Machine, Person, Shop
-from fmssim.model.trace import Activity, Trace
+from fmssim.model.schedule.trace import Activity, Trace
+from fmssim.model.shop.shop import Machine, Person, Shop
 from fmssim.search.bounds.floor import Floor
 from fmssim.search.bounds.routes import routes_of
 

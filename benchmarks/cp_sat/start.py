@@ -3,8 +3,8 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from fmssim.model.shop import Shop
-from fmssim.model.trace import Trace
+from fmssim.model.schedule.trace import Trace
+from fmssim.model.shop.shop import Shop
 from fmssim.search.bounds.routes import identical_parts
 
 

@@ -16,8 +16,8 @@ from benchmarks.solvers.methods import METHODS, Instance, run_trial
 from benchmarks.solvers.records import keep_record
 from benchmarks.solvers.summary import Summary
 from fmssim.formats.validation.validate import read_objective
-from fmssim.model.build import build_shop
-from fmssim.model.scenario import Objective
+from fmssim.model.scenario.spec import Objective
+from fmssim.model.shop.build import build_shop
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -9,10 +9,10 @@ from benchmarks.solvers.instances import Known
 from benchmarks.solvers.journal import Outcome, Trial
 from fmssim.analysis.audit import audit
 from fmssim.analysis.figures import outcome
-from fmssim.model.objective import score
-from fmssim.model.scenario import Scenario
-from fmssim.model.shop import Shop
-from fmssim.model.trace import Trace
+from fmssim.model.scenario.spec import Scenario
+from fmssim.model.schedule.objective import score
+from fmssim.model.schedule.trace import Trace
+from fmssim.model.shop.shop import Shop
 from fmssim.simulation.dispatching.rules import rules_for
 
 ACO, BEST_RULE, CP_SAT = "aco", "best-rule", "cp-sat"

@@ -17,7 +17,7 @@ from typing import Any
 import fmssim
 from benchmarks.solvers.instances import Known, find_instances, read_known
 from fmssim.formats.files import write_atomically
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario.spec import Scenario
 
 DAYS = 5  # that the best known schedule takes
 BREAKS_IN_A_DAY = 12  # as a share of it

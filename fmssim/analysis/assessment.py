@@ -6,9 +6,9 @@ from fmssim.analysis.figures import gap
 from fmssim.analysis.history import rows_in
 from fmssim.analysis.risk import Risk, best_rule, risks
 from fmssim.analysis.run import Analysis
-from fmssim.model.build import build_shop, with_stops
-from fmssim.model.records import ResultRecord
-from fmssim.model.shop import Shop
+from fmssim.model.schedule.records import ResultRecord
+from fmssim.model.shop.build import build_shop, with_stops
+from fmssim.model.shop.shop import Shop
 
 WIDEST_GAP = 0.5  # past this, a gap says more about the bound than about the schedule
 

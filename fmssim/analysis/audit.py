@@ -11,9 +11,9 @@ from fmssim.analysis.checks.vehicles import check_vehicles
 from fmssim.analysis.checks.violation import Violation
 from fmssim.analysis.checks.work import Schedule
 from fmssim.model.collector import collector_paused
-from fmssim.model.records import Replanning
-from fmssim.model.scenario import Scenario
-from fmssim.model.trace import Trace
+from fmssim.model.scenario.spec import Scenario
+from fmssim.model.schedule.records import Replanning
+from fmssim.model.schedule.trace import Trace
 
 __all__ = ["Violation", "audit"]
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from fmssim.analysis.spans import Ints
 from fmssim.analysis.states import CLOSED_STATES, WORKING_STATES, Timeline
-from fmssim.model.hours import WorkClock
-from fmssim.model.shop import Shop
+from fmssim.model.shop.calendar import WorkClock
+from fmssim.model.shop.shop import Shop
 
 GroupKind = Literal["machine", "vehicles", "crew"]
 TicksByState = Mapping[str, int]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from fmssim.analysis.phases import is_listed, windows
 from fmssim.analysis.spans import Spans
-from fmssim.model.shop import Calendar, Machine, Person, Shop
+from fmssim.model.shop.shop import Calendar, Machine, Person, Shop
 
 
 class Closures(NamedTuple):

@@ -10,7 +10,7 @@ from fmssim.analysis.history import TRIPS, History, grouped
 from fmssim.analysis.scarcity import Scarcity
 from fmssim.analysis.spans import ints
 from fmssim.analysis.states import STATE_OF_KIND, States
-from fmssim.model.plan import NONE
+from fmssim.model.schedule.plan import NONE
 
 CATEGORIES = ("processing", "tool_change", "setup", "travel", "resting", "waiting")
 

@@ -11,8 +11,8 @@ from fmssim.analysis.history import History, grouped
 from fmssim.analysis.scarcity import Scarcity
 from fmssim.analysis.spans import Ints, Spans, first_come, ints, union
 from fmssim.analysis.states import States
-from fmssim.model.plan import NONE
-from fmssim.model.shop import PoolKey
+from fmssim.model.schedule.plan import NONE
+from fmssim.model.shop.shop import PoolKey
 
 Reason = Literal["component", "queue", "changeover", "closed", "unit", "person", "vehicle", "turn", "resting"]
 

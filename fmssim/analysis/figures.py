@@ -8,13 +8,13 @@ import numpy as np
 from fmssim.analysis.capacity import Bottleneck, TicksByState, bottleneck, groups
 from fmssim.analysis.history import History
 from fmssim.analysis.timelines import work_in_progress
-from fmssim.model import objective
-from fmssim.model.objective import Completions, Outcome
-from fmssim.model.plan import NONE
-from fmssim.model.records import Replication
-from fmssim.model.shop import Part, Shop
+from fmssim.model.schedule import objective
+from fmssim.model.schedule.objective import Completions, Outcome
+from fmssim.model.schedule.plan import NONE
+from fmssim.model.schedule.records import Replication
+from fmssim.model.schedule.trace import Trace
+from fmssim.model.shop.shop import Part, Shop
 from fmssim.model.ticks import to_time
-from fmssim.model.trace import Trace
 
 
 @dataclass(frozen=True)

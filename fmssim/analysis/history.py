@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fmssim.analysis.spans import Ints, Spans, ints
-from fmssim.model.plan import NONE
-from fmssim.model.shop import Shop
-from fmssim.model.trace import Activity, Kind, Trace
+from fmssim.model.schedule.plan import NONE
+from fmssim.model.schedule.trace import Activity, Kind, Trace
+from fmssim.model.shop.shop import Shop
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
 TOOL_CHANGES: tuple[Kind, ...] = ("attach", "detach")

@@ -14,7 +14,7 @@ import numpy as np
 from fmssim.analysis.spans import Ints, Spans, ints
 from fmssim.model.errors import InputError
 from fmssim.model.limits import MAX_PAUSES
-from fmssim.model.shop import Calendar
+from fmssim.model.shop.shop import Calendar
 
 MOST_WINDOWS_LISTED = 10_000  # of one calendar; about ten years of shifts with breaks
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from operator import attrgetter
 
 from fmssim.analysis.statistics import Estimate, estimate, paired_difference, safe_limit
-from fmssim.model.objective import Score, Statistic, p90, summed_up
-from fmssim.model.records import Mode, Replication, ResultRecord, RunRecord
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario.spec import Scenario
+from fmssim.model.schedule.objective import Score, Statistic, p90, summed_up
+from fmssim.model.schedule.records import Mode, Replication, ResultRecord, RunRecord
 
 
 @dataclass(frozen=True)

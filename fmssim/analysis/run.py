@@ -11,8 +11,8 @@ from fmssim.analysis.figures import Figures, figures
 from fmssim.analysis.history import History
 from fmssim.analysis.scarcity import Scarcity
 from fmssim.analysis.states import States, Timeline
-from fmssim.model.shop import PoolKey, Shop
-from fmssim.model.trace import Trace
+from fmssim.model.schedule.trace import Trace
+from fmssim.model.shop.shop import PoolKey, Shop
 
 
 class Delivery(NamedTuple):

@@ -8,9 +8,9 @@ from itertools import groupby
 
 from fmssim.analysis.history import History, grouped
 from fmssim.analysis.spans import FOREVER, Spans, ints
-from fmssim.model.holds import Hold, given_back_at, holds_of_machine, holds_of_part
-from fmssim.model.plan import AFTER_WAIT, AT_END, AT_START, ATTACH, DETACH, NONE, PROCESS, TRIP
-from fmssim.model.shop import PoolKey
+from fmssim.model.schedule.holds import Hold, given_back_at, holds_of_machine, holds_of_part
+from fmssim.model.schedule.plan import AFTER_WAIT, AT_END, AT_START, ATTACH, DETACH, NONE, PROCESS, TRIP
+from fmssim.model.shop.shop import PoolKey
 
 Step = list[int]  # the rows of a piece of work, which has several if it pauses
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fmssim.model.shop import Interval
+from fmssim.model.shop.shop import Interval
 
 Ints = NDArray[np.int64]
 FOREVER = 2**62

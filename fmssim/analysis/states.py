@@ -11,9 +11,9 @@ from fmssim.analysis.history import KINDS, History, grouped
 from fmssim.analysis.phases import Phase, is_listed, phases
 from fmssim.analysis.scarcity import Scarcity
 from fmssim.analysis.spans import Ints, Spans, first_come, ints, union
-from fmssim.model.plan import NONE
-from fmssim.model.shop import Calendar, Machine, Person
-from fmssim.model.trace import Kind
+from fmssim.model.schedule.plan import NONE
+from fmssim.model.schedule.trace import Kind
+from fmssim.model.shop.shop import Calendar, Machine, Person
 
 MACHINE_WORK = ("processing", "tool_change", "setup")
 VEHICLE_WORK = ("loaded", "empty")

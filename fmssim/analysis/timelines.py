@@ -6,7 +6,7 @@ import numpy as np
 
 from fmssim.analysis.history import TOOL_CHANGES, History
 from fmssim.analysis.spans import Ints, Levels, ints, levels
-from fmssim.model.plan import NONE
+from fmssim.model.schedule.plan import NONE
 
 
 class Holdings(NamedTuple):

@@ -29,8 +29,8 @@ def experiment(
     from fmssim.experiment.run import conduct_study
     from fmssim.solving.folders import REPORT_FILE, RESULTS_FILE
 
-    with settings_named_as_flags(), study_progress() as watcher:
-        results, folder = conduct_study(study, out, seed, workers, scheduler, watcher)
+    with settings_named_as_flags(), study_progress() as observer:
+        results, folder = conduct_study(study, out, seed, workers, scheduler, observer)
     say(f"Results: {folder / RESULTS_FILE}\nReport: {folder / REPORT_FILE}")
     if failures := results.failure_summary():
         fail(failures, BROKEN_SCHEDULE)

@@ -14,7 +14,7 @@ from fmssim.report.wording import counted, listed, number
 from fmssim.solving.folders import REPORT_FILE, WORKBOOK_FILE, is_among, prepare_folder
 
 if TYPE_CHECKING:
-    from fmssim.model.shop import Shop
+    from fmssim.model.shop.shop import Shop
     from fmssim.solving.source import Source
 
 _VIOLATIONS_SHOWN = 50
@@ -65,8 +65,8 @@ def _check_schedule(source: "Source", path: Path) -> None:
     from fmssim.analysis.audit import audit
     from fmssim.analysis.figures import completions
     from fmssim.analysis.history import rows_in
-    from fmssim.model.objective import makespan
-    from fmssim.model.records import Replanning
+    from fmssim.model.schedule.objective import makespan
+    from fmssim.model.schedule.records import Replanning
 
     scenario = source.scenario
     schedule = source.read_schedule(path)

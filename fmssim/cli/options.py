@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 import typer
 
-from fmssim.model.scenario import Term
+from fmssim.model.scenario.spec import Term
 from fmssim.search.parameters import PARAMETERS
 
 Command = TypeVar("Command", bound=Callable[..., None])

@@ -6,14 +6,14 @@ from contextlib import contextmanager
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from fmssim.cli.terminal import console, plain
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario.spec import Scenario
 from fmssim.report.wording import objective_formula, rounded, sole_term
-from fmssim.solving.watcher import Watcher
+from fmssim.solving.observer import Observer
 
 COMPILING = "Compiling the search. This can take half a minute; later runs use the cache."
 
 
-class _ProgressBar(Watcher):
+class _ProgressBar(Observer):
     def __init__(self, display: Progress) -> None:
         self._display = display
         self._task: TaskID | None = None
@@ -48,7 +48,7 @@ def _standings(scenario: Scenario, rules: Mapping[str, float]) -> Iterator[str]:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Watcher]:
+def progress_bar() -> Iterator[Observer]:
     errors = console(stderr=True)
     display = Progress(
         TextColumn("{task.description}"),

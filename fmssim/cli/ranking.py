@@ -6,7 +6,7 @@ from fmssim.analysis.assessment import Assessment
 from fmssim.analysis.risk import Risk
 from fmssim.analysis.statistics import Estimate
 from fmssim.cli.terminal import say, say_table
-from fmssim.model.records import ResultRecord, RunRecord
+from fmssim.model.schedule.records import ResultRecord, RunRecord
 from fmssim.model.ticks import to_ticks
 from fmssim.report.changes import Changes
 from fmssim.report.clock import Clock, Scale

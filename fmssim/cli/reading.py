@@ -1,7 +1,7 @@
 """How tables were read, as `check` shows it."""
 
 from fmssim.cli.terminal import say, say_table
-from fmssim.model.reading import TableReading
+from fmssim.model.scenario.reading import TableReading
 
 
 def show_reading(reading: TableReading) -> None:

@@ -110,8 +110,8 @@ def replan(
 ) -> None:
     """Plan anew from a time on, after a breakdown, new orders or real progress."""
     from fmssim.formats.results import read_result
-    from fmssim.solving.replanning.news import NOTATION, read_news
     from fmssim.solving.replanning.request import ReplanRequest
+    from fmssim.solving.replanning.update import NOTATION, read_update
     from fmssim.solving.settings import Settings, checked
     from fmssim.solving.source import Source, read_source
 
@@ -126,7 +126,7 @@ def replan(
             fail("--column, --set, --choices and --layout apply to a --scenario; add one", BAD_INPUT)
         else:
             source = Source(earlier.scenario, result, reading)
-        news = read_news(earlier, source, at, flags["freeze"] or 0, flags["down"] or (), flags["progress"])
+        news = read_update(earlier, source, at, flags["freeze"] or 0, flags["down"] or (), flags["progress"])
         request = ReplanRequest(earlier, result, news, method, settings)
     _carry_out(request, out or replanning_folder(source.scenario.name))
 
@@ -159,9 +159,9 @@ def _carry_out(request: "MethodRequest | PlanRequest | ReplanRequest", folder: P
 
     prepare_folder(folder, request.inputs)
     check_closed(folder)
-    with progress_bar() as watcher:
-        result = request.run(watcher)
-        watcher.stage("Writing the report")
+    with progress_bar() as observer:
+        result = request.run(observer)
+        observer.stage("Writing the report")
         with first_interrupt_held() as pressed:
             saved = result._write(folder)
     show_ranking(result.assessment)

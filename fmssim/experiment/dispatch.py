@@ -50,11 +50,11 @@ class StudyWatcher:
 
 
 class Dispatcher:
-    def __init__(self, pool: Pool, store: RunStore, watcher: StudyWatcher, most: int | None = None) -> None:
+    def __init__(self, pool: Pool, store: RunStore, observer: StudyWatcher, most: int | None = None) -> None:
         """`most` limits the runs under way, for a pool that would do more at once."""
         self._pool = pool
         self._store = store
-        self._watcher = watcher
+        self._observer = observer
         self._most = most
         self._under_way: dict[Future[Outcome], str] = {}
         self._compiled: set[str] = set()
@@ -73,7 +73,7 @@ class Dispatcher:
     def _room(self) -> int:
         size = self._pool.size()
         if not size and not self._deserted:
-            self._watcher.without_workers()
+            self._observer.without_workers()
         self._deserted = not size
         room = max(size * _RUNS_A_WORKER, 1)
         return min(room, self._most or room)
@@ -82,7 +82,7 @@ class Dispatcher:
         """One worker on each host fills Numba's cache, from which the others load."""
         if task.method in PARAMETERS and task.code not in self._compiled:
             self._compiled.add(task.code)
-            self._watcher.preparing(task.method)
+            self._observer.preparing(task.method)
             rehearsals = self._pool.submit_to_each_host(rehearsal(task))
             while not all(future.done() for future in rehearsals):
                 self._room()
@@ -93,4 +93,4 @@ class Dispatcher:
         for future in done & self._under_way.keys():
             outcome = self._pool.outcome(future)
             self._store.put(self._under_way.pop(future), outcome)
-            self._watcher.ended(outcome)
+            self._observer.ended(outcome)

@@ -8,9 +8,9 @@ from fmssim.experiment.wording import as_written
 from fmssim.formats.faults import unknown
 from fmssim.formats.validation.shapes import is_nothing
 from fmssim.model.errors import InputError
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario.spec import Scenario
 from fmssim.search.parameters import PARAMETERS
-from fmssim.simulation.dispatching.routing import MACHINE_CHOICES
+from fmssim.simulation.dispatching.decisions.routing import MACHINE_CHOICES
 from fmssim.simulation.dispatching.rules import RULES
 from fmssim.solving.methods import COLONY
 from fmssim.solving.settings import Settings, checked

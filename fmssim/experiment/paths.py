@@ -8,9 +8,9 @@ from pydantic import BaseModel
 
 from fmssim.formats.faults import unknown
 from fmssim.formats.validation.soundness import KEYS_OF_UNLIMITED
-from fmssim.model.build import build_shop
-from fmssim.model.objective import TERMS, weights
-from fmssim.model.scenario import MachineSpec, Scenario, ToolChangeSpec, ToolSpec
+from fmssim.model.scenario.spec import MachineSpec, Scenario, ToolChangeSpec, ToolSpec
+from fmssim.model.schedule.objective import TERMS, weights
+from fmssim.model.shop.build import build_shop
 
 Target = tuple[str | int, ...]  # keys and list indexes, from the top of the scenario's data
 

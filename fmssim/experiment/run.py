@@ -66,7 +66,7 @@ def conduct_study(
     seed: int | None,
     workers: int | None,
     scheduler: str | None,
-    watcher: StudyWatcher,
+    observer: StudyWatcher,
 ) -> tuple[StudyResults, Path]:
     """The results, and the folder that they were written to."""
     checked(Settings, {"seed": seed, "workers": workers})
@@ -79,9 +79,9 @@ def conduct_study(
         prepare_folder(folder / RUNS_FOLDER, names=())
         store = RunStore(folder / RUNS_FOLDER)
         size, missing = _survey(design, store)
-        watcher.planned(size)
+        observer.planned(size)
         most = None if scheduler is None else workers
-        Dispatcher(pool, store, watcher, most).run(_tasks(design, missing))
+        Dispatcher(pool, store, observer, most).run(_tasks(design, missing))
     results = StudyResults(design, store)
     command = _command(path, seed)
     writers = {

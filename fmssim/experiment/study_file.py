@@ -15,7 +15,7 @@ from fmssim.formats.validation.shapes import is_nothing
 from fmssim.formats.validation.soundness import objective_faults
 from fmssim.formats.validation.validate import read_objective
 from fmssim.model.errors import Fault, InputError
-from fmssim.model.scenario import Objective, Scenario
+from fmssim.model.scenario.spec import Objective, Scenario
 from fmssim.search.parameters import PARAMETERS
 from fmssim.simulation.dispatching.rules import RULES
 from fmssim.solving.methods import COLONY

@@ -10,15 +10,15 @@ from pydantic import BaseModel, ConfigDict
 
 from fmssim.analysis.risk import standing
 from fmssim.model.errors import FmssimError
-from fmssim.model.objective import TERMS, Statistic
-from fmssim.model.records import Mode, ResultRecord, RunRecord
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario.spec import Scenario
+from fmssim.model.schedule.objective import TERMS, Statistic
+from fmssim.model.schedule.records import Mode, ResultRecord, RunRecord
 from fmssim.search.parameters import PARAMETERS
 from fmssim.solving.methods import COLONY
+from fmssim.solving.observer import Observer
 from fmssim.solving.requests import MethodRequest
 from fmssim.solving.settings import Settings, checked
 from fmssim.solving.source import Source
-from fmssim.solving.watcher import Watcher
 from fmssim.version import __version__
 
 # By column, the fields of a run. The column `objective` is taken where a study varies that key.
@@ -107,7 +107,7 @@ def _source(scenario: str) -> Source:
 
 def _solve(source: Source, task: Task) -> ResultRecord:
     settings = checked(Settings, {**task.settings, "workers": 1})
-    return MethodRequest(source, [task.method], settings).run(Watcher()).record
+    return MethodRequest(source, [task.method], settings).run(Observer()).record
 
 
 def _figures(record: ResultRecord) -> dict[str, float]:

@@ -17,11 +17,11 @@ from fmssim.experiment.wording import as_written
 from fmssim.formats.faults import warn
 from fmssim.formats.scenarios import parse_scenario
 from fmssim.formats.validation.shapes import is_nothing
-from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError, InputWarning
-from fmssim.model.objective import weights
-from fmssim.model.scenario import Objective, Scenario
-from fmssim.solving.methods import line_up
+from fmssim.model.scenario.spec import Objective, Scenario
+from fmssim.model.schedule.objective import weights
+from fmssim.model.shop.build import build_shop
+from fmssim.solving.methods import list_methods
 from fmssim.solving.settings import Settings
 
 Levels = tuple[int, ...]  # for each factor, the index of its value
@@ -97,7 +97,7 @@ class Variants:
 
     def _check_methods(self, scenario: Scenario) -> None:
         if self._methods:
-            line_up(build_shop(scenario), self._methods, Settings())
+            list_methods(build_shop(scenario), self._methods, Settings())
 
     def _check_distinct(self, faults: Faults) -> None:
         """Only the checked values show that 1 and 1.0 are the same."""

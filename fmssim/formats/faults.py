@@ -10,8 +10,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from fmssim.model.errors import Fault, InputError, InputWarning
-from fmssim.model.reading import Remarks
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario.reading import Remarks
+from fmssim.model.scenario.spec import Scenario
 
 KeyPath = tuple[str | int, ...]  # the keys and list positions that lead to a value
 

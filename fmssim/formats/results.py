@@ -17,15 +17,15 @@ from fmssim.formats.parsing.yaml_json import Document
 from fmssim.formats.validation.references import reference_faults
 from fmssim.formats.validation.validate import Origin, validate
 from fmssim.formats.writing.activity_rows import KINDS, activity_row, row_activity
-from fmssim.model.build import build_shop
 from fmssim.model.collector import collector_paused
 from fmssim.model.errors import Fault, InputError
-from fmssim.model.objective import ALL_TERMS, TERMS, Ending, measures, weighted_sum, weights
-from fmssim.model.reading import Remarks, TableReading
-from fmssim.model.records import Replanning, Replication, ResultRecord, RunRecord
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario.reading import Remarks, TableReading
+from fmssim.model.scenario.spec import Scenario
+from fmssim.model.schedule.objective import ALL_TERMS, TERMS, Ending, measures, weighted_sum, weights
+from fmssim.model.schedule.records import Replanning, Replication, ResultRecord, RunRecord
+from fmssim.model.schedule.trace import Trace
+from fmssim.model.shop.build import build_shop
 from fmssim.model.ticks import to_ticks
-from fmssim.model.trace import Trace
 
 FORMAT = 3
 _REPLICATIONS = ("replications", "priority_replications", "replanned_replications")

@@ -22,7 +22,7 @@ from fmssim.formats.writing.xlsx import write_sheets
 from fmssim.formats.writing.yaml_text import to_yaml
 from fmssim.model.collector import collector_paused
 from fmssim.model.errors import InputError
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario.spec import Scenario
 
 __all__ = ["LAYOUTS", "parse_scenario", "read_scenario", "scenario_schema", "write_scenario"]
 

@@ -14,9 +14,9 @@ from fmssim.formats.faults import some_of, warn
 from fmssim.formats.tables.headers import Table
 from fmssim.formats.values import clock_time
 from fmssim.formats.writing.activity_rows import CLOCK_COLUMNS
-from fmssim.model.scenario import SECONDS, Scenario
+from fmssim.model.scenario.spec import SECONDS, Scenario
+from fmssim.model.schedule.trace import Activity
 from fmssim.model.ticks import TICKS_PER_UNIT, to_time
-from fmssim.model.trace import Activity
 
 
 class ScheduleRow(NamedTuple):

@@ -40,9 +40,9 @@ from fmssim.formats.writing.csv_text import csv_file
 from fmssim.formats.writing.xlsx import sheet_titles, write_sheets
 from fmssim.model.collector import collector_paused
 from fmssim.model.errors import InputError
-from fmssim.model.scenario import SECONDS, Scenario
+from fmssim.model.scenario.spec import SECONDS, Scenario
+from fmssim.model.schedule.trace import Activity, Trace
 from fmssim.model.ticks import to_ticks
-from fmssim.model.trace import Activity, Trace
 
 __all__ = [
     "IDLE_KINDS",

@@ -10,7 +10,7 @@ from numbers import Real
 
 from fmssim.formats.faults import BadValueError, shown
 from fmssim.formats.limits import MAX_NAME_LENGTH, past_limit
-from fmssim.model.scenario import SECONDS
+from fmssim.model.scenario.spec import SECONDS
 
 UNITS = {
     word: unit

@@ -11,9 +11,9 @@ from fmssim.analysis.history import TRIPS
 from fmssim.analysis.run import Analysis
 from fmssim.analysis.spans import Ints, ints
 from fmssim.analysis.states import STATE_OF_KIND
-from fmssim.model.plan import NONE
-from fmssim.model.shop import Shop
-from fmssim.model.trace import Kind
+from fmssim.model.schedule.plan import NONE
+from fmssim.model.schedule.trace import Kind
+from fmssim.model.shop.shop import Shop
 
 LOST_STATES = ("blocked", "no_fixture", "no_person", "no_component", "down", "off_shift")
 _SORT_FIELDS = ("kind", "tools", "tool", "origin", "destination")

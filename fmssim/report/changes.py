@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from fmssim.analysis.assessment import Assessment
-from fmssim.model.records import Booking, Replanning
+from fmssim.model.schedule.records import Booking, Replanning
 from fmssim.model.ticks import to_ticks, to_time
 from fmssim.report.clock import Clock
 from fmssim.report.measures import measure

@@ -3,8 +3,8 @@
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from fmssim.model.records import ResultRecord
-from fmssim.model.scenario import SECONDS
+from fmssim.model.scenario.spec import SECONDS
+from fmssim.model.schedule.records import ResultRecord
 from fmssim.model.ticks import TICKS_PER_UNIT, to_time
 from fmssim.report.wording import number, rounded
 

@@ -7,8 +7,8 @@ from fmssim.analysis.capacity import apparent_centres, groups, utilization
 from fmssim.analysis.figures import gap
 from fmssim.analysis.risk import Risk
 from fmssim.analysis.statistics import Estimate
-from fmssim.model.objective import DUE_DATE_TERMS, weights
-from fmssim.model.records import ResultRecord, RunRecord
+from fmssim.model.schedule.objective import DUE_DATE_TERMS, weights
+from fmssim.model.schedule.records import ResultRecord, RunRecord
 from fmssim.model.ticks import to_ticks
 from fmssim.report.clock import Clock, Scale
 from fmssim.report.lateness import due_date_advice, late_count, latest_orders, main_waits

@@ -8,9 +8,9 @@ from fmssim.analysis.assessment import Assessment
 from fmssim.analysis.capacity import apparent_centres
 from fmssim.analysis.delays import Cause
 from fmssim.analysis.run import Analysis
-from fmssim.model.objective import DUE_DATE_TERMS, weights
-from fmssim.model.records import RunRecord
-from fmssim.model.scenario import Term
+from fmssim.model.scenario.spec import Term
+from fmssim.model.schedule.objective import DUE_DATE_TERMS, weights
+from fmssim.model.schedule.records import RunRecord
 from fmssim.model.ticks import to_time
 from fmssim.report.clock import Clock
 from fmssim.report.measures import measure

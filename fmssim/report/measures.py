@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from fmssim.analysis.assessment import Assessment
 from fmssim.analysis.figures import gap
-from fmssim.model.objective import weights
-from fmssim.model.records import ResultRecord
-from fmssim.model.scenario import Term
+from fmssim.model.scenario.spec import Term
+from fmssim.model.schedule.objective import weights
+from fmssim.model.schedule.records import ResultRecord
 from fmssim.model.ticks import to_ticks
 from fmssim.report.clock import Clock, Scale
 from fmssim.report.wording import TERM_NAMES, is_time, objective_name, percent, rounded, sole_term

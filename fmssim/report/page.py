@@ -5,7 +5,7 @@ from fmssim.analysis.capacity import apparent_centres, groups
 from fmssim.analysis.figures import gap
 from fmssim.formats.schedules import schedule_csv
 from fmssim.model.collector import collector_paused
-from fmssim.model.records import ResultRecord
+from fmssim.model.schedule.records import ResultRecord
 from fmssim.model.ticks import to_ticks, to_time
 from fmssim.report.changes import Changes
 from fmssim.report.clock import Clock

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 
-from fmssim.model.objective import weights
-from fmssim.model.scenario import Objective, Term
+from fmssim.model.scenario.spec import Objective, Term
+from fmssim.model.schedule.objective import weights
 
 TERM_NAMES: dict[Term, str] = {
     "makespan": "makespan",

@@ -13,8 +13,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from fmssim.model.objective import Score, score
-from fmssim.model.plan import Plan
+from fmssim.model.schedule.objective import Score, score
+from fmssim.model.schedule.plan import Plan
 from fmssim.model.waiting import result_of, wait_for
 from fmssim.search.ants.base import Errand, Find
 from fmssim.search.ants.choice import ants_for
@@ -80,7 +80,7 @@ class Colony:
         errand = self._errand(0, ())._replace(budget=self._budget.share(0))
         self._ants.follow(errand)
         tour = self._ants.walk(errand).tour
-        if self._task.shop.opening:
+        if self._task.shop.initial_state:
             restored(self._decoder, tour, errand.budget, errand.chance)
 
     def guides_for(self, ant: int) -> tuple[Guide, ...]:
@@ -96,7 +96,7 @@ class Colony:
         """
         ants, problem, errand = self._ants, self._ants.problem, self._errand(ant, guides)
         shop, plans = self._task.shop, self._task.rule_plans
-        if ant < len(plans) or (shop.opening and plans and not errand.guides):
+        if ant < len(plans) or (shop.initial_state and plans and not errand.guides):
             tour = self.tour_of(plans[ant if ant < len(plans) else 0])
             find = ants.finish(Find(tour, ants.usual_traits), errand)
         else:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fmssim.model.holds import gives_fixture, takes_fixture
-from fmssim.model.plan import NONE
-from fmssim.model.shop import PALLETS, Shop
+from fmssim.model.schedule.holds import gives_fixture, takes_fixture
+from fmssim.model.schedule.plan import NONE
+from fmssim.model.shop.shop import PALLETS, Shop
 from fmssim.search.kernels.jit import Indices, Ints, inlined, kernel
 from fmssim.search.routes import WORK, Routes, first_nodes, is_last, nodes_of_options
 
@@ -45,7 +45,7 @@ def build_gates(shop: Shop, routes: Routes) -> Gates:
     parts = routes.part[first]
     last = routes.first_node[parts + 1] - 1
     waits = np.zeros(len(routes.kind), np.bool_)
-    waits[first] = ~np.array([standing.has_begun for standing in shop.standings])[parts]
+    waits[first] = ~np.array([standing.has_begun for standing in shop.part_states])[parts]
     takes, gives = np.full((2, len(routes.kind), 2), NONE, np.int64)
     if PALLETS in pools:
         takes[waits, AROUND_ALL] = gives[last, AROUND_ALL] = pools[PALLETS]
@@ -56,7 +56,7 @@ def build_gates(shop: Shop, routes: Routes) -> Gates:
                 pools["fixture", shop.operations[one].fixture] if applies(shop, one) else NONE
                 for one in shop.remaining
             ]
-    units = shop.opening.units if shop.opening else ()
+    units = shop.initial_state.units if shop.initial_state else ()
     held = [
         sum(unit.holder != NONE for unit in units[pool.units.start : pool.units.stop])
         for pool in shop.pools.values()

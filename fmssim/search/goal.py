@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.objective import weights
-from fmssim.model.shop import Shop
+from fmssim.model.schedule.objective import weights
+from fmssim.model.shop.shop import Shop
 from fmssim.model.ticks import TICKS_PER_UNIT
 from fmssim.search.kernels.jit import NEVER, Floats, Ints
 

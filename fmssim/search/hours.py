@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.hours import merge_intervals
-from fmssim.model.shop import Calendar, Shop
+from fmssim.model.shop.calendar import merge_intervals
+from fmssim.model.shop.shop import Calendar, Shop
 from fmssim.search.gates import firsts
 from fmssim.search.kernels.jit import NEVER, Ints, inlined
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.objective import Score, score
-from fmssim.model.plan import Plan
-from fmssim.model.records import ProgressPoint
+from fmssim.model.schedule.objective import Score, score
+from fmssim.model.schedule.plan import Plan
+from fmssim.model.schedule.records import ProgressPoint
 from fmssim.search.decoding.decoder import Decoded
 from fmssim.search.task import Candidate, SearchOutcome, SearchTask
 

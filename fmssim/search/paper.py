@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.objective import Score
+from fmssim.model.schedule.objective import Score
 from fmssim.model.ticks import TICKS_PER_UNIT
 from fmssim.model.waiting import result_of
 from fmssim.search.decoding.decoder import Decoder

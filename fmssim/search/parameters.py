@@ -5,8 +5,8 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from fmssim.model.errors import InputError
-from fmssim.model.objective import Statistic
-from fmssim.model.shop import Shop
+from fmssim.model.schedule.objective import Statistic
+from fmssim.model.shop.shop import Shop
 
 MOST_PAPER_OPTIONS = 10_000  # the trails need memory for every pair of options: 800 MB at this size
 

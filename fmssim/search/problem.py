@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.shop import NO_FAMILY, Option, PoolKey, Shop
+from fmssim.model.shop.shop import NO_FAMILY, Option, PoolKey, Shop
 from fmssim.search.gates import Gates, build_gates, firsts
 from fmssim.search.goal import Goal, build_goal
 from fmssim.search.hours import Hours, build_hours
@@ -74,7 +74,7 @@ class Problem(NamedTuple):
     has_hours: bool
     has_crews: bool
     has_duties: bool
-    has_opening: bool
+    has_initial_state: bool
 
 
 def build_problem(shop: Shop, separate_trips: bool = False) -> Problem:
@@ -101,7 +101,7 @@ def build_problem(shop: Shop, separate_trips: bool = False) -> Problem:
         has_hours=any(worker.calendar or worker.downtime for worker in shop.workers),
         has_crews=len(crews.members) > 0,
         has_duties=bool(gates.has_duties.any()),
-        has_opening=shop.opening is not None,
+        has_initial_state=shop.initial_state is not None,
     )
     return handle(problem)
 

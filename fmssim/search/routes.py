@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.plan import NONE
-from fmssim.model.shop import Shop
+from fmssim.model.schedule.plan import NONE
+from fmssim.model.shop.shop import Shop
 from fmssim.search.kernels.chance import Chance, below
 from fmssim.search.kernels.jit import Indices, Ints, inlined
 
@@ -41,7 +41,7 @@ class Routes(NamedTuple):
 def build_routes(shop: Shop, toolsets: Mapping[tuple[int, ...], int], separate_trips: bool) -> Routes:
     nodes: list[tuple[int, int, int]] = []
     first_node = [0]
-    standings = shop.standings
+    standings = shop.part_states
     for index, (part, standing) in enumerate(zip(shop.parts, standings, strict=True)):
         for operation in range(standing.operation, part.operations.stop):
             if separate_trips:
@@ -56,7 +56,9 @@ def build_routes(shop: Shop, toolsets: Mapping[tuple[int, ...], int], separate_t
     options = [option for operation in shop.remaining for option in shop.operations[operation].options]
     lots: dict[object, int] = {}
     # Parts that have a past, or a place in an earlier plan, are no longer alike.
-    likeness = range(len(shop.parts)) if shop.opening else [(part.job, part.pieces) for part in shop.parts]
+    likeness = (
+        range(len(shop.parts)) if shop.initial_state else [(part.job, part.pieces) for part in shop.parts]
+    )
     return Routes(
         kind=kinds.astype(np.uint32),
         part=parts.astype(np.uint32),
@@ -76,10 +78,14 @@ def build_routes(shop: Shop, toolsets: Mapping[tuple[int, ...], int], separate_t
 
 def _former(shop: Shop, operations: Ints) -> Ints:
     """A new operation has no machine, and ranks last."""
-    former = np.full((len(operations) if shop.opening else 0, 3), NONE, np.int64)
+    former = np.full((len(operations) if shop.initial_state else 0, 3), NONE, np.int64)
     former[:, RANK] = len(operations)
-    nodes = {operation: node for node, operation in enumerate(operations.tolist())} if shop.opening else {}
-    for rank, (operation, (machine, before)) in enumerate(shop.opening.slots.items() if shop.opening else ()):
+    nodes = (
+        {operation: node for node, operation in enumerate(operations.tolist())} if shop.initial_state else {}
+    )
+    for rank, (operation, (machine, before)) in enumerate(
+        shop.initial_state.placements.items() if shop.initial_state else ()
+    ):
         former[nodes[operation]] = machine, NONE if before == NONE else nodes[before], rank
     return former
 

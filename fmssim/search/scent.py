@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.plan import NONE
+from fmssim.model.schedule.plan import NONE
 from fmssim.search.kernels.jit import Floats, Ints
 from fmssim.search.problem import Problem
 from fmssim.search.routes import WORK, Routes
@@ -57,7 +57,7 @@ def no_trail(problem: Problem, random: np.random.Generator) -> Trail:
     done -= done[routes.first_node[routes.part]]
     span = random.random() * time.sum() / problem.machines
     entry = np.maximum(
-        routes.release - routes.release[routes.part].min() * problem.has_opening,
+        routes.release - routes.release[routes.part].min() * problem.has_initial_state,
         span * _turns(problem, random) / len(routes.release),
     )
     return Trail(

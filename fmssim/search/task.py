@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from fmssim.model.objective import Outcome, Score
-from fmssim.model.plan import Plan
-from fmssim.model.records import ProgressPoint
-from fmssim.model.shop import Shop
+from fmssim.model.schedule.objective import Outcome, Score
+from fmssim.model.schedule.plan import Plan
+from fmssim.model.schedule.records import ProgressPoint
+from fmssim.model.shop.shop import Shop
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.plan import NONE, PROCESS, TRIP, Plan
+from fmssim.model.schedule.plan import NONE, PROCESS, TRIP, Plan
 from fmssim.search.kernels.jit import Indices, Ints, copy_into, inlined, routine
 from fmssim.search.routes import FETCH, RETURN, WORK, Routes
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.objective import Score
-from fmssim.model.plan import NONE
+from fmssim.model.schedule.objective import Score
+from fmssim.model.schedule.plan import NONE
 from fmssim.search.kernels.jit import Floats, Ints
 from fmssim.search.routes import WORK, Routes
 from fmssim.search.tour import Tour

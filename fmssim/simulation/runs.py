@@ -1,13 +1,13 @@
 """The ways to run a shop. Each call builds a floor of its own, so calls may run in several threads."""
 
-from fmssim.model.disturbances import Disturbances
-from fmssim.model.plan import Plan
-from fmssim.model.shop import Shop
+from fmssim.model.schedule.plan import Plan
+from fmssim.model.shop.disturbances import Disturbances
+from fmssim.model.shop.shop import Shop
+from fmssim.simulation.dispatching.decisions.policies import plan_policy, rule_policy
 from fmssim.simulation.dispatching.dispatcher import Dispatcher
-from fmssim.simulation.dispatching.policies import plan_policy, rule_policy
 from fmssim.simulation.dispatching.rules import Rule
 from fmssim.simulation.floor.floor import Floor, FloorRun
-from fmssim.simulation.following.follower import follow
+from fmssim.simulation.follower import follow
 
 __all__ = ["FloorRun", "dispatch", "follow_plan", "follow_priorities", "replay"]
 

@@ -10,15 +10,15 @@ from fmssim.formats.choices import Pairs
 from fmssim.formats.files import FilePath
 from fmssim.formats.results import read_result
 from fmssim.formats.schedules import Schedule
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario.spec import Scenario
 from fmssim.solving.methods import COLONY, Method, split_methods
-from fmssim.solving.replanning.news import NOTATION, Down, read_news
+from fmssim.solving.observer import Observer
 from fmssim.solving.replanning.request import ReplanRequest
+from fmssim.solving.replanning.update import NOTATION, Down, read_update
 from fmssim.solving.requests import MethodRequest, PlanRequest
 from fmssim.solving.result import Result
 from fmssim.solving.settings import DEFAULT_MACHINE_CHOICE, Parameters, Settings, checked
 from fmssim.solving.source import ScenarioLike, Source, as_source, read_source
-from fmssim.solving.watcher import Watcher
 
 
 def load(
@@ -129,7 +129,7 @@ def compare(
     }
     settings = checked(Settings, given)
     names = split_methods(methods) if isinstance(methods, str) else methods
-    return MethodRequest(as_source(scenario), names, settings).run(Watcher())
+    return MethodRequest(as_source(scenario), names, settings).run(Observer())
 
 
 def replan(
@@ -159,8 +159,8 @@ def replan(
     earlier = result.record if isinstance(result, Result) else read_result(result)
     source = Source(earlier.scenario, path) if scenario is None else as_source(scenario)
     source = replace(source, reading={key: settings.pop(key) for key in NOTATION if key in settings})
-    news = read_news(earlier, source, at, freeze, down, None if progress is None else Path(progress))
-    return ReplanRequest(earlier, path, news, method, checked(Settings, settings)).run(Watcher())
+    update = read_update(earlier, source, at, freeze, down, None if progress is None else Path(progress))
+    return ReplanRequest(earlier, path, update, method, checked(Settings, settings)).run(Observer())
 
 
 def simulate(
@@ -183,4 +183,4 @@ def simulate(
     else:
         path = Path(plan)
         schedule = source.read_schedule(path)
-    return PlanRequest(source, schedule, path, settings).run(Watcher())
+    return PlanRequest(source, schedule, path, settings).run(Observer())

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from contextlib import closing
 
 from fmssim.analysis.risk import standing
-from fmssim.model.disturbances import CHOSEN_ON
-from fmssim.model.objective import Statistic
-from fmssim.model.records import Replication
-from fmssim.model.shop import Shop
+from fmssim.model.schedule.objective import Statistic
+from fmssim.model.schedule.records import Replication
+from fmssim.model.shop.disturbances import CHOSEN_ON
+from fmssim.model.shop.shop import Shop
 from fmssim.search.task import Candidate
+from fmssim.solving.observer import Observer
 from fmssim.solving.replications import PLAN_MODES, Trial, Way
 from fmssim.solving.settings import Settings
-from fmssim.solving.watcher import Watcher
 
 # A race: after each round of so many more replications, the worse half of the ways drops out.
 ROUNDS = (12, 12, 24)
@@ -21,7 +21,7 @@ _FEWEST = 2  # in a round
 
 
 def most_robust(
-    shop: Shop, candidates: Sequence[Candidate], statistic: Statistic, settings: Settings, watcher: Watcher
+    shop: Shop, candidates: Sequence[Candidate], statistic: Statistic, settings: Settings, observer: Observer
 ) -> Candidate:
     """The candidate that does best in its better mode, on futures of their own. The earlier wins a tie."""
     runs: dict[tuple[int, int], list[Replication]] = {
@@ -40,7 +40,7 @@ def most_robust(
                 for own, replication in zip(runs.values(), row, strict=True):
                     own.append(replication)
                 done += 1
-                watcher.progress(done / sum(rounds))
+                observer.progress(done / sum(rounds))
         ranked = sorted(runs, key=lambda way: (standing(runs[way], statistic), way))
         runs = {way: runs[way] for way in ranked[: max(len(ranked) // 2, 1)]}
     return candidates[next(iter(runs))[0]]

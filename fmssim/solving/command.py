@@ -6,7 +6,8 @@ import subprocess
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from fmssim.model.records import ResultRecord, RunRecord, Stop
+from fmssim.model.scenario.stops import Stop
+from fmssim.model.schedule.records import ResultRecord, RunRecord
 from fmssim.search.parameters import PARAMETERS
 from fmssim.simulation.dispatching.rules import RULES
 from fmssim.solving.folders import RESULT_FILE, SCHEDULE_FILE, default_folder

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 
 from fmssim.model.errors import Fault, InputError
-from fmssim.model.shop import Shop
+from fmssim.model.shop.shop import Shop
 from fmssim.search.parameters import PARAMETERS, ColonyParameters, PaperParameters
-from fmssim.simulation.dispatching.routing import MACHINE_CHOICES
+from fmssim.simulation.dispatching.decisions.routing import MACHINE_CHOICES
 from fmssim.simulation.dispatching.rules import RULES, Rule, misfits, rules_for
 from fmssim.solving.settings import DEFAULT_MACHINE_CHOICE, SettingError, Settings, checked
 
@@ -18,14 +18,14 @@ Method = str | Rule
 
 
 @dataclass(frozen=True)
-class Lineup:
+class MethodList:
     """The methods to run, by the names under which their runs are recorded."""
 
     colonies: dict[str, ColonyParameters | PaperParameters]
     rules: dict[str, Method]
 
 
-def line_up(shop: Shop, methods: Iterable[Method] | None, settings: Settings) -> Lineup:
+def list_methods(shop: Shop, methods: Iterable[Method] | None, settings: Settings) -> MethodList:
     """Check the methods against the shop and the settings. By default: `aco` and every rule that applies."""
     applicable = rules_for(shop)
     chosen = [COLONY, *applicable] if methods is None else list(dict.fromkeys(methods))
@@ -44,7 +44,7 @@ def line_up(shop: Shop, methods: Iterable[Method] | None, settings: Settings) ->
         raise SettingError(faults)
     if any(PARAMETERS[colony] is PaperParameters for colony in colonies):
         PaperParameters.check_size(shop)
-    return Lineup({colony: _parameters(colony, settings) for colony in colonies}, rules)
+    return MethodList({colony: _parameters(colony, settings) for colony in colonies}, rules)
 
 
 def split_methods(text: str) -> list[str]:
@@ -90,7 +90,7 @@ def _setting_faults(
         yield Fault("replan_every", "needs replications with failures or varied times; leave it out")
     elif settings.replan_every is None and settings.replan_iterations:
         yield Fault("replan_iterations", "applies only with an interval of replanning; leave it out")
-    if shop.opening and settings.parameters.get("risk") in ("mean", "p90"):
+    if shop.initial_state and settings.parameters.get("risk") in ("mean", "p90"):
         yield Fault("risk", "a replanning searches on nominal times; leave it out")
     if settings.validation != "all" and not colonies:
         yield Fault("validate", f"applies only to {' and '.join(PARAMETERS)}; leave it out")

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from functools import partial
 
-from fmssim.model.disturbances import Disturbances
-from fmssim.model.plan import Plan
-from fmssim.model.shop import Shop
+from fmssim.model.schedule.plan import Plan
+from fmssim.model.shop.disturbances import Disturbances
+from fmssim.model.shop.shop import Shop
 from fmssim.search.parameters import ColonyParameters
 from fmssim.search.task import SearchTask
-from fmssim.simulation.resuming.handover import Handover
 from fmssim.simulation.resuming.rolling import follow_replanning
+from fmssim.simulation.resuming.snapshot import Snapshot
 from fmssim.simulation.runs import FloorRun, replay
 
 _ANTS = 4
@@ -20,7 +20,7 @@ _EFFORT = 0.05  # core-seconds that an iteration paces itself for
 class Replanner:
     """Its searches end by their iterations and never by a clock, so a seed gives one result."""
 
-    start: Handover
+    start: Snapshot
     plan: Plan
     every: int  # ticks
     iterations: int

@@ -11,16 +11,16 @@ from time import perf_counter
 from typing import NamedTuple
 
 from fmssim.analysis.figures import replication_of
-from fmssim.model.disturbances import REPORTED, Disturbances, draw_disturbances
-from fmssim.model.plan import Plan
-from fmssim.model.records import Mode, Replication, RunRecord
-from fmssim.model.shop import Shop
+from fmssim.model.schedule.plan import Plan
+from fmssim.model.schedule.records import Mode, Replication, RunRecord
+from fmssim.model.shop.disturbances import REPORTED, Disturbances, draw_disturbances
+from fmssim.model.shop.shop import Shop
 from fmssim.model.waiting import result_of
 from fmssim.simulation.runs import FloorRun, dispatch, follow_plan, follow_priorities
 from fmssim.solving.methods import Method
+from fmssim.solving.observer import Observer
 from fmssim.solving.replanner import Replanner
 from fmssim.solving.settings import Settings, usable_cores
-from fmssim.solving.watcher import Watcher
 
 PLAN_MODES: tuple[Mode, ...] = ("plan", "priorities")
 SECONDS_WORTH_SHARING = 3.0  # processes take most of a second to start
@@ -111,7 +111,7 @@ class Trial:
 
 
 def replicate(
-    shop: Shop, entries: Sequence[Entry], count: int, settings: Settings, watcher: Watcher
+    shop: Shop, entries: Sequence[Entry], count: int, settings: Settings, observer: Observer
 ) -> list[RunRecord]:
     """The entries' records with `count` replications each. After Ctrl-C they have fewer, but equally many."""
     trial = Trial(shop, [way for entry in entries for way in entry.ways], settings, REPORTED)
@@ -120,7 +120,7 @@ def replicate(
         with closing(trial.rows(range(count))) as coming:
             for row in coming:
                 rows.append(row)
-                watcher.progress(len(rows) / count)
+                observer.progress(len(rows) / count)
     except KeyboardInterrupt:
         pass
     columns = (tuple(row[index] for row in rows) for index in range(len(trial.ways)))

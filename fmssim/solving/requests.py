@@ -8,15 +8,15 @@ from fmssim.analysis.figures import completions
 from fmssim.formats.faults import with_warnings
 from fmssim.formats.schedules import Schedule
 from fmssim.model.errors import InputError
-from fmssim.model.objective import makespan
+from fmssim.model.schedule.objective import makespan
 from fmssim.simulation.following.planning import plan_from_trace
 from fmssim.solving.command import methods_command, plan_command
-from fmssim.solving.contest import Contest
-from fmssim.solving.methods import Method, line_up
+from fmssim.solving.comparison import Comparison
+from fmssim.solving.methods import Method, list_methods
+from fmssim.solving.observer import Observer
 from fmssim.solving.result import Result
 from fmssim.solving.settings import Settings
 from fmssim.solving.source import Source
-from fmssim.solving.watcher import Watcher
 
 
 class UnworkablePlanError(InputError):
@@ -29,13 +29,13 @@ class MethodRequest:
     def __init__(self, source: Source, methods: Iterable[Method] | None, settings: Settings) -> None:
         self._source = source.with_objective(settings.objective)
         self._settings = settings
-        self._lineup = line_up(self._source.shop, methods, settings)
+        self._method_list = list_methods(self._source.shop, methods, settings)
         self.inputs = source.files
 
-    def run(self, watcher: Watcher) -> Result:
-        contest = Contest(self._source, self._settings, watcher)
-        contest.enter_methods(self._lineup)
-        record = contest.finish()
+    def run(self, observer: Observer) -> Result:
+        comparison = Comparison(self._source, self._settings, observer)
+        comparison.enter_methods(self._method_list)
+        record = comparison.finish()
         command = methods_command(self._source, self._settings, record)
         return Result(replace(record, command=command), self.inputs, self._source.shop)
 
@@ -56,9 +56,9 @@ class PlanRequest:
         self._planned_makespan = makespan(shop, completions(shop, schedule.trace))
         self.inputs = (*source.files, path) if path else source.files
 
-    def run(self, watcher: Watcher) -> Result:
-        contest = Contest(self._source, self._settings, watcher)
-        contest.enter_plan(self._plan, self._planned_makespan)
-        record = contest.finish()
+    def run(self, observer: Observer) -> Result:
+        comparison = Comparison(self._source, self._settings, observer)
+        comparison.enter_plan(self._plan, self._planned_makespan)
+        record = comparison.finish()
         command = plan_command(self._source, self._path, self._settings, record)
         return Result(replace(record, command=command), self.inputs, self._source.shop)

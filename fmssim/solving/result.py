@@ -11,10 +11,10 @@ from fmssim.formats.files import FilePath, write_atomically
 from fmssim.formats.results import write_result
 from fmssim.formats.schedules import activity_rows, write_schedule
 from fmssim.model.errors import InputError
-from fmssim.model.objective import weights
-from fmssim.model.records import ResultRecord, RunRecord
-from fmssim.model.scenario import SECONDS
-from fmssim.model.shop import Shop
+from fmssim.model.scenario.spec import SECONDS
+from fmssim.model.schedule.objective import weights
+from fmssim.model.schedule.records import ResultRecord, RunRecord
+from fmssim.model.shop.shop import Shop
 from fmssim.solving.folders import (
     OUTPUT_FILES,
     REPORT_FILE,

@@ -8,7 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from fmssim.formats.validation.validate import read_objective
 from fmssim.formats.values import Notation
 from fmssim.model.errors import Fault, InputError
-from fmssim.model.scenario import Objective
+from fmssim.model.scenario.spec import Objective
 
 DEFAULT_TIME_LIMIT = 10.0
 DEFAULT_REPLICATIONS = 30

@@ -14,18 +14,18 @@ from fmssim.formats.results import read_result
 from fmssim.formats.scenarios import parse_scenario, read_scenario
 from fmssim.formats.schedules import Schedule, read_schedule
 from fmssim.formats.validation.soundness import terms_without_dues
-from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError
-from fmssim.model.plan import Plan
-from fmssim.model.records import Replanning
-from fmssim.model.scenario import Objective, Scenario
-from fmssim.model.shop import Shop
-from fmssim.model.trace import Trace
+from fmssim.model.scenario.spec import Objective, Scenario
+from fmssim.model.schedule.plan import Plan
+from fmssim.model.schedule.records import Replanning
+from fmssim.model.schedule.trace import Trace
+from fmssim.model.shop.build import build_shop
+from fmssim.model.shop.shop import Shop
 from fmssim.solving.folders import RESULT_FILE
 
 if TYPE_CHECKING:
     from fmssim.search.bounds.lower import Bounds
-    from fmssim.simulation.resuming.handover import Handover
+    from fmssim.simulation.resuming.snapshot import Snapshot
 
 ScenarioLike = Scenario | Mapping[str, Any] | FilePath
 
@@ -52,12 +52,12 @@ class Source:
         """A run's activities as a result keeps them, and the audit's findings."""
         return trace, audit(self.scenario, trace)
 
-    def start(self) -> "Handover":
+    def start(self) -> "Snapshot":
         """The floor as planning begins."""
-        from fmssim.simulation.resuming.handover import Handover
-        from fmssim.simulation.resuming.works import Names
+        from fmssim.simulation.building.activities import Names
+        from fmssim.simulation.resuming.snapshot import Snapshot
 
-        return Handover(Names(self.shop), [], [], 0)
+        return Snapshot(Names(self.shop), [], [], 0)
 
     def first_plans(self, trace: Trace) -> tuple[Plan, ...]:
         """The plans that `aco` starts from, given the best rule's run."""

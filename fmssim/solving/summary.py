@@ -5,7 +5,7 @@ from typing import Any
 from fmssim.analysis.risk import Risk
 from fmssim.analysis.run import Analysis
 from fmssim.analysis.statistics import Estimate
-from fmssim.model.records import RunRecord
+from fmssim.model.schedule.records import RunRecord
 from fmssim.model.ticks import to_time
 
 

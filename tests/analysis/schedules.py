@@ -1,7 +1,7 @@
 """Rows for hand-made schedules, with times in the scenario's unit."""
 
+from fmssim.model.schedule.trace import Activity
 from fmssim.model.ticks import to_ticks
-from fmssim.model.trace import Activity
 
 
 def _row(kind, resource, start, end, **fields):

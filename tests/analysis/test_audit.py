@@ -3,8 +3,8 @@ from random import Random
 import pytest
 
 from fmssim.analysis.audit import audit
+from fmssim.model.schedule.trace import Activity
 from fmssim.model.ticks import to_ticks
-from fmssim.model.trace import Activity
 from tests.analysis.schedules import (
     CELL,
     CELL_ROWS,

@@ -7,7 +7,7 @@ import pytest
 
 from fmssim.analysis.audit import audit
 from fmssim.analysis.checks.hours import Hours
-from fmssim.model.scenario import CalendarSpec
+from fmssim.model.scenario.spec import CalendarSpec
 from fmssim.model.ticks import to_ticks
 from tests.analysis.schedules import attach, carry, detach, drive, job, process, setup
 from tests.analysis.verdicts import broken_rules, changed

@@ -7,8 +7,8 @@ import pytest
 from fmssim import InputError
 from fmssim.analysis import phases
 from fmssim.analysis.run import Analysis
-from fmssim.model.build import build_shop
-from fmssim.model.shop import Calendar
+from fmssim.model.shop.build import build_shop
+from fmssim.model.shop.shop import Calendar
 from fmssim.simulation.dispatching.rules import rules_for
 from fmssim.simulation.runs import dispatch
 from tests.shops import random_scenario

@@ -5,7 +5,7 @@ from random import Random
 
 from fmssim.analysis.run import Analysis
 from fmssim.analysis.timelines import holdings, queues
-from fmssim.model.build import build_shop
+from fmssim.model.shop.build import build_shop
 from fmssim.simulation.dispatching.rules import rules_for
 from fmssim.simulation.runs import dispatch
 from tests.shops import random_scenario

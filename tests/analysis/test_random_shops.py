@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 from fmssim.analysis.audit import audit
-from fmssim.model.build import build_shop
+from fmssim.model.shop.build import build_shop
 from fmssim.simulation.dispatching.rules import rules_for
 from fmssim.simulation.runs import dispatch
 from tests.shops import random_scenario, scenario_of

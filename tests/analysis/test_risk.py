@@ -4,8 +4,8 @@ import pytest
 
 from fmssim.analysis.risk import best_rule, risks
 from fmssim.analysis.statistics import estimate, paired_difference, safe_limit
-from fmssim.model.objective import p90
-from fmssim.model.records import Replication, ResultRecord, RunRecord
+from fmssim.model.schedule.objective import p90
+from fmssim.model.schedule.records import Replication, ResultRecord, RunRecord
 from tests.analysis.schedules import job
 from tests.shops import scenario_of
 

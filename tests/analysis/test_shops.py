@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from fmssim.formats.scenarios import parse_scenario, read_scenario
-from fmssim.model.build import build_shop
+from fmssim.model.shop.build import build_shop
 from tests.shops import random_scenario
 
 SCENARIOS = Path(__file__).parents[2] / "scenarios"

@@ -9,8 +9,8 @@ from benchmarks.shops import large_shop
 from fmssim.analysis.audit import audit
 from fmssim.analysis.figures import outcome
 from fmssim.formats.scenarios import read_scenario
-from fmssim.model.build import build_shop
-from fmssim.model.objective import TERMS, score
+from fmssim.model.schedule.objective import TERMS, score
+from fmssim.model.shop.build import build_shop
 from fmssim.model.ticks import to_ticks
 from fmssim.search.bounds.floor import Floor
 from fmssim.search.bounds.lower import lower_bounds

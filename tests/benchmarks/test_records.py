@@ -7,8 +7,8 @@ import fmssim
 from fmssim.analysis.audit import audit
 from fmssim.analysis.figures import outcome
 from fmssim.formats.schedules import read_schedule
-from fmssim.model.build import build_shop
-from fmssim.model.objective import measures
+from fmssim.model.schedule.objective import measures
+from fmssim.model.shop.build import build_shop
 
 REPOSITORY = Path(__file__).parents[2]
 SHARED = REPOSITORY.parent / "shared"

@@ -2,7 +2,7 @@ from argparse import Namespace
 
 from benchmarks import risk
 from fmssim.formats.scenarios import parse_scenario
-from fmssim.model.build import build_shop
+from fmssim.model.shop.build import build_shop
 
 ROW = {
     **{"rule": "spt", "rule_mean": 200, "mode": "plan", "mean": 150, "margin": 4},

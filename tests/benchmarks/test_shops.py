@@ -2,7 +2,7 @@ import pytest
 
 from benchmarks.shops import large_shop
 from fmssim.formats.scenarios import parse_scenario
-from fmssim.model.build import build_shop
+from fmssim.model.shop.build import build_shop
 
 
 @pytest.mark.parametrize("operations", [1, 2, 17, 1000])

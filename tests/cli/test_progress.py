@@ -1,5 +1,5 @@
 from fmssim.cli.progress import COMPILING, progress_bar
-from fmssim.solving import contest
+from fmssim.solving import comparison
 from fmssim.solving.requests import MethodRequest
 from fmssim.solving.settings import Settings
 from fmssim.solving.source import as_source
@@ -12,9 +12,9 @@ def test_the_rules_are_ranked_before_the_wait_for_the_compiler(monkeypatch, caps
         task.listener.compiling()
         return fifo_outcome(task)
 
-    monkeypatch.setattr(contest, "_search", search)
-    with progress_bar() as watcher:
-        MethodRequest(as_source(one_machine(objective="flow_time")), ["aco"], Settings()).run(watcher)
+    monkeypatch.setattr(comparison, "_search", search)
+    with progress_bar() as observer:
+        MethodRequest(as_source(one_machine(objective="flow_time")), ["aco"], Settings()).run(observer)
     heading, *rows, notice = capsys.readouterr().err.splitlines()
     values = {rule: float(value) for rule, value in map(str.split, rows)}
     assert heading == "The rules so far, by mean flow time (min):"

@@ -2,8 +2,8 @@ import pytest
 
 from fmssim.analysis.assessment import Assessment
 from fmssim.cli.ranking import show_ranking
-from fmssim.model.reading import Remarks
-from fmssim.model.records import Replication, ResultRecord, RunRecord
+from fmssim.model.scenario.reading import Remarks
+from fmssim.model.schedule.records import Replication, ResultRecord, RunRecord
 from tests.analysis.schedules import process
 from tests.shops import scenario_of
 from tests.solving.cells import one_machine

@@ -105,10 +105,10 @@ def test_a_study_waits_for_a_worker_and_says_when_the_scheduler_is_gone(
 ):
     monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 5.0)
     with started_cluster(tmp_path_factory.mktemp("empty")) as empty:
-        watcher = StudyWatcher()
-        watcher.without_workers = empty.scheduler.kill
+        observer = StudyWatcher()
+        observer.without_workers = empty.scheduler.kill
         with pytest.raises(fmssim.FmssimError, match="the scheduler is gone"):
-            conduct_study(write_study("methods: [spt]"), None, None, None, empty.address, watcher)
+            conduct_study(write_study("methods: [spt]"), None, None, None, empty.address, observer)
     assert list(Path("reports/study/runs").iterdir()) == []
 
 

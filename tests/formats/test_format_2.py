@@ -13,9 +13,9 @@ import fmssim
 from fmssim.formats.results import read_result, write_result
 from fmssim.formats.scenarios import parse_scenario, read_scenario, scenario_schema, write_scenario
 from fmssim.formats.schedules import read_schedule, write_schedule
-from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError
-from fmssim.model.objective import TERMS
+from fmssim.model.schedule.objective import TERMS
+from fmssim.model.shop.build import build_shop
 from tests.formats.test_properties import JUNK, slots
 from tests.shops import random_scenario
 

@@ -20,8 +20,8 @@ from fmssim.formats.scenarios import parse_scenario, read_scenario, write_scenar
 from fmssim.formats.schedules import read_schedule
 from fmssim.formats.tables.from_sheets import read_tables
 from fmssim.formats.validation.validate import Origin
-from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError
+from fmssim.model.shop.build import build_shop
 from tests.shops import random_scenario
 
 pytestmark = pytest.mark.filterwarnings("ignore::fmssim.model.errors.InputWarning")

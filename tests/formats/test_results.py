@@ -6,8 +6,8 @@ import pytest
 from fmssim.formats.results import read_result, write_result
 from fmssim.formats.scenarios import parse_scenario
 from fmssim.model.errors import InputError
-from fmssim.model.records import ProgressPoint, Replication, ResultRecord, RunRecord
-from fmssim.model.trace import Activity
+from fmssim.model.schedule.records import ProgressPoint, Replication, ResultRecord, RunRecord
+from fmssim.model.schedule.trace import Activity
 
 SCENARIO = {"machines": ["M1"], "jobs": {"J": {"due": 2, "operations": [{"times": {"M1": 2.5}}]}}}
 ROW = {

@@ -166,7 +166,9 @@ def test_the_commands_follow_and_audit_the_edit(folder, command_line):
     result = json.loads(Path("out/result.json").read_text())
     assert [row["job"] for row in result["runs"][0]["activities"]] == ["B", "A"]
     assert "sheet Saw, cell A2" in result["warnings"][0]
-    assert command_line("simulate", "shop.json", "--plan", edited_csv(folder, CLOCKS)).err.count("are not used")
+    assert command_line("simulate", "shop.json", "--plan", edited_csv(folder, CLOCKS)).err.count(
+        "are not used"
+    )
 
 
 def test_work_that_pauses_can_be_moved_by_a_whole_period(tmp_path):

@@ -8,7 +8,7 @@ from fmssim.formats.cell_text import as_text, from_text
 from fmssim.formats.scenarios import parse_scenario
 from fmssim.formats.schedules import read_schedule, schedule_csv, write_schedule
 from fmssim.model.errors import InputError, InputWarning
-from fmssim.model.trace import Activity
+from fmssim.model.schedule.trace import Activity
 
 MILL, TOOLS = "=Fräse/1", ("Drill 8", "+T;2", "D10 R2")
 DATA = {

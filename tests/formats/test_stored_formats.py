@@ -11,7 +11,7 @@ from fmssim.formats.results import read_result
 from fmssim.formats.scenarios import parse_scenario, read_scenario, scenario_schema
 from fmssim.formats.schedules import read_schedule
 from fmssim.model.errors import InputError
-from fmssim.model.trace import Activity
+from fmssim.model.schedule.trace import Activity
 
 FROZEN = Path(__file__).parent / "format_1"
 ROOT = Path(__file__).parents[2]

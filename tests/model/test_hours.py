@@ -1,7 +1,7 @@
 from random import Random
 
-from fmssim.model.hours import WorkClock, common_hours
-from fmssim.model.shop import Calendar
+from fmssim.model.shop.calendar import WorkClock, common_hours
+from fmssim.model.shop.shop import Calendar
 
 
 def random_calendar(random):

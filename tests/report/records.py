@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import fmssim
-from fmssim.model.records import ProgressPoint, Replication
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario.spec import Scenario
+from fmssim.model.schedule.records import ProgressPoint, Replication
 
 
 def compared(methods=("spt", "lpt"), **scenario):

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from fmssim.analysis.assessment import Assessment
-from fmssim.model.reading import Remarks
+from fmssim.model.scenario.reading import Remarks
 from fmssim.report.clock import Clock
 from fmssim.report.findings import Findings
 from tests.report.records import as_colony, compared, two_jobs, with_risk

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import fmssim
-from fmssim.model.reading import ColumnReading, Remarks, TableReading, WorkTotal
+from fmssim.model.scenario.reading import ColumnReading, Remarks, TableReading, WorkTotal
 from fmssim.report.page import render_report
 from tests.report.records import compared, two_jobs, with_risk
 from tests.shops import random_scenario

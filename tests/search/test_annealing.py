@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import fmssim
-from fmssim.model.build import build_shop
-from fmssim.model.objective import score
+from fmssim.model.schedule.objective import score
+from fmssim.model.shop.build import build_shop
 from fmssim.model.ticks import TICKS_PER_UNIT
 from fmssim.search.decoding.decoder import Decoder
 from fmssim.search.kernels.handles import handle

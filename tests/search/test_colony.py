@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fmssim.model.build import build_shop
-from fmssim.model.objective import Ending, Score
+from fmssim.model.schedule.objective import Ending, Score
+from fmssim.model.shop.build import build_shop
 from fmssim.model.ticks import to_ticks
 from fmssim.search.colony import run_colony
 from fmssim.search.pacing import Habits, set_pace

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from fmssim.analysis.audit import audit
-from fmssim.model.build import build_shop
-from fmssim.model.plan import DETACH, KIND, SUBJECT, TARGET, TRIP
+from fmssim.model.schedule.plan import DETACH, KIND, SUBJECT, TARGET, TRIP
+from fmssim.model.shop.build import build_shop
 from fmssim.model.ticks import to_time
 from fmssim.search.decoding.decoder import Decoder
 from fmssim.search.gates import admitted

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from fmssim.model.build import build_shop
-from fmssim.model.objective import score
+from fmssim.model.schedule.objective import score
+from fmssim.model.shop.build import build_shop
 from fmssim.search.ants.base import Errand, Find
 from fmssim.search.ants.choice import ants_for
 from fmssim.search.ants.general import GeneralAnts

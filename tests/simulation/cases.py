@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fmssim.model.plan import NONE, Plan
+from fmssim.model.schedule.plan import NONE, Plan
+from fmssim.model.schedule.trace import Activity
 from fmssim.model.ticks import to_ticks, to_time
-from fmssim.model.trace import Activity
 
 
 def job(*operations, **keys):

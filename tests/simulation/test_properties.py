@@ -6,9 +6,9 @@ from random import Random
 import pytest
 
 from fmssim.analysis.audit import audit
-from fmssim.model.build import build_shop
-from fmssim.model.disturbances import draw_disturbances
-from fmssim.simulation.dispatching.routing import MACHINE_CHOICES
+from fmssim.model.shop.build import build_shop
+from fmssim.model.shop.disturbances import draw_disturbances
+from fmssim.simulation.dispatching.decisions.routing import MACHINE_CHOICES
 from fmssim.simulation.dispatching.rules import rules_for
 from fmssim.simulation.floor.hours import Hours
 from fmssim.simulation.following.planning import plan_from_trace

@@ -1,6 +1,6 @@
 """Tiny shops whose answers can be checked on paper, and a stand-in for the search."""
 
-from fmssim.model.objective import score
+from fmssim.model.schedule.objective import score
 from fmssim.search.task import Candidate, SearchOutcome
 from fmssim.simulation.following.planning import plan_from_trace
 from fmssim.simulation.runs import dispatch

@@ -12,5 +12,5 @@ def searches(monkeypatch):
         calls.append((task, parameters))
         return fifo_outcome(task)
 
-    monkeypatch.setattr("fmssim.solving.contest._search", search)
+    monkeypatch.setattr("fmssim.solving.comparison._search", search)
     return calls

@@ -13,7 +13,7 @@ def searches_report(monkeypatch):
             used = parameters.model_dump() | ({"effort": 19.5} if hasattr(parameters, "effort") else {})
             return replace(fifo_outcome(task), **{"parameters": used, **fields})
 
-        monkeypatch.setattr("fmssim.solving.contest._search", search)
+        monkeypatch.setattr("fmssim.solving.comparison._search", search)
 
     return set_outcome
 

@@ -5,10 +5,10 @@ from statistics import fmean
 import pytest
 
 import fmssim
-from fmssim.model.objective import score
-from fmssim.model.trace import Activity
+from fmssim.model.schedule.objective import score
+from fmssim.model.schedule.trace import Activity
 from fmssim.simulation.runs import FloorRun
-from fmssim.solving import contest, replications
+from fmssim.solving import comparison, replications
 from tests.solving.cells import candidate_of, fifo_outcome, fragile_or_steady, one_machine, outcome_of
 
 VARIED = {"variability": {"processing": 0.3}}
@@ -55,9 +55,9 @@ def test_the_colony_starts_from_the_best_rule_for_the_objective(searches):
 
 
 def test_a_comparison_runs_each_rule_once(searches, monkeypatch):
-    real, calls = contest.dispatch, Counter()
+    real, calls = comparison.dispatch, Counter()
     monkeypatch.setattr(
-        contest, "dispatch", lambda shop, rule, **more: calls.update([rule]) or real(shop, rule, **more)
+        comparison, "dispatch", lambda shop, rule, **more: calls.update([rule]) or real(shop, rule, **more)
     )
     fmssim.compare(one_machine())
     assert len(calls) == 12
@@ -65,14 +65,14 @@ def test_a_comparison_runs_each_rule_once(searches, monkeypatch):
 
 
 def test_the_audit_judges_every_run(monkeypatch):
-    real = contest.dispatch
+    real = comparison.dispatch
 
     def losing_a_row(*arguments, **keywords):
         run = real(*arguments, **keywords)
         run.trace.pop()
         return run
 
-    monkeypatch.setattr(contest, "dispatch", losing_a_row)
+    monkeypatch.setattr(comparison, "dispatch", losing_a_row)
     assert fmssim.solve(one_machine(), "spt").best.violations
 
 
@@ -103,7 +103,7 @@ def two_plans(monkeypatch):
         ]
         return outcome_of(*(candidate_of(task.shop, [row], task.evaluate) for row in rows))
 
-    monkeypatch.setattr(contest, "_search", search)
+    monkeypatch.setattr(comparison, "_search", search)
 
 
 def test_the_plan_is_chosen_and_ranked_by_its_mean(two_plans):
@@ -142,20 +142,20 @@ def test_plans_are_chosen_on_replications_of_their_own(two_plans, monkeypatch):
 
 
 def test_ctrl_c_before_any_run_is_raised(monkeypatch):
-    interrupt_at(monkeypatch, contest, "dispatch", 1)
+    interrupt_at(monkeypatch, comparison, "dispatch", 1)
     with pytest.raises(KeyboardInterrupt):
         fmssim.solve(one_machine())
 
 
 def test_ctrl_c_among_the_rules_keeps_those_that_ran(monkeypatch):
-    interrupt_at(monkeypatch, contest, "dispatch", 3)
+    interrupt_at(monkeypatch, comparison, "dispatch", 3)
     result = fmssim.compare(one_machine(), ["lpt", "spt", "fifo"])
     assert methods_of(result) == ["lpt", "spt"]
     assert result.record.interrupted
 
 
 def test_ctrl_c_while_compiling_keeps_the_best_rule(monkeypatch):
-    interrupt_at(monkeypatch, contest, "_search", 1)
+    interrupt_at(monkeypatch, comparison, "_search", 1)
     result = fmssim.solve(one_machine(objective="flow_time"))
     assert [(run.method, run.flow_time) for run in result.record.runs] == [("spt", 5.5)]
     assert result.record.interrupted
@@ -172,12 +172,12 @@ def test_ctrl_c_that_a_finalizer_drops_comes_again(monkeypatch, heeding_ctrl_c):
             time.sleep(0.01)
         return fifo_outcome(task)
 
-    monkeypatch.setattr(contest, "_search", compiling)
+    monkeypatch.setattr(comparison, "_search", compiling)
     assert fmssim.solve(one_machine()).record.interrupted
 
 
 def test_ctrl_c_in_a_search_starts_nothing_more(monkeypatch):
-    monkeypatch.setattr(contest, "_search", lambda task, _: fifo_outcome(task, interrupted=True))
+    monkeypatch.setattr(comparison, "_search", lambda task, _: fifo_outcome(task, interrupted=True))
     result = fmssim.compare(one_machine(**VARIED), ["aco", "aco-2003", "spt"])
     assert methods_of(result) == ["aco", "spt"]
     assert (result.record.interrupted, result.best.replications) == (True, ())

@@ -6,20 +6,20 @@ from functools import partial
 import pytest
 
 import fmssim
-from fmssim.model.build import build_shop
-from fmssim.model.objective import Score, score
+from fmssim.model.schedule.objective import Score, score
+from fmssim.model.shop.build import build_shop
 from fmssim.search.colony import run_colony
 from fmssim.search.parameters import ColonyParameters
 from fmssim.search.task import Reserve, SearchTask
 from fmssim.simulation.following.planning import plan_from_trace
 from fmssim.simulation.runs import dispatch, replay
-from fmssim.solving import contest
+from fmssim.solving import comparison
 from tests.shops import random_scenario
 
 
 @pytest.fixture
 def slow_rules(monkeypatch):
-    monkeypatch.setattr(contest, "_SLOW_RULE", 0)
+    monkeypatch.setattr(comparison, "_SLOW_RULE", 0)
 
 
 @pytest.mark.parametrize("seed", range(5))

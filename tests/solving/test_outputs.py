@@ -13,7 +13,7 @@ import pytest
 
 import fmssim
 from fmssim.formats import locks
-from fmssim.solving import contest
+from fmssim.solving import comparison
 from fmssim.solving.outputs import FAILED_FOLDER, MIXED_NOTE, write_outputs
 from fmssim.solving.result import Result
 from tests.solving.cells import one_machine
@@ -186,14 +186,14 @@ def test_a_failed_results_workbook_does_not_replace_a_good_one(command_line, ear
 
 
 def test_the_command_says_where_a_failed_run_went(command_line, earlier, monkeypatch):
-    dispatch = contest.dispatch
+    dispatch = comparison.dispatch
 
     def too_early(*arguments, **keywords):
         run = dispatch(*arguments, **keywords)
         run.trace[-1] = run.trace[-1]._replace(start=0)
         return run
 
-    monkeypatch.setattr(contest, "dispatch", too_early)
+    monkeypatch.setattr(comparison, "dispatch", too_early)
     answer = command_line(*RUN, "spt")
     assert (answer.status, contents("out")) == (1, earlier)
     assert f"this run goes to {Path('out', FAILED_FOLDER)}" in answer.err

@@ -18,7 +18,7 @@ WITHOUT_DUE_DATES = {"machines": ["M1"], "jobs": {"J": {"operations": [{"times":
     ],
 )
 def test_the_budget_reaches_the_search(searches, monkeypatch, given, time_limit, iterations):
-    monkeypatch.setattr("fmssim.solving.contest.perf_counter", lambda: 0)
+    monkeypatch.setattr("fmssim.solving.comparison.perf_counter", lambda: 0)
     fmssim.solve(one_machine(), **given)
     [(task, _)] = searches
     assert (task.time_limit, task.iterations) == (time_limit, iterations)
@@ -26,7 +26,7 @@ def test_the_budget_reaches_the_search(searches, monkeypatch, given, time_limit,
 
 @pytest.mark.parametrize(("rule_seconds", "left"), [(0.04, 10), (3.27, 6.8), (60, 2.5)])
 def test_the_rules_time_counts_for_aco_alone(searches, monkeypatch, rule_seconds, left):
-    monkeypatch.setattr("fmssim.solving.contest.perf_counter", iter([0, rule_seconds]).__next__)
+    monkeypatch.setattr("fmssim.solving.comparison.perf_counter", iter([0, rule_seconds]).__next__)
     fmssim.compare(one_machine(), ["aco", "aco-2003"])
     assert [task.time_limit for task, _ in searches] == [left, 10]
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from fmssim.analysis.checks.facts import Facts
 from fmssim.analysis.checks.violation import Violation, describe, during
 from fmssim.analysis.checks.work import Schedule, Work, overlaps
-from fmssim.model.scenario import Crews, crew_names
-from fmssim.model.trace import Trace
+from fmssim.model.scenario.spec import Crews, crew_names
+from fmssim.model.schedule.trace import Trace
 
 
 def check_crews(facts: Facts, schedule: Schedule) -> Iterator[Violation]:

@@ -6,10 +6,19 @@ from functools import cache
 from typing import NamedTuple
 
 from fmssim.analysis.checks.hours import Hours, holidays
-from fmssim.model.records import Replanning, Stop
-from fmssim.model.scenario import Crews, CrewSpec, JobSpec, MachineSpec, OperationSpec, Scenario, crew_names
+from fmssim.model.scenario.spec import (
+    Crews,
+    CrewSpec,
+    JobSpec,
+    MachineSpec,
+    OperationSpec,
+    Scenario,
+    crew_names,
+)
+from fmssim.model.scenario.stops import Stop
+from fmssim.model.schedule.records import Replanning
+from fmssim.model.schedule.trace import Activity, Trace
 from fmssim.model.ticks import TICKS_PER_UNIT, to_ticks
-from fmssim.model.trace import Activity, Trace
 
 _HALF_A_TICK = 0.500001  # with a margin for binary fractions
 

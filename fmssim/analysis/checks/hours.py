@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 
-from fmssim.model.scenario import SECONDS, CalendarSpec, Scenario
+from fmssim.model.scenario.spec import SECONDS, CalendarSpec, Scenario
 from fmssim.model.ticks import to_ticks
 
 _DAY = 24 * 3600  # seconds

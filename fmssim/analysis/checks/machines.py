@@ -8,9 +8,9 @@ from fmssim.analysis.checks.facts import Facts
 from fmssim.analysis.checks.ties import follow
 from fmssim.analysis.checks.violation import Violation, describe, during
 from fmssim.analysis.checks.work import Schedule, Work, overlaps, split_at
-from fmssim.model.scenario import MachineSpec
+from fmssim.model.scenario.spec import MachineSpec
+from fmssim.model.schedule.trace import Trace
 from fmssim.model.ticks import to_ticks, to_time
-from fmssim.model.trace import Trace
 
 
 def check_machines(facts: Facts, schedule: Schedule) -> Iterator[Violation]:

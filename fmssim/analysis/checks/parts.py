@@ -10,7 +10,7 @@ from fmssim.analysis.checks.facts import Facts
 from fmssim.analysis.checks.ties import follow
 from fmssim.analysis.checks.violation import Violation, part_name
 from fmssim.analysis.checks.work import Schedule, Work, overlaps, rows_of, split_at
-from fmssim.model.scenario import TransportSpec
+from fmssim.model.scenario.spec import TransportSpec
 from fmssim.model.ticks import to_ticks, to_time
 
 

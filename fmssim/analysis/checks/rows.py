@@ -5,8 +5,8 @@ from numbers import Integral
 
 from fmssim.analysis.checks.facts import Facts
 from fmssim.analysis.checks.violation import Violation
+from fmssim.model.schedule.trace import Activity, Trace
 from fmssim.model.ticks import to_time
-from fmssim.model.trace import Activity, Trace
 
 LAST_TICK = 10**30  # far beyond any schedule, yet small enough to be shown as a time
 

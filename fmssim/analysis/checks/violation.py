@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from fmssim.model.schedule.trace import Activity
 from fmssim.model.ticks import to_time
-from fmssim.model.trace import Activity
 
 
 class Violation(NamedTuple):

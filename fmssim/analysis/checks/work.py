@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from fmssim.analysis.checks.facts import Facts, Way
 from fmssim.analysis.checks.violation import Violation, describe, during
-from fmssim.model.trace import Activity, Trace
+from fmssim.model.schedule.trace import Activity, Trace
 
 
 class Work(NamedTuple):

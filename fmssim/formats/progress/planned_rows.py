@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 
 from fmssim.formats.faults import some_of, warn
 from fmssim.formats.progress.rows import Entry
-from fmssim.model.matching import Renumbering
-from fmssim.model.records import ResultRecord
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario.matching import Renumbering
+from fmssim.model.scenario.spec import Scenario
+from fmssim.model.schedule.records import ResultRecord
+from fmssim.model.schedule.trace import Activity
 from fmssim.model.ticks import to_time
-from fmssim.model.trace import Activity
 
 
 class PlannedRows:

@@ -16,9 +16,9 @@ from fmssim.formats.tables.headers import find_table, header_index
 from fmssim.formats.validation.references import names_in
 from fmssim.formats.validation.validate import reading_setting
 from fmssim.formats.values import Notation
-from fmssim.model.records import ResultRecord
-from fmssim.model.scenario import Scenario
-from fmssim.model.trace import Report
+from fmssim.model.scenario.spec import Scenario
+from fmssim.model.schedule.records import ResultRecord
+from fmssim.model.schedule.trace import Report
 
 
 class Progress(NamedTuple):

@@ -9,11 +9,11 @@ from fmssim.formats.tables.headers import Columns, Table
 from fmssim.formats.validation.references import missing_columns, names_in
 from fmssim.formats.values import Notation, read_name
 from fmssim.formats.writing.activity_rows import KINDS, row_activity
-from fmssim.model.matching import Renumbering, find_operation
-from fmssim.model.records import ResultRecord
-from fmssim.model.scenario import SECONDS, Scenario
+from fmssim.model.scenario.matching import Renumbering, find_operation
+from fmssim.model.scenario.spec import SECONDS, Scenario
+from fmssim.model.schedule.records import ResultRecord
+from fmssim.model.schedule.trace import Activity
 from fmssim.model.ticks import to_ticks
-from fmssim.model.trace import Activity
 
 _TIMES = {
     "start": "begin, started",

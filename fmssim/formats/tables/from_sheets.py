@@ -27,7 +27,7 @@ from fmssim.formats.tables.routing.columns import settle_batch, settle_routing_c
 from fmssim.formats.tables.routing.lengths import Lengths
 from fmssim.formats.tables.shop_sheets import ShopSheets, read_travel_matrix
 from fmssim.formats.validation.validate import Origin, notation_of, validate
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario.spec import Scenario
 
 _SHAPE = str.maketrans("23456789", "1" * 8)
 _NUMBER = re.compile(r"\d+[.,]\d+")

@@ -12,7 +12,7 @@ from fmssim.formats.tables.language.headings import Columns
 from fmssim.formats.tables.language.measures import NO_MEASURE, Measure, split_measure, whole_measure
 from fmssim.formats.tables.language.vocabulary import joined
 from fmssim.formats.values import Measured, read_name
-from fmssim.model.scenario import SECONDS
+from fmssim.model.scenario.spec import SECONDS
 
 __all__ = ["Choice", "Column", "Columns", "Table", "find_table", "header_index", "open_table"]
 

@@ -15,9 +15,9 @@ from fmssim.formats.tables.language.measures import split_measure
 from fmssim.formats.tables.language.vocabulary import joined, kind_of, mentions, section, words_of
 from fmssim.formats.tables.layout import SHEETS
 from fmssim.formats.tables.roles import Roles, described, titles
-from fmssim.model.reading import ColumnReading, Remarks, TableReading, WorkTotal
-from fmssim.model.routings import choices
-from fmssim.model.scenario import SECONDS, OperationSpec, Scenario
+from fmssim.model.scenario.reading import ColumnReading, Remarks, TableReading, WorkTotal
+from fmssim.model.scenario.spec import SECONDS, OperationSpec, Scenario
+from fmssim.model.shop.routings import choices
 
 _MOST_UNUSED = 40
 _ROWS_SAMPLED = 200

@@ -12,7 +12,7 @@ from fmssim.formats.tables.language.measures import split_measure
 from fmssim.formats.tables.language.vocabulary import joined, known
 from fmssim.formats.tables.layout import LISTINGS
 from fmssim.formats.values import Measured, read_name
-from fmssim.model.scenario import SECONDS
+from fmssim.model.scenario.spec import SECONDS
 
 Record = tuple[Table, int, dict[str, Any]]
 _WITH_MEMBERS = ("machines", "crews")

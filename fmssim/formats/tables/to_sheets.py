@@ -7,7 +7,7 @@ from fmssim.formats.cell_text import join_names
 from fmssim.formats.settings import SETTINGS
 from fmssim.formats.tables.layout import KINDS, LISTINGS, LONG_FORM, OPERATION_FORM, SHEETS, Listing
 from fmssim.formats.validation.grammar import READING_SETTINGS
-from fmssim.model.scenario import Scenario, TransportSpec, VariabilitySpec
+from fmssim.model.scenario.spec import Scenario, TransportSpec, VariabilitySpec
 
 Rows = list[list[Any]]
 Record = dict[str, Any]

@@ -17,7 +17,7 @@ from fmssim.formats.validation.nested_shapes import ByName, Either, Items, Key, 
 from fmssim.formats.validation.shapes import Reading, Shape
 from fmssim.formats.validation.shifts import WEEK, looks_like_shifts, open_seconds
 from fmssim.formats.values import START, UNITS, Measured, read_name
-from fmssim.model.scenario import CalendarSpec, MachineSpec, Scenario, TimeKind, TimeUnit
+from fmssim.model.scenario.spec import CalendarSpec, MachineSpec, Scenario, TimeKind, TimeUnit
 
 FORMAT = 3
 _FORMATS = tuple(range(1, FORMAT + 1))

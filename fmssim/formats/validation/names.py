@@ -6,8 +6,8 @@ from itertools import islice
 
 from fmssim.formats.faults import Finding, KeyPath, near_miss, shown
 from fmssim.formats.validation.walks import steps, written_operations
-from fmssim.model.routings import families_of
-from fmssim.model.scenario import Scenario, crew_names, member_names
+from fmssim.model.scenario.spec import Scenario, crew_names, member_names
+from fmssim.model.shop.routings import families_of
 
 Mentions = dict[str, KeyPath]  # each name, and where it first appears
 _MAX_DOUBTS = 20

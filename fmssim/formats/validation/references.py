@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from fmssim.formats.faults import shown, unknown
 from fmssim.formats.validation.names import family_mentions, tool_mentions
 from fmssim.formats.writing.activity_rows import FIELDS
-from fmssim.model.scenario import Scenario, member_names
-from fmssim.model.trace import Activity, Trace
+from fmssim.model.scenario.spec import Scenario, member_names
+from fmssim.model.schedule.trace import Activity, Trace
 
 NEEDED = {
     "process": ("job", "part", "operation"),

@@ -6,8 +6,8 @@ from graphlib import CycleError, TopologicalSorter
 from fmssim.formats.faults import Finding, KeyPath, shown, unknown
 from fmssim.formats.validation.staffing import Staffing
 from fmssim.formats.validation.walks import centres, option_path, steps, written_operations
-from fmssim.model.routings import Choice, batch_time, choices
-from fmssim.model.scenario import JobSpec, MachineSpec, OperationSpec, Scenario
+from fmssim.model.scenario.spec import JobSpec, MachineSpec, OperationSpec, Scenario
+from fmssim.model.shop.routings import Choice, batch_time, choices
 from fmssim.model.ticks import to_ticks, to_time
 
 _CIRCLE_SHOWN = 20

@@ -7,7 +7,7 @@ from pydantic.json_schema import GenerateJsonSchema
 
 from fmssim.formats.validation.grammar import OWN_KEYS, TIME_UNIT
 from fmssim.formats.validation.shapes import FLAGS, Word
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario.spec import Scenario
 
 Schema = dict[str, Any]
 

@@ -13,7 +13,7 @@ from typing import Any
 from fmssim.formats.faults import MAX_FAULTS, BadValueError, Finding, KeyPath, shown, unknown
 from fmssim.formats.parsing.yaml_json import NullWord
 from fmssim.formats.values import Notation, is_date_alone, read_name
-from fmssim.model.scenario import SECONDS, TimeKind
+from fmssim.model.scenario.spec import SECONDS, TimeKind
 from fmssim.model.ticks import to_ticks, to_time
 
 FLAGS = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)

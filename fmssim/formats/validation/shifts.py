@@ -4,7 +4,7 @@ import re
 from datetime import datetime
 
 from fmssim.formats.faults import BadValueError, shown, unknown
-from fmssim.model.scenario import SECONDS
+from fmssim.model.scenario.spec import SECONDS
 
 _DAY = SECONDS["d"]
 WEEK = 7 * _DAY

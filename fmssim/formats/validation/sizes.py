@@ -10,10 +10,10 @@ from fmssim.formats.limits import past_limit
 from fmssim.formats.validation.names import tool_mentions
 from fmssim.formats.validation.staffing import Staffing
 from fmssim.formats.validation.walks import centres
-from fmssim.model.hours import holidays
 from fmssim.model.limits import MAX_PAUSES
-from fmssim.model.routings import choices
-from fmssim.model.scenario import Crews, MachineSpec, Scenario, crew_names
+from fmssim.model.scenario.spec import Crews, MachineSpec, Scenario, crew_names
+from fmssim.model.shop.calendar import holidays
+from fmssim.model.shop.routings import choices
 from fmssim.model.ticks import to_time
 
 

@@ -10,9 +10,9 @@ from fmssim.formats.validation.routes import route_faults
 from fmssim.formats.validation.staffing import Staffing
 from fmssim.formats.validation.walks import centres, steps
 from fmssim.formats.values import START
-from fmssim.model.objective import DUE_DATE_TERMS, weights
-from fmssim.model.routings import choices
-from fmssim.model.scenario import CrewSpec, MachineSpec, Scenario, TransportSpec, member_names
+from fmssim.model.scenario.spec import CrewSpec, MachineSpec, Scenario, TransportSpec, member_names
+from fmssim.model.schedule.objective import DUE_DATE_TERMS, weights
+from fmssim.model.shop.routings import choices
 
 KEYS_OF_UNLIMITED = ("count", "calendar", "downtime")
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from fmssim.formats.faults import listed, shown, unknown
-from fmssim.model.hours import CommonHours, calendar_of, common_hours
-from fmssim.model.scenario import Crews, MachineSpec, Scenario, crew_names, member_names
-from fmssim.model.shop import Calendar
+from fmssim.model.scenario.spec import Crews, MachineSpec, Scenario, crew_names, member_names
+from fmssim.model.shop.calendar import CommonHours, calendar_of, common_hours
+from fmssim.model.shop.shop import Calendar
 
 
 class Staffing:

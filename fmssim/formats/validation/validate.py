@@ -17,8 +17,8 @@ from fmssim.formats.validation.soundness import doubts, objective_faults, soundn
 from fmssim.formats.validation.walks import option_path, steps
 from fmssim.formats.values import Notation
 from fmssim.model.errors import Fault, InputError
-from fmssim.model.routings import choices
-from fmssim.model.scenario import Objective, Scenario
+from fmssim.model.scenario.spec import Objective, Scenario
+from fmssim.model.shop.routings import choices
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fmssim.formats.faults import KeyPath
-from fmssim.model.scenario import JobSpec, OperationSpec, Scenario, member_names
+from fmssim.model.scenario.spec import JobSpec, OperationSpec, Scenario, member_names
 
 
 class Step(NamedTuple):

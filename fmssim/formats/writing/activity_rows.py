@@ -5,9 +5,9 @@ from operator import attrgetter
 from typing import Any, get_args
 
 from fmssim.formats.values import clock_time
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario.spec import Scenario
+from fmssim.model.schedule.trace import Activity, Kind, Trace
 from fmssim.model.ticks import to_ticks, to_time
-from fmssim.model.trace import Activity, Kind, Trace
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
 # A field of `Activity` for each column, in the order of the columns.

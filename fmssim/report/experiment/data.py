@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fmssim.model.scenario import Objective
+from fmssim.model.scenario.spec import Objective
 from fmssim.report.clock import Scale
 from fmssim.report.wording import capital, is_time, objective_formula, objective_name, sole_term
 

@@ -9,8 +9,8 @@ import numpy as np
 from fmssim.analysis.capacity import Group, load, open_ticks, work_ticks
 from fmssim.analysis.run import Analysis
 from fmssim.analysis.spans import levels
-from fmssim.model.scenario import Scenario
-from fmssim.model.shop import PALLETS, PoolKey
+from fmssim.model.scenario.spec import Scenario
+from fmssim.model.shop.shop import PALLETS, PoolKey
 from fmssim.model.ticks import to_time
 from fmssim.report.clock import Clock
 from fmssim.report.payload.packing import Data

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from fmssim.model.records import Booking
-from fmssim.model.shop import Shop
+from fmssim.model.schedule.records import Booking
+from fmssim.model.shop.shop import Shop
 from fmssim.model.ticks import to_ticks
 from fmssim.report.changes import Changes
 from fmssim.report.payload.packing import Data

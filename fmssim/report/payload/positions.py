@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fmssim.model.scenario import Scenario
-from fmssim.model.shop import Shop
+from fmssim.model.scenario.spec import Scenario
+from fmssim.model.shop.shop import Shop
 
 Points = NDArray[np.float64]
 

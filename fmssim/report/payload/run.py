@@ -9,9 +9,9 @@ from fmssim.analysis.critical_path import CriticalPath
 from fmssim.analysis.run import Analysis, Delivery
 from fmssim.analysis.spans import ints
 from fmssim.analysis.timelines import holdings, queues
-from fmssim.model.objective import DUE_DATE_TERMS, weights
-from fmssim.model.plan import NONE
-from fmssim.model.records import ResultRecord, RunRecord
+from fmssim.model.schedule.objective import DUE_DATE_TERMS, weights
+from fmssim.model.schedule.plan import NONE
+from fmssim.model.schedule.records import ResultRecord, RunRecord
 from fmssim.model.ticks import to_time
 from fmssim.report.bars import Bars
 from fmssim.report.clock import Clock

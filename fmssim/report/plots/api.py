@@ -3,9 +3,9 @@
 from plotly.graph_objects import Figure
 
 from fmssim.analysis.run import Analysis
-from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError
-from fmssim.model.records import ResultRecord
+from fmssim.model.schedule.records import ResultRecord
+from fmssim.model.shop.build import build_shop
 from fmssim.report.clock import Clock
 from fmssim.report.plots.comparison import convergence_plot
 from fmssim.report.plots.run import gantt_plot, utilization_plot

@@ -5,7 +5,7 @@ from typing import Any
 
 from fmssim.analysis.risk import Risk, best_rule
 from fmssim.analysis.statistics import Estimate
-from fmssim.model.records import ResultRecord, RunRecord
+from fmssim.model.schedule.records import ResultRecord, RunRecord
 from fmssim.report.clock import Scale
 from fmssim.report.measures import Measure
 from fmssim.report.palette import ACCENT, INK, MUTED, NEUTRAL, series_colour

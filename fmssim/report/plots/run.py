@@ -8,7 +8,7 @@ import numpy as np
 from fmssim.analysis.run import Analysis
 from fmssim.analysis.spans import Levels
 from fmssim.analysis.timelines import work_in_progress
-from fmssim.model.plan import NONE
+from fmssim.model.schedule.plan import NONE
 from fmssim.model.ticks import to_time
 from fmssim.report.bars import Bars
 from fmssim.report.clock import Clock

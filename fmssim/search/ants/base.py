@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.shop import Shop
+from fmssim.model.shop.shop import Shop
 from fmssim.search.building.following import follow_trail
 from fmssim.search.decoding.decoder import Decoder
 from fmssim.search.kernels.chance import Chance

@@ -1,7 +1,7 @@
 """Which kind of ants a shop gets."""
 
-from fmssim.model.objective import weights
-from fmssim.model.shop import Machine, PoolKey, Shop
+from fmssim.model.schedule.objective import weights
+from fmssim.model.shop.shop import Machine, PoolKey, Shop
 from fmssim.search.ants.base import Ants
 from fmssim.search.ants.general import GeneralAnts
 from fmssim.search.ants.plain import PlainAnts
@@ -25,7 +25,7 @@ def ants_for(shop: Shop, parameters: ColonyParameters, pauses: Pauses = NO_PAUSE
 def _has_limits(shop: Shop) -> bool:
     """Tools that change in no time and have enough copies delay nothing."""
     return bool(
-        shop.opening
+        shop.initial_state
         or any(_can_run_out(shop, key) for key in shop.pools)
         or shop.people
         or any(map(_can_delay_work, shop.machines))

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from fmssim.model.hours import WorkClock
-from fmssim.model.objective import weights
-from fmssim.model.shop import Machine, Person, Shop
+from fmssim.model.schedule.objective import weights
+from fmssim.model.shop.calendar import WorkClock
+from fmssim.model.shop.shop import Machine, Person, Shop
 from fmssim.model.ticks import TICKS_PER_UNIT, to_ticks
 from fmssim.search.bounds.clock import WALL
 from fmssim.search.hours import NO_PAUSES, Pauses, pauses_before
@@ -40,7 +40,9 @@ def essence_of(shop: Shop, known_makespan: Callable[[], int]) -> Essence:
     horizon = known_makespan() * (1 if terms == ["makespan"] else 2)
     shop = _without_stops_after(shop, horizon)
     hours = {(worker.calendar, worker.downtime) for worker in shop.workers}
-    by_the_clock = shop.transport or shop.opening or any(operation.wait for operation in shop.operations)
+    by_the_clock = (
+        shop.transport or shop.initial_state or any(operation.wait for operation in shop.operations)
+    )
     if by_the_clock or "flow_time" in terms or len(hours) > 1 or hours == {(None, ())}:
         return Essence(shop, WALL, NO_PAUSES)
     # All pause together, so the same orders give the same schedule in working time.

@@ -4,8 +4,8 @@ from math import sqrt
 
 import numpy as np
 
-from fmssim.model.objective import Ending, Score, score
-from fmssim.model.shop import Shop
+from fmssim.model.schedule.objective import Ending, Score, score
+from fmssim.model.shop.shop import Shop
 from fmssim.search.ants.base import Ants, Errand, Find, polishing
 from fmssim.search.building.dispatching import Leanings, dispatch_tour
 from fmssim.search.decoding.state import CHANGEOVER, MOVED

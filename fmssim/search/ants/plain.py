@@ -1,6 +1,6 @@
 """Ants for the makespan of shops that have only machines."""
 
-from fmssim.model.shop import Shop
+from fmssim.model.shop.shop import Shop
 from fmssim.search.ants.base import Ants, Errand, Find
 from fmssim.search.local.tabu.search import TabuSearch
 from fmssim.search.pacing import Habits

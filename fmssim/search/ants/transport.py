@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.shop import Shop
+from fmssim.model.shop.shop import Shop
 from fmssim.search.ants.base import Ants, Errand, Find, polishing
 from fmssim.search.building.beam.builder import BOLD, STRICT, BeamBuilder
 from fmssim.search.building.beam.growth import Taste

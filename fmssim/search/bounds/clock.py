@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from fmssim.model.hours import WorkClock
-from fmssim.model.shop import Machine, Person
+from fmssim.model.shop.calendar import WorkClock
+from fmssim.model.shop.shop import Machine, Person
 
 WALL = WorkClock(None, ())
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from fmssim.model.shop import Transport
+from fmssim.model.shop.shop import Transport
 from fmssim.search.bounds.floor import Floor, Reach
 from fmssim.search.bounds.queues import Demand, Resource
 from fmssim.search.bounds.rounding import divide_up

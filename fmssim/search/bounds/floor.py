@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fmssim.model.hours import WorkClock
-from fmssim.model.shop import NO_FAMILY, Machine, Option, Shop
+from fmssim.model.shop.calendar import WorkClock
+from fmssim.model.shop.shop import NO_FAMILY, Machine, Option, Shop
 from fmssim.search.bounds.clock import WALL, clocks_of, common_clock
 
 Reach = list[tuple[int, int]]  # places, each with a time

@@ -11,8 +11,8 @@ from heapq import heappop, heappush
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from fmssim.model.scenario import Term
-from fmssim.model.shop import Shop
+from fmssim.model.scenario.spec import Term
+from fmssim.model.shop.shop import Shop
 from fmssim.model.ticks import TICKS_PER_UNIT
 from fmssim.search.bounds.queues import Resource
 from fmssim.search.bounds.rounding import divide_up

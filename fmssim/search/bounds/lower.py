@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fmssim.model.collector import collector_paused
-from fmssim.model.objective import ALL_TERMS, Ending, weighted_sum, weights
-from fmssim.model.opening import Opening
-from fmssim.model.scenario import Term
-from fmssim.model.shop import Shop
+from fmssim.model.scenario.spec import Term
+from fmssim.model.schedule.objective import ALL_TERMS, Ending, weighted_sum, weights
+from fmssim.model.shop.initial_state import InitialState
+from fmssim.model.shop.shop import Shop
 from fmssim.model.ticks import to_time
 from fmssim.search.bounds.fleet import round_trip_bound
 from fmssim.search.bounds.floor import Floor
@@ -35,8 +35,8 @@ def lower_bounds(shop: Shop) -> Bounds:
     """No schedule beats any term's bound, so none beats their weighted sum."""
     if not shop.parts:
         return Bounds(0, 0)
-    if shop.opening:
-        return _bounds_after(shop, shop.opening)
+    if shop.initial_state:
+        return _bounds_after(shop, shop.initial_state)
     floor, grid = Floor(shop), time_grid(shop)
     routes = routes_of(floor)
     preparations = tool_changes(shop, routes.routes), setups(floor, routes.routes)
@@ -56,7 +56,7 @@ def lower_bounds(shop: Shop) -> Bounds:
     return Bounds(to_time(makespan), weighted_sum(shop.objective, terms))
 
 
-def _bounds_after(shop: Shop, opening: Opening) -> Bounds:
+def _bounds_after(shop: Shop, opening: InitialState) -> Bounds:
     """On the whole horizon, with the past as it is."""
     remainder, origins = relaxed_remainder(shop)
     ends = [standing.ready for standing in opening.parts]

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
-from fmssim.model.shop import NO_FAMILY, Shop
+from fmssim.model.shop.shop import NO_FAMILY, Shop
 from fmssim.search.bounds.floor import NO_SETUP, Floor
 from fmssim.search.bounds.rounding import divide_up
 from fmssim.search.bounds.routes import Route

@@ -5,7 +5,7 @@ from heapq import heappop, heappush, nsmallest
 from operator import itemgetter, mul
 from typing import NamedTuple
 
-from fmssim.model.hours import WorkClock
+from fmssim.model.shop.calendar import WorkClock
 from fmssim.search.bounds.clock import WALL
 from fmssim.search.bounds.rounding import divide_up
 

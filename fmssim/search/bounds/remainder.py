@@ -2,18 +2,18 @@
 
 from dataclasses import replace
 
-from fmssim.model.hours import merge_intervals
-from fmssim.model.shop import NO_FIXTURE, Job, Operation, Part, Shop
+from fmssim.model.shop.calendar import merge_intervals
+from fmssim.model.shop.shop import NO_FIXTURE, Job, Operation, Part, Shop
 
 
 def relaxed_remainder(shop: Shop) -> tuple[Shop, list[int]]:
     """With the index in the whole shop of each of its parts. It has no vehicles, pools or assemblies."""
-    assert shop.opening
+    assert shop.initial_state
     jobs: list[Job] = []
     parts: list[Part] = []
     operations: list[Operation] = []
     origins = []
-    for origin, (part, standing) in enumerate(zip(shop.parts, shop.opening.parts, strict=True)):
+    for origin, (part, standing) in enumerate(zip(shop.parts, shop.initial_state.parts, strict=True)):
         if left := shop.operations[standing.operation : part.operations.stop]:
             index, own = len(parts), range(len(operations), len(operations) + len(left))
             jobs.append(Job(part.job, range(index, index + 1), 0, ()))
@@ -22,7 +22,7 @@ def relaxed_remainder(shop: Shop) -> tuple[Shop, list[int]]:
                 one._replace(part=index, position=at, fixture=NO_FIXTURE) for at, one in enumerate(left)
             )
             origins.append(origin)
-    pairs = zip(shop.workers, shop.opening.free, strict=True)
+    pairs = zip(shop.workers, shop.initial_state.free, strict=True)
     stops = [merge_intervals([(0, free), *worker.downtime]) for worker, free in pairs]
     relaxed = replace(
         shop,
@@ -37,6 +37,6 @@ def relaxed_remainder(shop: Shop) -> tuple[Shop, list[int]]:
         transport=None,
         pallets=None,
         pools={},
-        opening=None,
+        initial_state=None,
     )
     return relaxed, origins

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, partial
 from itertools import groupby, pairwise
 
-from fmssim.model.hours import WorkClock
-from fmssim.model.shop import NO_FIXTURE
+from fmssim.model.shop.calendar import WorkClock
+from fmssim.model.shop.shop import NO_FIXTURE
 from fmssim.search.bounds.clock import common_clock
 from fmssim.search.bounds.fleet import fleet
 from fmssim.search.bounds.floor import Floor

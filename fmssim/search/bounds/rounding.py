@@ -2,7 +2,7 @@
 
 from math import gcd
 
-from fmssim.model.shop import Machine, Person, Shop
+from fmssim.model.shop.shop import Machine, Person, Shop
 from fmssim.model.ticks import TICKS_PER_UNIT
 
 

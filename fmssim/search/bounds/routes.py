@@ -7,8 +7,8 @@ from itertools import groupby
 from operator import add
 from typing import NamedTuple
 
-from fmssim.model.objective import weights
-from fmssim.model.shop import Operation, Shop
+from fmssim.model.schedule.objective import weights
+from fmssim.model.shop.shop import Operation, Shop
 from fmssim.search.bounds.clock import common_clock
 from fmssim.search.bounds.floor import Floor
 from fmssim.search.bounds.rounding import divide_up

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
-from fmssim.model.shop import Option
+from fmssim.model.shop.shop import Option
 from fmssim.search.bounds.floor import Floor
 from fmssim.search.bounds.routes import Route
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from fmssim.model.hours import WorkClock
+from fmssim.model.shop.calendar import WorkClock
 from fmssim.search.bounds.floor import Floor
 from fmssim.search.bounds.routes import Route
 

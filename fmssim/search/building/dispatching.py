@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.plan import NONE
+from fmssim.model.schedule.plan import NONE
 from fmssim.search.decoding.decoder import Decoder, advance, preparation_time, trip_time
 from fmssim.search.decoding.pools import gates_open_at
 from fmssim.search.decoding.state import State

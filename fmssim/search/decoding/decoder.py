@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.plan import AFTER_WAIT, NONE, PROCESS, SETUP, UNIT, Plan
-from fmssim.model.shop import Shop
+from fmssim.model.schedule.plan import AFTER_WAIT, NONE, PROCESS, SETUP, UNIT, Plan
+from fmssim.model.shop.shop import Shop
 from fmssim.search.decoding.magazine import change_time, change_tools
 from fmssim.search.decoding.pools import gates_open_at, settle, take_for
 from fmssim.search.decoding.state import (
@@ -106,7 +106,7 @@ def advance(problem: Problem, state: State, tour: Tour, first: int, end: int) ->
         problem.has_crews,
         True,
         True,
-        problem.has_opening,
+        problem.has_initial_state,
     )
     return _advance(problem, state, heeds, tour, first, end)
 
@@ -118,8 +118,8 @@ def advance_quickly(problem: Problem, state: State, tour: Tour, first: int, end:
     The common kinds of shop get loops of their own, from which the compiler has dropped all else.
     """
     setups, duties, crews = problem.has_setups, problem.has_duties, problem.has_crews
-    if problem.has_opening or problem.has_hours or setups + duties + crews > 1:
-        heeds = Heeds(setups, duties, problem.has_hours, crews, False, causes, problem.has_opening)
+    if problem.has_initial_state or problem.has_hours or setups + duties + crews > 1:
+        heeds = Heeds(setups, duties, problem.has_hours, crews, False, causes, problem.has_initial_state)
         return _advance(problem, state, heeds, tour, first, end)
     if setups:
         return _advance_with(problem, state, (True, False, False), causes, tour, first, end)

@@ -5,7 +5,7 @@ uses the time to load the tools of its next operations. Neither is always best w
 so a node's style can vary both. Its lowest bits are three fields of two, which are 0 as a rule.
 """
 
-from fmssim.model.plan import AT_END, ATTACH, DETACH, NONE
+from fmssim.model.schedule.plan import AT_END, ATTACH, DETACH, NONE
 from fmssim.search.decoding.pools import give, held_by
 from fmssim.search.decoding.state import STEPS, State, record, record_taking
 from fmssim.search.decoding.working import change_over

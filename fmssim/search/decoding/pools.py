@@ -1,6 +1,6 @@
 """Units of any pool in the decoder, and the jobs that wait for others."""
 
-from fmssim.model.plan import AFTER_WAIT, AT_END, NONE
+from fmssim.model.schedule.plan import AFTER_WAIT, AT_END, NONE
 from fmssim.search.decoding.state import POSITION, STEPS, State, record_giving, record_taking
 from fmssim.search.gates import AROUND_ALL, AROUND_WORK
 from fmssim.search.kernels.jit import NEVER, inlined, routine
@@ -98,7 +98,7 @@ def settle(problem: Problem, state: State, node: int, machine: int) -> None:
             state.job_end[job], state.job_culprit[job] = ready, state.totals[POSITION]
     if is_work and gates.unlimited[machine]:
         state.free[machine], state.worker_culprit[machine] = 0, NONE
-        if problem.has_opening:
+        if problem.has_initial_state:
             state.last_work[machine] = NONE
         if problem.has_hours:
             state.open_until[machine] = 0

@@ -5,8 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.plan import GIVER, KIND, MOMENT, NONE, PERSON, RESOURCE, SUBJECT, TAKER, TARGET, UNIT
-from fmssim.model.shop import Shop
+from fmssim.model.schedule.plan import (
+    GIVER,
+    KIND,
+    MOMENT,
+    NONE,
+    PERSON,
+    RESOURCE,
+    SUBJECT,
+    TAKER,
+    TARGET,
+    UNIT,
+)
+from fmssim.model.shop.shop import Shop
 from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import NEVER, Ints, inlined
 from fmssim.search.problem import Problem, tool_bits
@@ -92,7 +103,7 @@ def initial_memory(shop: Shop, problem: Problem) -> Ints:
         for tool, left in machine.life_left.items():
             state.wear[index, tool] = tooling.life[tool] - left
     state.vehicle_at[:] = state.at[:] = shop.station
-    if opening := shop.opening:
+    if opening := shop.initial_state:
         state.free[:], state.last_work[:], state.totals[CHANGEOVER] = opening.free, NONE, opening.changeover
         state.holder[:], state.unit_free[:] = np.reshape(opening.units, (-1, 2)).T
         state.vehicle_free[:], state.vehicle_at[:] = np.reshape(opening.vehicles, (-1, 2)).T
@@ -109,7 +120,7 @@ def new_state(problem: Problem, steps: int = 0) -> State:
         (POSITION + 1,),
         (workers,),
         (workers * problem.has_hours,),
-        (machines * problem.has_opening,),
+        (machines * problem.has_initial_state,),
         *[(machines * problem.has_setups,)] * 2,
         (machines * problem.has_tools,),
         (machines * problem.has_tools, words),

@@ -1,6 +1,6 @@
 """Trips and buffer places in the decoder."""
 
-from fmssim.model.plan import AT_START, NONE, TRIP
+from fmssim.model.schedule.plan import AT_START, NONE, TRIP
 from fmssim.search.decoding.pools import delay_part, give, held_by, take
 from fmssim.search.decoding.state import DRIVING, POSITION, STEPS, State, record, record_taking
 from fmssim.search.kernels.jit import NEVER, inlined, routine

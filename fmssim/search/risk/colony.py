@@ -10,9 +10,9 @@ from functools import partial
 
 import numpy as np
 
-from fmssim.model.objective import Score, Statistic, figure_of, weights
-from fmssim.model.plan import Plan
-from fmssim.model.shop import Option, Shop
+from fmssim.model.schedule.objective import Score, Statistic, figure_of, weights
+from fmssim.model.schedule.plan import Plan
+from fmssim.model.shop.shop import Option, Shop
 from fmssim.model.ticks import TICKS_PER_UNIT
 from fmssim.search.colony import Colony, Walk, run_colony
 from fmssim.search.decoding.decoder import Decoder

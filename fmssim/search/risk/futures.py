@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.disturbances import SEARCHED, Disturbances, draw_disturbances, leg_to
-from fmssim.model.hours import merge_intervals
-from fmssim.model.shop import Failures, Interval, Machine, Shop
+from fmssim.model.shop.calendar import merge_intervals
+from fmssim.model.shop.disturbances import SEARCHED, Disturbances, draw_disturbances, leg_to
+from fmssim.model.shop.shop import Failures, Interval, Machine, Shop
 from fmssim.search.gates import firsts
 from fmssim.search.hours import Hours, build_hours
 from fmssim.search.kernels.handles import handle

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.objective import Statistic
-from fmssim.model.plan import GIVER, NONE
+from fmssim.model.schedule.objective import Statistic
+from fmssim.model.schedule.plan import GIVER, NONE
 from fmssim.search.decoding.decoder import Decoder, advance, link_machines
 from fmssim.search.decoding.state import HOLDS, STEPS, State
 from fmssim.search.kernels.chance import Chance, below

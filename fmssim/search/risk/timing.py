@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.plan import (
+from fmssim.model.schedule.plan import (
     AFTER_WAIT,
     AT_START,
     ATTACH,

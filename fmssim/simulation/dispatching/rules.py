@@ -5,8 +5,8 @@ from math import inf, log
 from typing import Protocol
 
 from fmssim.model.errors import InputError
-from fmssim.model.objective import DUE_DATE_TERMS, weights
-from fmssim.model.shop import Shop
+from fmssim.model.schedule.objective import DUE_DATE_TERMS, weights
+from fmssim.model.shop.shop import Shop
 
 _STARTING_OPERATIONS = 150_000  # dispatched by all the rules that a search starts from, together
 ATC_LOOK_AHEAD = 2

@@ -9,20 +9,20 @@ from typing import Any, NamedTuple, NoReturn, cast
 
 from simpy import Environment, Event, Timeout
 
-from fmssim.model.disturbances import NOMINAL, Disturbances
 from fmssim.model.errors import StalledError
-from fmssim.model.holds import gives_fixture, takes_fixture
-from fmssim.model.opening import Opening
-from fmssim.model.plan import NONE
-from fmssim.model.shop import NO_FIXTURE, PALLETS, Interval, Option, PoolKey, Shop, Transport
+from fmssim.model.schedule.holds import gives_fixture, takes_fixture
+from fmssim.model.schedule.plan import NONE
+from fmssim.model.schedule.trace import Activity
+from fmssim.model.shop.disturbances import NOMINAL, Disturbances
+from fmssim.model.shop.initial_state import InitialState
+from fmssim.model.shop.shop import NO_FIXTURE, PALLETS, Interval, Option, PoolKey, Shop, Transport
 from fmssim.model.ticks import to_time
-from fmssim.model.trace import Activity
 from fmssim.simulation.floor.hours import Hours
 from fmssim.simulation.floor.magazine import Magazine
 from fmssim.simulation.floor.recorder import Recorder
 from fmssim.simulation.floor.wording import listed, operation_name, part_name
 
-Story = Generator[Event, Any, None]
+Process = Generator[Event, Any, None]
 UNFINISHED = -1
 
 
@@ -44,8 +44,8 @@ class Floor:
 
     def __init__(self, shop: Shop, disturbances: Disturbances | None, *, record: bool) -> None:
         self.shop = shop
-        self.opening = opening = shop.opening
-        self.env = cast(Clock, Environment(opening.time if opening else 0))
+        self.initial_state = initial_state = shop.initial_state
+        self.env = cast(Clock, Environment(initial_state.time if initial_state else 0))
         self.disturbances = disturbances or NOMINAL
         self.recorder = Recorder(shop) if record else None
         self.station = shop.station
@@ -61,8 +61,8 @@ class Floor:
 
         self.free_units = {key: len(pool.units) for key, pool in shop.pools.items()}
         self.in_hand_until = [0] * (len(shop.machines) + len(shop.people))  # by worker, at the opening
-        if opening:
-            self._open(opening)
+        if initial_state:
+            self._open(initial_state)
         else:
             for machine in shop.machines if shop.pools else ():
                 for tool in machine.loaded:
@@ -74,29 +74,31 @@ class Floor:
         self.machines = [Machine(self, index) for index in range(len(shop.machines))]
         transport = shop.transport
         self.vehicles = [Vehicle(self, transport, name) for name in transport.vehicles] if transport else []
-        for vehicle, (free, place) in zip(self.vehicles, opening.vehicles if opening else (), strict=False):
+        for vehicle, (free, place) in zip(
+            self.vehicles, initial_state.vehicles if initial_state else (), strict=False
+        ):
             vehicle.first_wait, vehicle.place = free - self.env.now, place
 
-    def _open(self, opening: Opening) -> None:
-        self.changeover = opening.changeover
-        self.in_hand_until = [free if free > opening.time else 0 for free in opening.free]
-        for part, (operation, place, ready, has_begun, is_complete) in enumerate(opening.parts):
+    def _open(self, initial_state: InitialState) -> None:
+        self.changeover = initial_state.changeover
+        self.in_hand_until = [free if free > initial_state.time else 0 for free in initial_state.free]
+        for part, (operation, place, ready, has_begun, is_complete) in enumerate(initial_state.parts):
             self.next_operation[part], self.place_of[part] = operation, place
             self.resting_until[part], self.has_begun[part] = ready, has_begun
             if is_complete:
                 self.completions[part] = ready
                 self.unfinished_parts[self.shop.parts[part].job_index] -= 1
         for key, pool in self.shop.pools.items():
-            self.free_units[key] -= sum(opening.units[unit].holder != NONE for unit in pool.units)
+            self.free_units[key] -= sum(initial_state.units[unit].holder != NONE for unit in pool.units)
             for wait in self.waits_for_units(key):
                 self.free_units[key] -= 1
                 self.later(wait, self.give, key)
 
     def waits_for_units(self, pool: PoolKey) -> list[int]:
         """How long after the opening each unit comes free that work in hand still uses."""
-        if not self.opening:
+        if not self.initial_state:
             return []
-        units = (self.opening.units[unit] for unit in self.shop.pools[pool].units)
+        units = (self.initial_state.units[unit] for unit in self.shop.pools[pool].units)
         return [free - self.env.now for holder, free in units if holder == NONE and free > self.env.now]
 
     def take(self, pool: PoolKey, who: str) -> None:
@@ -163,7 +165,7 @@ class Machine:
         self.hours = Hours(spec, repairs, busy) if spec.calendar or spec.downtime or repairs or busy else None
         self.last_operation = NONE  # kept only where moves are counted
 
-    def process(self, operation: int, option: Option, person: int) -> Story:
+    def process(self, operation: int, option: Option, person: int) -> Process:
         floor, shop, now = self.floor, self.floor.shop, self.env.now
         spec = shop.operations[operation]
         part = spec.part
@@ -181,8 +183,8 @@ class Machine:
             self.family = option.family
         if not floor.has_begun[part]:
             floor.begin(part, self.name)
-        if floor.opening:
-            floor.moves += floor.opening.is_moved(operation, self.index, self.last_operation)
+        if floor.initial_state:
+            floor.moves += floor.initial_state.is_moved(operation, self.index, self.last_operation)
             self.last_operation = NONE if self.spec.unlimited else operation
         is_clamped = spec.fixture != NO_FIXTURE
         if is_clamped and takes_fixture(shop, operation):
@@ -210,7 +212,7 @@ class Machine:
         elif is_complete:
             floor.complete(part)
 
-    def attach(self, tool: int, person: int) -> Story:
+    def attach(self, tool: int, person: int) -> Process:
         floor = self.floor
         if not self.magazine.can_attach(tool):
             floor.stall(f"{self.name} waits for a slot for {floor.shop.tools[tool].name}")
@@ -224,7 +226,7 @@ class Machine:
         if delay:
             yield Timeout(self.env, delay)
 
-    def detach(self, tool: int, person: int) -> Story:
+    def detach(self, tool: int, person: int) -> Process:
         floor = self.floor
         if tool not in self.magazine.life_left:
             floor.stall(f"{self.name} waits to detach {floor.shop.tools[tool].name}, which it does not hold")
@@ -239,7 +241,7 @@ class Machine:
         if floor.free_units:
             floor.give(("copy", tool))
 
-    def set_up(self, option: Option, person: int) -> Story:
+    def set_up(self, option: Option, person: int) -> Process:
         time = self.spec.setup_time(self.family, option.family, option.setup)
         if time:
             stretches, delay = self._change_over(time, person)
@@ -281,7 +283,7 @@ class Vehicle:
         self.place = floor.station
         self.first_wait = 0  # for the end of the trip that it is on when the run opens
 
-    def drive_to(self, pick_up: int, leg: int) -> Story:
+    def drive_to(self, pick_up: int, leg: int) -> Process:
         """An empty trip to another place."""
         floor, time = self.floor, self.travel[self.place][pick_up]
         if factors := floor.disturbances.empty_travel:
@@ -292,7 +294,7 @@ class Vehicle:
             yield Timeout(self.env, time)
         self.place = pick_up
 
-    def carry(self, part: int, destination: int, leg: int) -> Story:
+    def carry(self, part: int, destination: int, leg: int) -> Process:
         """A loaded trip. From its start, the part's place is free and one at the destination is taken."""
         floor, origin, now = self.floor, self.place, self.env.now
         operations = floor.shop.parts[part].operations

@@ -6,9 +6,9 @@ from functools import cached_property
 from operator import itemgetter
 
 from fmssim.model.errors import StalledError
-from fmssim.model.hours import FOREVER, WorkClock, merge_intervals
 from fmssim.model.limits import MAX_PAUSES
-from fmssim.model.shop import Calendar, Interval, Machine, Person
+from fmssim.model.shop.calendar import FOREVER, WorkClock, merge_intervals
+from fmssim.model.shop.shop import Calendar, Interval, Machine, Person
 
 # A scenario is checked for the pauses and failures that it expects, and chance can bring more. A run gives up
 # only well past that limit, so that it does not refuse what the check has passed.

@@ -2,7 +2,7 @@
 
 import sys
 
-from fmssim.model.shop import Machine, Option, Shop
+from fmssim.model.shop.shop import Machine, Option, Shop
 
 UNLIMITED = sys.maxsize
 

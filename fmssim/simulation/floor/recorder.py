@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from itertools import repeat
 from operator import itemgetter
 
-from fmssim.model.plan import NONE
-from fmssim.model.shop import NO_FAMILY, Interval, Option, Shop
-from fmssim.model.trace import Activity, Kind
+from fmssim.model.schedule.plan import NONE
+from fmssim.model.schedule.trace import Activity, Kind
+from fmssim.model.shop.shop import NO_FAMILY, Interval, Option, Shop
 
 
 class Recorder:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from fmssim.model.shop import Shop
+from fmssim.model.shop.shop import Shop
 
 _MOST_LISTED = 12
 

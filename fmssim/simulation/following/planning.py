@@ -9,9 +9,9 @@ import numpy as np
 
 from fmssim.model.collector import collector_paused
 from fmssim.model.errors import InputError
-from fmssim.model.plan import NONE, Plan
-from fmssim.model.shop import Shop
-from fmssim.model.trace import Trace
+from fmssim.model.schedule.plan import NONE, Plan
+from fmssim.model.schedule.trace import Trace
+from fmssim.model.shop.shop import Shop
 from fmssim.simulation.following.drafting.draft import COMPLETION, Draft, Step
 from fmssim.simulation.following.drafting.itineraries import itineraries
 from fmssim.simulation.following.drafting.machines import MachineWalk

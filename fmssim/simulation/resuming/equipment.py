@@ -1,8 +1,8 @@
 """The magazines, set-ups and vehicles, as work goes by."""
 
-from fmssim.model.shop import NO_FAMILY
+from fmssim.model.shop.shop import NO_FAMILY
+from fmssim.simulation.building.activities import Names, WholeActivity
 from fmssim.simulation.floor.magazine import Magazine
-from fmssim.simulation.resuming.works import Names, Work
 
 
 class Equipment:
@@ -18,7 +18,7 @@ class Equipment:
     def family_of(self, machine: str) -> int:
         return self.families[self._names.places[machine]]
 
-    def take(self, work: Work) -> None:
+    def take(self, work: WholeActivity) -> None:
         names, row = self._names, work.head
         self.free[row.resource] = max(self.free.get(row.resource, 0), work.end)
         self.people_free[row.person] = max(self.people_free.get(row.person, 0), work.end)

@@ -4,8 +4,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from fmssim.model.plan import AT_START, GIVER, MOMENT, NONE, TAKER, UNIT, Plan
-from fmssim.model.shop import Interval, PoolKey, Shop
+from fmssim.model.schedule.plan import AT_START, GIVER, MOMENT, NONE, TAKER, UNIT, Plan
+from fmssim.model.shop.shop import Interval, PoolKey, Shop
 
 Step = tuple[int, int, int, int, int]
 
@@ -14,7 +14,7 @@ class Listing:
     """A unit is taken or given by the step that was added last. A pool that the shop lacks has no limit."""
 
     def __init__(self, shop: Shop) -> None:
-        assert shop.opening
+        assert shop.initial_state
         self.times: Interval = (0, 0)  # about when that step runs, which guides the choice of a unit
         self.has_freed = False  # something that a part may wait for
         self._steps: list[Step | None] = []
@@ -23,7 +23,7 @@ class Listing:
         self._held: dict[PoolKey, dict[int, list[int]]] = {pool: {} for pool in shop.pools}  # by holder
         for key, pool in shop.pools.items():
             for unit in pool.units:
-                holder, free = shop.opening.units[unit]
+                holder, free = shop.initial_state.units[unit]
                 if holder == NONE:
                     self._free[key][unit] = free
                 else:

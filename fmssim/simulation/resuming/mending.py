@@ -3,15 +3,26 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from fmssim.model.holds import gives_fixture, takes_fixture
-from fmssim.model.plan import AFTER_WAIT, AT_END, AT_START, ATTACH, DETACH, NONE, PROCESS, SETUP, TRIP, Plan
-from fmssim.model.shop import PALLETS, Option, PoolKey, Shop
+from fmssim.model.schedule.holds import gives_fixture, takes_fixture
+from fmssim.model.schedule.plan import (
+    AFTER_WAIT,
+    AT_END,
+    AT_START,
+    ATTACH,
+    DETACH,
+    NONE,
+    PROCESS,
+    SETUP,
+    TRIP,
+    Plan,
+)
+from fmssim.model.shop.shop import PALLETS, Option, PoolKey, Shop
+from fmssim.simulation.building.activities import Names, WholeActivity
 from fmssim.simulation.floor.magazine import Magazine
 from fmssim.simulation.resuming.listing import Listing
-from fmssim.simulation.resuming.works import Names, Work
 
 
-def mended_plan(shop: Shop, works: Sequence[Work], *, whole: bool = True) -> Plan:
+def mended_plan(shop: Shop, works: Sequence[WholeActivity], *, whole: bool = True) -> Plan:
     """Steps that no longer fit are left out, and the trips, set-ups and tool changes that lack are put in.
 
     An operation that would wait for ever is put off. For a `whole` plan, what the works lack comes last.
@@ -25,7 +36,7 @@ def mended_plan(shop: Shop, works: Sequence[Work], *, whole: bool = True) -> Pla
 
 
 class _Mender:
-    def __init__(self, shop: Shop, works: Sequence[Work]) -> None:
+    def __init__(self, shop: Shop, works: Sequence[WholeActivity]) -> None:
         self._shop, self._names = shop, Names(shop)
         self.listing = Listing(shop)
         self._returns = bool(shop.transport and shop.transport.return_to_station)
@@ -33,20 +44,22 @@ class _Mender:
         self._works.pop(NONE, None)
         self._magazines = [Magazine(shop, machine) for machine in shop.machines]
         self._families = [machine.family for machine in shop.machines]
-        self._setups: dict[int, tuple[int, Work]] = {}  # by machine: the row that is kept for its next
+        self._setups: dict[
+            int, tuple[int, WholeActivity]
+        ] = {}  # by machine: the row that is kept for its next
         self._load: Counter[tuple[str, int]] = Counter()  # of each machine, person and vehicle
 
-        standings = shop.standings
-        self._next = [one.operation for one in standings]
+        part_states = shop.part_states
+        self._next = [one.operation for one in part_states]
         self._asked = list(self._next)  # one past the last operation whose turn has come; one more for home
-        self._place = [one.place for one in standings]
-        self._has_begun = [one.has_begun for one in standings]
+        self._place = [one.place for one in part_states]
+        self._has_begun = [one.has_begun for one in part_states]
         self._unfinished = [
-            {part for part in job.parts if not standings[part].is_complete} for job in shop.jobs
+            {part for part in job.parts if not part_states[part].is_complete} for job in shop.jobs
         ]
         self._put_off: dict[int, None] = {}  # parts, in order
 
-    def take(self, work: Work) -> None:
+    def take(self, work: WholeActivity) -> None:
         names, row = self._names, work.head
         self.listing.times = work.start, work.end
         if (part := names.parts.get(work.part_name)) is not None:
@@ -79,7 +92,7 @@ class _Mender:
         if is_wanted and self._may_go_on(part) and self.listing.has(("place", destination)):
             self._carry(part, destination, vehicle)
 
-    def _take_preparation(self, machine: int, work: Work) -> None:
+    def _take_preparation(self, machine: int, work: WholeActivity) -> None:
         row, magazine = work.head, self._magazines[machine]
         tool = self._names.tools.get(row.tool or "", NONE)
         if row.kind == "setup" and machine not in self._setups:
@@ -205,7 +218,7 @@ class _Mender:
             self._change(ATTACH, machine, tool)
         magazine.wear(option)
 
-    def _change(self, kind: int, machine: int, tool: int, work: Work | None = None) -> None:
+    def _change(self, kind: int, machine: int, tool: int, work: WholeActivity | None = None) -> None:
         spec = self._shop.machines[machine]
         time = (spec.attach if kind == ATTACH else spec.detach)[tool]
         self.listing.add((kind, machine, tool, NONE, self._setter(machine, time, work)))
@@ -216,12 +229,12 @@ class _Mender:
             self._magazines[machine].detach(tool)
             self.listing.give(("copy", tool), machine, AT_END)
 
-    def _setter(self, machine: int, time: int, work: Work | None) -> int:
+    def _setter(self, machine: int, time: int, work: WholeActivity | None) -> int:
         return self._pick(
             "person", self._shop.machines[machine].setters if time else (), self._named(work), time
         )
 
-    def _named(self, work: Work | None) -> int:
+    def _named(self, work: WholeActivity | None) -> int:
         return self._names.people.get(work.head.person or "", NONE) if work else NONE
 
     def _pick(self, kind: str, able: Iterable[int], named: int, work: int) -> int:

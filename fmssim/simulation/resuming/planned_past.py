@@ -3,20 +3,22 @@
 from collections.abc import Iterator, Sequence
 from math import inf
 
-from fmssim.model.holds import takes_fixture
-from fmssim.model.plan import NONE
-from fmssim.model.shop import PALLETS
-from fmssim.simulation.resuming.works import Names, PartName, Work, work_in
+from fmssim.model.schedule.holds import takes_fixture
+from fmssim.model.schedule.plan import NONE
+from fmssim.model.shop.shop import PALLETS
+from fmssim.simulation.building.activities import Names, PartName, WholeActivity, stretched
 
 _UNITS = "units"  # stands for all pools and components, whose users are not followed one by one
 
 
-def planned_past(names: Names, works: Sequence[Work], at: int, real_until: int) -> dict[Work, Work]:
+def planned_past(
+    names: Names, works: Sequence[WholeActivity], at: int, real_until: int
+) -> dict[WholeActivity, WholeActivity]:
     """Each work that began before `at`, as planned and as it now runs: pauses may have made it longer.
 
     What new downtime kept from beginning on time has not begun. Before `real_until` all is fact.
     """
-    past: dict[Work, Work] = {}
+    past: dict[WholeActivity, WholeActivity] = {}
     held_up: dict[object, float] = {}  # by what a work needs: until when it is not there as planned
     begun: set[PartName] = set()
     for work in works:
@@ -40,21 +42,21 @@ def planned_past(names: Names, works: Sequence[Work], at: int, real_until: int) 
     return past
 
 
-def _paused(names: Names, work: Work, since: int) -> Work:
+def _paused(names: Names, work: WholeActivity, since: int) -> WholeActivity:
     """With what is left of it at `since` in the hours as they are now."""
     if work.is_trip or work.end < since or work.start < work.end == since:
         return work
     before = work.stretches_before(since)
     left = work.ticks - sum(end - start for start, end in before)
-    return work_in(work.head, [*before, *names.stretches(work.head, since, left)])
+    return stretched(work.head, [*before, *names.stretches(work.head, since, left)])
 
 
-def _resources(names: Names, work: Work) -> Iterator[str]:
+def _resources(names: Names, work: WholeActivity) -> Iterator[str]:
     if work.is_trip or not names.shop.machines[names.places[work.head.resource]].unlimited:
         yield work.head.resource
 
 
-def _takes_unit(names: Names, work: Work, begun: set[PartName]) -> bool:
+def _takes_unit(names: Names, work: WholeActivity, begun: set[PartName]) -> bool:
     shop, row = names.shop, work.head
     if row.kind == "attach":
         return ("copy", names.tools[row.tool or ""]) in shop.pools

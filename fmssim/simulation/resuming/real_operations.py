@@ -4,14 +4,16 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from fmssim.model.errors import Fault, InputError
-from fmssim.model.plan import NONE
-from fmssim.model.trace import Activity, Report
-from fmssim.simulation.resuming.works import Names, PartName, Work, work_in
+from fmssim.model.schedule.plan import NONE
+from fmssim.model.schedule.trace import Activity, Report
+from fmssim.simulation.building.activities import Names, PartName, WholeActivity, stretched
 
 _MEND = "correct the rows, or empty the start of one that has not begun"
 
 
-def real_operations(names: Names, reports: Sequence[Report], at: int, source: str) -> dict[Work, Report]:
+def real_operations(
+    names: Names, reports: Sequence[Report], at: int, source: str
+) -> dict[WholeActivity, Report]:
     """In the order of their starts."""
     log = _Log(names, at)
     faults = [
@@ -26,20 +28,20 @@ def real_operations(names: Names, reports: Sequence[Report], at: int, source: st
     return log.reports
 
 
-def real_work(names: Names, report: Report, at: int, nominal: int | None = None) -> Work:
+def real_work(names: Names, report: Report, at: int, nominal: int | None = None) -> WholeActivity:
     """It paused in closed hours, unless it began or ended in them. If it is running, it takes its time."""
     row, end = report.activity, _reported_end(report, at)
     if nominal is None:
         nominal = names.nominal_time(row) if report.is_running else 0
     if row.kind in ("empty_trip", "loaded_trip"):
-        return work_in(row, [(row.start, max(row.start + nominal, at) if report.is_running else end)])
+        return stretched(row, [(row.start, max(row.start + nominal, at) if report.is_running else end)])
     worked = names.open_stretches(row, row.start, end)
     if not worked or worked[0][0] != row.start or (worked[-1][1] != end and not report.is_running):
         worked = [(row.start, end)]
     if report.is_running:
         left = max(nominal - sum(until - since for since, until in worked), 0)
         worked += names.stretches(row, at, left) if left else []
-    return work_in(row, worked)
+    return stretched(row, worked)
 
 
 def _reported_end(report: Report, at: int) -> int:
@@ -49,16 +51,18 @@ def _reported_end(report: Report, at: int) -> int:
 class _Log:
     def __init__(self, names: Names, at: int) -> None:
         self._names, self._shop, self._at = names, names.shop, at
-        self.reports: dict[Work, Report] = {}
-        self._routes: defaultdict[PartName, list[Work]] = defaultdict(list)
-        self._on_machine: dict[str, Work] = {}
-        self._of_person: dict[str, Work] = {}
+        self.reports: dict[WholeActivity, Report] = {}
+        self._routes: defaultdict[PartName, list[WholeActivity]] = defaultdict(list)
+        self._on_machine: dict[str, WholeActivity] = {}
+        self._of_person: dict[str, WholeActivity] = {}
 
     def add(self, report: Report) -> str | None:
         """The answer is an objection, if there is one."""
         names, row = self._names, report.activity
         row = row._replace(part=row.part or self._part(row), resource=self._machine(row))
-        needs = names.needs(Work([row._replace(end=max(_reported_end(report, self._at), row.start))]))
+        needs = names.needs(
+            WholeActivity([row._replace(end=max(_reported_end(report, self._at), row.start))])
+        )
         if needs:
             tools = tuple(self._shop.tools[tool].name for tool in needs.option.tools)
             row = row._replace(tools=tools, person=self._person(row, needs.option.operators))
@@ -69,7 +73,7 @@ class _Log:
         self._on_machine[row.resource] = self._of_person[row.person or ""] = work
         return objection
 
-    def _ends_after(self, work: Work | None, time: int) -> bool:
+    def _ends_after(self, work: WholeActivity | None, time: int) -> bool:
         return work is not None and (self.reports[work].is_running or work.end > time)
 
     def _part(self, row: Activity) -> int:

@@ -9,16 +9,16 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from fmssim.model.errors import Fault, InputError
-from fmssim.model.plan import NONE
-from fmssim.model.shop import NO_FAMILY, Option
-from fmssim.model.trace import Activity, Report
+from fmssim.model.schedule.plan import NONE
+from fmssim.model.schedule.trace import Activity, Report
+from fmssim.model.shop.shop import NO_FAMILY, Option
+from fmssim.simulation.building.activities import Names, PartName, WholeActivity
 from fmssim.simulation.floor.magazine import UNLIMITED
 from fmssim.simulation.resuming.equipment import Equipment
 from fmssim.simulation.resuming.real_operations import real_operations, real_work
-from fmssim.simulation.resuming.works import Names, PartName, Work
 
 
-def real_past(names: Names, reports: Sequence[Report], at: int, source: str) -> list[Work]:
+def real_past(names: Names, reports: Sequence[Report], at: int, source: str) -> list[WholeActivity]:
     """In an order in which it can have happened. A contradiction raises an `InputError` with its row."""
     operations = real_operations(
         names, [one for one in reports if one.activity.kind == "process"], at, source
@@ -42,26 +42,28 @@ def real_past(names: Names, reports: Sequence[Report], at: int, source: str) -> 
 
 
 class _History:
-    def __init__(self, names: Names, operations: Sequence[Work], typed: set[Work], at: int) -> None:
+    def __init__(
+        self, names: Names, operations: Sequence[WholeActivity], typed: set[WholeActivity], at: int
+    ) -> None:
         self._names, self._shop, self._at = names, names.shop, at
         self._equipment = Equipment(names)
         self._returns = bool(names.shop.transport and names.shop.transport.return_to_station)
         self._home: set[PartName] = set()
         self._typed = typed
         self._detached: defaultdict[str | None, list[int]] = defaultdict(list)  # by tool: the ends
-        self.works: list[Work] = []
-        self._to_come: defaultdict[object, list[Work]] = defaultdict(
+        self.works: list[WholeActivity] = []
+        self._to_come: defaultdict[object, list[WholeActivity]] = defaultdict(
             list
         )  # by machine and by part, last first
         for work in reversed(operations):
             self._to_come[work.head.resource].append(work)
             self._to_come[work.part_name].append(work)
         self._starts = [work.start for work in operations]
-        self._last: dict[object, Work] = {}  # by machine and by part
+        self._last: dict[object, WholeActivity] = {}  # by machine and by part
         self._places: dict[PartName, int] = {}
         self._finished: dict[PartName, int] = {}  # those that have yet to go home, and when they can
 
-    def add_operation(self, work: Work) -> str | None:
+    def add_operation(self, work: WholeActivity) -> str | None:
         """The answer is an objection, if there is one."""
         names, row = self._names, work.head
         machine = names.places[row.resource]
@@ -83,7 +85,7 @@ class _History:
             self._finished[work.part_name] = work.end + needs.wait
         return None
 
-    def add_listed(self, work: Work) -> str | None:
+    def add_listed(self, work: WholeActivity) -> str | None:
         """A trip, a set-up or a tool change, unless there is an objection."""
         row, free = work.head, self._equipment.free
         if free.get(row.resource, 0) > work.start:
@@ -133,7 +135,7 @@ class _History:
     def _next_machine(self, part: PartName) -> str | None:
         return ahead[-1].head.resource if (ahead := self._to_come[part]) else None
 
-    def _add(self, work: Work) -> None:
+    def _add(self, work: WholeActivity) -> None:
         self._equipment.take(work)
         self.works.append(work)
         self._last[work.head.resource] = self._last[work.part_name] = work
@@ -162,7 +164,7 @@ class _History:
             for name, at in self._names.vehicles.items()
         )
 
-    def _trip_objection(self, work: Work) -> str | None:
+    def _trip_objection(self, work: WholeActivity) -> str | None:
         names, row, part = self._names, work.head, work.part_name
         origin, destination = names.places[row.origin or ""], names.places[row.destination or ""]
         if row.kind == "empty_trip":
@@ -199,7 +201,7 @@ class _History:
         }
         return not places or len(waiting) < places
 
-    def _preparation_objection(self, work: Work) -> str | None:
+    def _preparation_objection(self, work: WholeActivity) -> str | None:
         names, row = self._names, work.head
         if work.end > self._at and row.person and self._is_tied_up(row.person):
             return f"{row.person} has other work then"
@@ -217,7 +219,7 @@ class _History:
         is_taken = self._holders_of_all(tool) or self._copy_free_at(tool) > work.start
         return f"no copy of {row.tool} is free then" if is_taken else None
 
-    def _setup_objection(self, work: Work) -> str | None:
+    def _setup_objection(self, work: WholeActivity) -> str | None:
         """A planned set-up took place only if the machine had the family that it changes, and used the new
         one.
         """
@@ -261,7 +263,7 @@ class _History:
         if stands != origin and free <= start:
             leaves = max(start - transport.travel[stands][origin], free)
             self._add(
-                Work(
+                WholeActivity(
                     [
                         Activity(
                             "empty_trip",
@@ -283,9 +285,9 @@ class _History:
         trip = Activity(
             "loaded_trip", name, start, end, *part, origin=places[origin], destination=places[destination]
         )
-        self._add(Work([trip]))
+        self._add(WholeActivity([trip]))
 
-    def _prepare(self, work: Work, option: Option) -> str | None:
+    def _prepare(self, work: WholeActivity, option: Option) -> str | None:
         shop, machine, name = self._shop, option.machine, work.head.resource
         spec, magazine, family = (
             shop.machines[machine],
@@ -315,10 +317,10 @@ class _History:
             if activity.kind == "attach":
                 free = max(free, min(self._copy_free_at(self._names.tools[activity.tool or ""]), work.start))
             start, left = max(work.start - left, free), left - time
-            self._add(Work([activity._replace(start=start, end=max(work.start - left, free))]))
+            self._add(WholeActivity([activity._replace(start=start, end=max(work.start - left, free))]))
         return None
 
-    def _free_copy(self, tool: int, work: Work) -> str | None:
+    def _free_copy(self, tool: int, work: WholeActivity) -> str | None:
         """If no copy is left, another machine must have given its own up, at best one with no use for it.
 
         A shortage that is over by the cut is let pass, since the report may not tell which tools were used.
@@ -345,6 +347,6 @@ class _History:
         )
         time = self._shop.machines[self._names.places[holder]].detach[tool]
         end = max(min(start + time, work.start, *later), start)
-        self._add(Work([Activity("detach", holder, start, end, tool=name)]))
+        self._add(WholeActivity([Activity("detach", holder, start, end, tool=name)]))
         self._last |= {holder: last} if last else {}
         return None

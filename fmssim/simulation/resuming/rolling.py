@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterator, Sequence
 from heapq import merge
 from itertools import count, groupby
 
-from fmssim.model.build import with_stops
-from fmssim.model.disturbances import Disturbances
 from fmssim.model.errors import InputError
-from fmssim.model.plan import NONE, PROCESS, Plan
-from fmssim.model.records import Stop
-from fmssim.model.shop import Shop
+from fmssim.model.scenario.stops import Stop
+from fmssim.model.schedule.plan import NONE, PROCESS, Plan
+from fmssim.model.shop.build import with_stops
+from fmssim.model.shop.disturbances import Disturbances
+from fmssim.model.shop.shop import Shop
 from fmssim.model.ticks import to_time
+from fmssim.simulation.building.activities import Names, WholeActivity, stretched, whole_activities
 from fmssim.simulation.floor.hours import Hours
-from fmssim.simulation.resuming.handover import Handover
-from fmssim.simulation.resuming.works import Names, Work, work_in, works_of
+from fmssim.simulation.resuming.snapshot import Snapshot
 from fmssim.simulation.runs import FloorRun, follow_plan
 
 MOST_REPLANNINGS = 2_000  # in one run
@@ -23,7 +23,7 @@ Planner = Callable[[Shop, Plan], Plan]  # from an opened shop and what is left o
 
 
 def follow_replanning(
-    start: Handover, plan: Plan, disturbances: Disturbances, every: int, planner: Planner
+    start: Snapshot, plan: Plan, disturbances: Disturbances, every: int, planner: Planner
 ) -> FloorRun:
     """Follow each plan strictly, up to the next interval's end or failure. The moves are those of all plans.
 
@@ -36,7 +36,7 @@ def follow_replanning(
         {at: Hours(start.shop.machines[at], own) for at, own in disturbances.repairs.items()},
     )
     for done, now in enumerate(_occasions(start.at, every, disturbances)):
-        works = _with_options(real, plan, works_of(run.trace))
+        works = _with_options(real, plan, whole_activities(run.trace))
         begun = [work for work in works if work.start < now]
         if not any(work.head.kind == "process" for work in works[len(begun) :]):
             break
@@ -44,12 +44,12 @@ def follow_replanning(
             raise InputError(
                 f"a replication replans over {MOST_REPLANNINGS:,} times; check the interval and each mtbf"
             )
-        rest = _rest(works_of(planned.trace), begun)
-        real = Handover(start.names, [*real.done, *begun], rest, now)
+        rest = _rest(whole_activities(planned.trace), begun)
+        real = Snapshot(start.names, [*real.done, *begun], rest, now)
         names = _with_repairs(
             start.names, [at for at, hours in repairs.items() if hours.is_under_repair(now)], now
         )
-        expected = Handover(names, [_as_expected(names, work, now) for work in real.done], rest, now)
+        expected = Snapshot(names, [_as_expected(names, work, now) for work in real.done], rest, now)
         plan = planner(expected.shop, expected.kept_plan)
         run, planned = follow_plan(real.shop, plan, disturbances), follow_plan(expected.shop, plan)
         moves += run.moves
@@ -61,19 +61,19 @@ def _occasions(since: int, every: int, disturbances: Disturbances) -> Iterator[i
     return (time for time, _ in groupby(merge(count(since + every, every), *failures)) if time > since)
 
 
-def _with_options(handover: Handover, plan: Plan, works: list[Work]) -> list[Work]:
+def _with_options(snapshot: Snapshot, plan: Plan, works: list[WholeActivity]) -> list[WholeActivity]:
     """With varied times, the rows alone may not tell which option it was."""
-    operations = handover.shop.operations
+    operations = snapshot.shop.operations
     chosen = {
         step[2]: operations[step[2]].options[step[3]] for step in plan.steps.tolist() if step[0] == PROCESS
     }
     for work in works:
-        if (operation := handover.names.operation(work.head)) != NONE:
+        if (operation := snapshot.names.operation(work.head)) != NONE:
             work.option = chosen[operation]
     return works
 
 
-def _rest(planned: Sequence[Work], begun: Sequence[Work]) -> list[Work]:
+def _rest(planned: Sequence[WholeActivity], begun: Sequence[WholeActivity]) -> list[WholeActivity]:
     """Each resource has taken its steps in the plan's order. An operation that is done does no harm."""
     taken = Counter(work.head.resource for work in begun)
     rest = []
@@ -93,14 +93,16 @@ def _with_repairs(names: Names, broken: Sequence[int], now: int) -> Names:
     return Names(with_stops(names.shop, stops), names.retired) if stops else names
 
 
-def _as_expected(names: Names, work: Work, now: int) -> Work:
+def _as_expected(names: Names, work: WholeActivity, now: int) -> WholeActivity:
     """Work in hand takes what is left of its nominal time."""
     if work.end <= now or work.start >= now:
         return work
     if work.is_trip:
-        return work_in(work.head, [(work.start, max(work.start + names.nominal_time(work.head), now))])
+        return stretched(work.head, [(work.start, max(work.start + names.nominal_time(work.head), now))])
     worked = work.stretches_before(now)
     left = max(
         (work.option.time if work.option else work.ticks) - sum(end - start for start, end in worked), 0
     )
-    return Work(work_in(work.head, [*worked, *names.stretches(work.head, now, left)]).rows, work.option)
+    return WholeActivity(
+        stretched(work.head, [*worked, *names.stretches(work.head, now, left)]).rows, work.option
+    )

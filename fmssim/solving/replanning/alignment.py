@@ -11,11 +11,11 @@ from fmssim.formats.faults import listed
 from fmssim.formats.validation.references import names_in
 from fmssim.formats.validation.walks import centres
 from fmssim.model.errors import Fault, InputError
-from fmssim.model.matching import Places, Renumbering, match_operations
-from fmssim.model.records import RetiredOperation
-from fmssim.model.routings import families_of
-from fmssim.model.scenario import JobSpec, MachineSpec, OperationSpec, Scenario
-from fmssim.model.trace import Activity, Trace
+from fmssim.model.scenario.matching import Places, Renumbering, match_operations
+from fmssim.model.scenario.spec import JobSpec, MachineSpec, OperationSpec, Scenario
+from fmssim.model.schedule.records import RetiredOperation
+from fmssim.model.schedule.trace import Activity, Trace
+from fmssim.model.shop.routings import families_of
 
 
 class Alignment(Renumbering):

@@ -3,20 +3,20 @@
 from collections.abc import Iterable, Sequence
 
 from fmssim.analysis.assessment import Assessment
-from fmssim.model.objective import Completions, Ending, score
-from fmssim.model.plan import NONE, Plan
-from fmssim.model.records import Booking, Promise, ResultRecord
-from fmssim.model.shop import Shop
+from fmssim.model.schedule.objective import Completions, Ending, score
+from fmssim.model.schedule.plan import NONE, Plan
+from fmssim.model.schedule.records import Booking, Promise, ResultRecord
+from fmssim.model.schedule.trace import Trace
+from fmssim.model.shop.shop import Shop
 from fmssim.model.ticks import to_time
-from fmssim.model.trace import Trace
+from fmssim.simulation.building.activities import Names, WholeActivity, whole_activities
 from fmssim.simulation.resuming.mending import mended_plan
-from fmssim.simulation.resuming.works import Names, Work, works_of
 from fmssim.simulation.runs import replay
 
 _MOST_REPLAYED = 100_000  # operations, over all new jobs whose effect is worked out
 
 
-def bookings_of(works: Iterable[Work]) -> tuple[Booking, ...]:
+def bookings_of(works: Iterable[WholeActivity]) -> tuple[Booking, ...]:
     return tuple(
         Booking(
             row.job or "", row.part or 1, row.operation, row.resource, to_time(work.start), to_time(work.end)
@@ -34,14 +34,14 @@ def promises_of(earlier: ResultRecord) -> dict[str, Promise]:
 
 def moved_bookings(shop: Shop, trace: Trace, bookings: Sequence[Booking]) -> tuple[int, ...]:
     """Those whose operations count as moves in a whole run."""
-    assert shop.opening
+    assert shop.initial_state
     names, remaining = Names(shop), set(shop.remaining)
     last: dict[int, int] = {}  # by machine
     moved = set()
-    for work in works_of(trace):
+    for work in whole_activities(trace):
         if (operation := names.operation(row := work.head)) in remaining:
             machine = names.places[row.resource]
-            if shop.opening.is_moved(operation, machine, last.get(machine, NONE)):
+            if shop.initial_state.is_moved(operation, machine, last.get(machine, NONE)):
                 moved.add((row.job, row.part, row.operation))
             last[machine] = NONE if shop.machines[machine].unlimited else operation
     return tuple(at for at, one in enumerate(bookings) if (one.job, one.part, one.operation) in moved)
@@ -54,7 +54,7 @@ def delays_by(shop: Shop, future: Trace, jobs: Sequence[str], kept: Plan) -> dic
     """
     if not jobs:
         return {}
-    works = works_of(future)
+    works = whole_activities(future)
     planned = replay(shop, mended_plan(shop, works)).completions
 
     def ends(job: str) -> dict[str, int]:

@@ -6,19 +6,19 @@ from operator import attrgetter
 
 from fmssim.formats.faults import listed, warn
 from fmssim.formats.progress.reading import read_progress
-from fmssim.model.plan import NONE
-from fmssim.model.records import Replanning, ResultRecord, RetiredOperation
-from fmssim.model.stops import members_named, revised
+from fmssim.model.scenario.stops import members_named, revised
+from fmssim.model.schedule.plan import NONE
+from fmssim.model.schedule.records import Replanning, ResultRecord, RetiredOperation
+from fmssim.model.schedule.trace import Report, Trace
 from fmssim.model.ticks import to_ticks
-from fmssim.model.trace import Report, Trace
+from fmssim.simulation.building.activities import Names, WholeActivity, whole_activities
 from fmssim.simulation.resuming.equipment import Equipment
-from fmssim.simulation.resuming.handover import Handover
 from fmssim.simulation.resuming.planned_past import planned_past
 from fmssim.simulation.resuming.real_past import real_past
-from fmssim.simulation.resuming.works import Names, Work, works_of
+from fmssim.simulation.resuming.snapshot import Snapshot
 from fmssim.solving.replanning.alignment import align
-from fmssim.solving.replanning.news import News
 from fmssim.solving.replanning.stated_progress import StatedProgress, jobs_with_progress
+from fmssim.solving.replanning.update import Update
 
 _start = attrgetter("start")
 
@@ -26,19 +26,19 @@ _start = attrgetter("start")
 class Past:
     """Making one raises `InputError` for news that contradict each other or the earlier plan."""
 
-    def __init__(self, earlier: ResultRecord, news: News) -> None:
-        self._earlier, self._news, self._at = earlier, news, to_ticks(news.at)
+    def __init__(self, earlier: ResultRecord, update: Update) -> None:
+        self._earlier, self._update, self._at = earlier, update, to_ticks(update.at)
         self._before = before = earlier.replanning or Replanning(0)
-        old, where = earlier.scenario, str(news.source.path or "")
+        old, where = earlier.scenario, str(update.source.path or "")
         rows = sorted(earlier.runs[0].activities, key=_start)
-        alignment = align(old, news.source.scenario, [row for row in rows if row.start < self._at], where)
+        alignment = align(old, update.source.scenario, [row for row in rows if row.start < self._at], where)
         self.scenario = alignment.scenario
         stating = jobs_with_progress(old, alignment)
         replanning = Replanning(
-            at=news.at,
-            freeze=news.freeze,
-            real_until=news.at if news.progress or stating else before.real_until,
-            stops=revised(old, before.stops, news.stops),
+            at=update.at,
+            freeze=update.freeze,
+            real_until=update.at if update.progress or stating else before.real_until,
+            stops=revised(old, before.stops, update.stops),
         )
         self._question_stops()
         if self.scenario.jobs == old.jobs and self.scenario.products == old.products:
@@ -46,18 +46,18 @@ class Past:
         else:
             replanning = replace(replanning, retired=tuple(map(alignment.retired, self._needs_of(rows))))
         rows = list(map(alignment.row, rows))
-        self.earlier_works = works_of(rows)
+        self.earlier_works = whole_activities(rows)
         names = Names.of(self.scenario, replanning, rows)
-        past = self._reported(names) if news.progress else self._as_planned(names)
+        past = self._reported(names) if update.progress else self._as_planned(names)
         statement = StatedProgress(names, old, self.scenario, stating, self._at)
-        done = statement.applied(past, is_reported=bool(news.progress), source=where)
+        done = statement.applied(past, is_reported=bool(update.progress), source=where)
         planned = [
             work for work in self.earlier_works if work.start >= self._at or work.head.kind == "process"
         ]
-        if not news.progress:
+        if not update.progress:
             begun = {work.head._replace(end=0) for work in done}
             planned = [work for work in self.earlier_works if work.head._replace(end=0) not in begun]
-        self.handover = Handover(names, done, planned, self._at)
+        self.snapshot = Snapshot(names, done, planned, self._at)
         gone = {work.head[4:7] for work in done if names.operation(work.head) == NONE}
         retired = (one for one in replanning.retired if (one.job, one.part, one.operation) in gone)
         self.replanning = replace(replanning, retired=tuple(retired))
@@ -66,13 +66,13 @@ class Past:
         """Of every operation of the earlier plan, since the new scenario may lack any of them."""
         names = Names.of(self._earlier.scenario, self._before, rows)
         equipment = Equipment(names)
-        for work in works_of(rows):
+        for work in whole_activities(rows):
             if work.head.operation and (one := names.retire(work, equipment.family_of(work.head.resource))):
                 yield one
             equipment.take(work)
 
     def _question_stops(self) -> None:
-        for stop in self._news.stops:
+        for stop in self._update.stops:
             members = set(members_named(self.scenario, stop.name))
             for name, spec in (*self.scenario.machines.items(), *self.scenario.crews.items()):
                 if members.intersection(members_named(self.scenario, name)):
@@ -85,18 +85,18 @@ class Past:
                             f"shorten it there"
                         )
 
-    def _as_planned(self, names: Names) -> list[Work]:
+    def _as_planned(self, names: Names) -> list[WholeActivity]:
         past = planned_past(names, self.earlier_works, self._at, to_ticks(self._before.real_until))
         kept_back = (work for work in self.earlier_works if work.start < self._at and work not in past)
         if jobs := dict.fromkeys(work.head.job for work in kept_back if work.head.job):
             warn(f"new downtime kept work on {listed(jobs)} from beginning as planned, so it is planned anew")
         return list(past.values())
 
-    def _reported(self, names: Names) -> list[Work]:
-        path = self._news.progress
+    def _reported(self, names: Names) -> list[WholeActivity]:
+        path = self._update.progress
         assert path
         reports, is_whole = read_progress(
-            path, self._earlier, self.scenario, self._at, **self._news.source.reading
+            path, self._earlier, self.scenario, self._at, **self._update.source.reading
         )
         reports += () if is_whole else self._unreported(reports)
         return real_past(names, reports, self._at, str(path))

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from fmssim.formats.faults import listed, warn
 from fmssim.formats.tables.layout import PROGRESS
 from fmssim.model.errors import Fault, InputError
-from fmssim.model.scenario import JobSpec, Scenario
-from fmssim.simulation.resuming.works import Names, PartName, Work, work_in
+from fmssim.model.scenario.spec import JobSpec, Scenario
+from fmssim.simulation.building.activities import Names, PartName, WholeActivity, stretched
 from fmssim.solving.replanning.alignment import Alignment
 
 
@@ -43,9 +43,11 @@ class StatedProgress:
         self._names, self._old, self._new, self._stating, self._at = names, old, new, stating, at
         self._faults: list[Fault] = []
 
-    def applied(self, past: Sequence[Work], *, is_reported: bool, source: str) -> list[Work]:
+    def applied(
+        self, past: Sequence[WholeActivity], *, is_reported: bool, source: str
+    ) -> list[WholeActivity]:
         """A past that `is_reported` is fact as well, so the scenario can only add to it."""
-        routes: defaultdict[PartName, list[Work]] = defaultdict(list)
+        routes: defaultdict[PartName, list[WholeActivity]] = defaultdict(list)
         for work in past:
             if work.head.job in self._new.jobs and work.head.job in self._old.jobs:
                 routes[work.part_name].append(work)
@@ -65,9 +67,9 @@ class StatedProgress:
             )
         return [work for _, work in corrected if work]
 
-    def _not_begun(self, routes: dict[PartName, list[Work]]) -> set[Work]:
+    def _not_begun(self, routes: dict[PartName, list[WholeActivity]]) -> set[WholeActivity]:
         """What the plan had after the first operation that, by the scenario, is not finished."""
-        undone: set[Work] = set()
+        undone: set[WholeActivity] = set()
         for name in self._stating:
             job = self._new.jobs[name]
             own = [routes.get((name, part), []) for part in range(1, job.part_count + 1)]
@@ -79,16 +81,18 @@ class StatedProgress:
                     undone.update(route[route.index(work) + stays :])
         return undone
 
-    def _is_open(self, work: Work, job: JobSpec) -> bool:
+    def _is_open(self, work: WholeActivity, job: JobSpec) -> bool:
         return job.done < (work.head.operation or 0) <= len(self._new.operations_of(job))
 
-    def _corrected(self, work: Work, last: dict[str, Work], *, is_reported: bool) -> Work | None:
+    def _corrected(
+        self, work: WholeActivity, last: dict[str, WholeActivity], *, is_reported: bool
+    ) -> WholeActivity | None:
         row, name = work.head, work.head.job or ""
         if row.operation is None or name not in self._new.jobs or name not in self._old.jobs:
             return work
         job, before, is_running = self._new.jobs[name], self._old.jobs[name], work.end > self._at
         if name in self._stating and row.operation <= job.done and is_running:
-            return work_in(row, work.stretches_before(self._at))
+            return stretched(row, work.stretches_before(self._at))
         if not self._is_open(work, job) or (row.part or 1) > min(job.part_count, before.part_count):
             return work
         needs = self._names.needs(work)
@@ -113,12 +117,12 @@ class StatedProgress:
             )
         return work
 
-    def _resumed(self, work: Work, ticks: int) -> Work:
+    def _resumed(self, work: WholeActivity, ticks: int) -> WholeActivity:
         """It has run until now, and has so much work left."""
         names, row, at = self._names, work.head, self._at
         overrun = names.open_stretches(row, work.end, at) if work.end < at else []
         rest = names.stretches(row, at, ticks) if ticks else []
-        return work_in(row, [*work.stretches_before(at), *overrun, *rest])
+        return stretched(row, [*work.stretches_before(at), *overrun, *rest])
 
     def _refuse(self, message: str) -> None:
         self._faults.append(Fault("", message))

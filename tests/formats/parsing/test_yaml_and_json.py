@@ -4,8 +4,8 @@ import pytest
 
 from fmssim.formats.parsing.yaml_json import read_document
 from fmssim.formats.scenarios import parse_scenario, read_scenario, write_scenario
-from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError, InputWarning
+from fmssim.model.shop.build import build_shop
 
 JOBS = "jobs: {J: {operations: [{times: {M1: 5}}]}}\n"
 PLAIN = "machines: [M1]\n" + JOBS

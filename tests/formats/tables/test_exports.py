@@ -7,7 +7,7 @@ import shlex
 import pytest
 
 import fmssim
-from fmssim.model.scenario import SECONDS
+from fmssim.model.scenario.spec import SECONDS
 
 pytestmark = pytest.mark.filterwarnings("ignore::fmssim.model.errors.InputWarning")
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import fmssim
-from fmssim.model.scenario import SECONDS
+from fmssim.model.scenario.spec import SECONDS
 
 pytestmark = pytest.mark.filterwarnings("ignore::fmssim.model.errors.InputWarning")
 

@@ -3,8 +3,8 @@ from datetime import date, datetime
 import pytest
 
 from fmssim.formats.scenarios import parse_scenario
-from fmssim.model.build import build_shop
 from fmssim.model.errors import InputWarning
+from fmssim.model.shop.build import build_shop
 from fmssim.model.ticks import to_time
 
 MONDAY = "start: 2027-01-11 06:00\n"

@@ -5,8 +5,8 @@ import pytest
 
 from fmssim.formats import limits
 from fmssim.formats.scenarios import parse_scenario
-from fmssim.model.build import build_shop
 from fmssim.model.errors import InputError, InputWarning
+from fmssim.model.shop.build import build_shop
 from fmssim.model.ticks import to_ticks
 
 TRAVEL = {"LU": {"M1": 1, "M2": 1}, "M1": {"M2": 1}}

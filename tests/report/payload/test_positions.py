@@ -1,5 +1,5 @@
-from fmssim.model.build import build_shop
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario.spec import Scenario
+from fmssim.model.shop.build import build_shop
 from fmssim.report.payload.positions import floor_positions
 
 

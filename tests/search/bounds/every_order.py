@@ -4,9 +4,9 @@ from itertools import count
 from math import inf
 from typing import NamedTuple
 
-from fmssim.model.objective import Ending
-from fmssim.model.shop import PALLETS
-from fmssim.model.trace import Activity
+from fmssim.model.schedule.objective import Ending
+from fmssim.model.schedule.trace import Activity
+from fmssim.model.shop.shop import PALLETS
 
 
 class State(NamedTuple):

@@ -9,7 +9,7 @@ from unittest.mock import patch
 import pytest
 
 from fmssim.formats.scenarios import read_scenario
-from fmssim.model.build import build_shop
+from fmssim.model.shop.build import build_shop
 from fmssim.model.ticks import to_ticks
 from fmssim.search.bounds import load as load_bounds
 from fmssim.search.bounds.clock import clocks_of

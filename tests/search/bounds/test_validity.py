@@ -9,8 +9,8 @@ import pytest
 
 from fmssim.analysis.audit import audit
 from fmssim.formats.scenarios import read_scenario
-from fmssim.model.build import build_shop
-from fmssim.model.objective import TERMS
+from fmssim.model.schedule.objective import TERMS
+from fmssim.model.shop.build import build_shop
 from fmssim.search.bounds.lower import lower_bounds
 from fmssim.simulation.dispatching.rules import rules_for
 from fmssim.simulation.runs import dispatch

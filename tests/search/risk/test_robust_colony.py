@@ -1,8 +1,8 @@
 import pytest
 
 import fmssim
-from fmssim.model.build import build_shop
-from fmssim.model.disturbances import CHOSEN_ON, REPORTED, SEARCHED, draw_disturbances
+from fmssim.model.shop.build import build_shop
+from fmssim.model.shop.disturbances import CHOSEN_ON, REPORTED, SEARCHED, draw_disturbances
 from fmssim.report.page import render_report
 from fmssim.search.risk import futures
 from fmssim.search.risk.colony import cautious

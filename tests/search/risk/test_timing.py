@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from fmssim.model.build import build_shop
-from fmssim.model.disturbances import draw_disturbances
-from fmssim.model.objective import TERMS, score
-from fmssim.model.shop import Failures
+from fmssim.model.schedule.objective import TERMS, score
+from fmssim.model.shop.build import build_shop
+from fmssim.model.shop.disturbances import draw_disturbances
+from fmssim.model.shop.shop import Failures
 from fmssim.model.ticks import TICKS_PER_UNIT
 from fmssim.search.decoding.decoder import Decoder
 from fmssim.search.problem import build_problem

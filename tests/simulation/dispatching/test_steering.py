@@ -2,8 +2,8 @@
 
 import pytest
 
-from fmssim.model.disturbances import Disturbances
-from fmssim.model.plan import PROCESS
+from fmssim.model.schedule.plan import PROCESS
+from fmssim.model.shop.disturbances import Disturbances
 from fmssim.model.ticks import TICKS_PER_UNIT
 from fmssim.simulation.runs import follow_priorities
 from tests.shops import shop_of

@@ -8,7 +8,7 @@ from statistics import fmean, median, stdev
 
 import pytest
 
-from fmssim.model.disturbances import Disturbances, draw_disturbances
+from fmssim.model.shop.disturbances import Disturbances, draw_disturbances
 from fmssim.model.ticks import TICKS_PER_UNIT
 from fmssim.simulation.following.planning import plan_from_trace
 from fmssim.simulation.runs import dispatch, follow_plan, follow_priorities

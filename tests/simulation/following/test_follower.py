@@ -5,7 +5,17 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from fmssim.model.errors import StalledError
-from fmssim.model.plan import AFTER_WAIT, AT_END, AT_START, ATTACH, DETACH, NONE, PROCESS, SETUP, TRIP
+from fmssim.model.schedule.plan import (
+    AFTER_WAIT,
+    AT_END,
+    AT_START,
+    ATTACH,
+    DETACH,
+    NONE,
+    PROCESS,
+    SETUP,
+    TRIP,
+)
 from fmssim.simulation.runs import follow_plan, follow_priorities, replay
 from tests.shops import shop_of
 from tests.simulation.cases import ends, fleet, job, plan_of, spans, values

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import fmssim
-from fmssim.model.matching import find_operation, match_operations
-from fmssim.model.scenario import OperationSpec
+from fmssim.model.scenario.matching import find_operation, match_operations
+from fmssim.model.scenario.spec import OperationSpec
 from tests.solving.replanning.test_request import job
 
 EXPORTS = Path(__file__).parent / "exports"

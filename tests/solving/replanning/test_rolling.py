@@ -8,13 +8,13 @@ import fmssim
 from fmssim.analysis.audit import audit
 from fmssim.experiment.design import Design
 from fmssim.experiment.task import perform
-from fmssim.model.build import build_shop
-from fmssim.model.disturbances import NOMINAL, Disturbances, draw_disturbances
+from fmssim.model.shop.build import build_shop
+from fmssim.model.shop.disturbances import NOMINAL, Disturbances, draw_disturbances
 from fmssim.model.ticks import to_ticks
+from fmssim.simulation.building.activities import Names
 from fmssim.simulation.following.planning import plan_from_trace
-from fmssim.simulation.resuming.handover import Handover
 from fmssim.simulation.resuming.rolling import follow_replanning
-from fmssim.simulation.resuming.works import Names
+from fmssim.simulation.resuming.snapshot import Snapshot
 from fmssim.simulation.runs import dispatch, follow_plan
 from tests.shops import random_scenario, scenario_of
 from tests.solving.replanning.test_request import QUICK, job
@@ -28,13 +28,13 @@ SHOP = {
 
 def started(scenario):
     shop = build_shop(scenario)
-    return Handover(Names(shop), [], [], 0), plan_from_trace(shop, dispatch(shop, "spt").trace)
+    return Snapshot(Names(shop), [], [], 0), plan_from_trace(shop, dispatch(shop, "spt").trace)
 
 
 def test_keeping_the_plan_at_every_turn_is_following_it():
     for seed in range(25):
         start, plan = started(random_scenario(seed, extras=True, randomness=True))
-        start = Handover(Names(replace(start.names.shop, travel_variability=0)), [], [], 0)
+        start = Snapshot(Names(replace(start.names.shop, travel_variability=0)), [], [], 0)
         future = draw_disturbances(start.shop, seed, 0)
         run = follow_replanning(start, plan, future, to_ticks(25), lambda shop, kept: kept)
         assert run.moves == 0
@@ -63,7 +63,7 @@ def test_the_planner_does_not_see_the_draws():
         )
         seen.append(shops[0])
     assert seen[0] == seen[1]
-    assert seen[0].opening.free == (to_ticks(4 + 60 + 6), to_ticks(12))
+    assert seen[0].initial_state.free == (to_ticks(4 + 60 + 6), to_ticks(12))
 
 
 def test_replanning_pays_and_repeats():

@@ -14,7 +14,7 @@ from fmssim.formats.tables.language.measures import NO_MEASURE, Measure, split_m
 from fmssim.formats.tables.language.vocabulary import joined, mentions, section, words_of
 from fmssim.formats.tables.layout import LENGTHS
 from fmssim.formats.values import Measured
-from fmssim.model.scenario import SECONDS
+from fmssim.model.scenario.spec import SECONDS
 
 _WORK = ("time", "total", "fixed", "setup")
 _SCENARIO_KEYS = {"total": "fixed", "move": "wait"}

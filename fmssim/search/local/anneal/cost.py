@@ -131,7 +131,10 @@ def lay_blame(problem: Problem, scales: Scales, state: State, makespan: int, bla
         job_weight += goal.job_tardiness[part] + goal.jobs_late[part] / scales.reach
         weight = goal.flow_time[part] + (goal.tardiness[part] + job_weight) * is_late
         job_weight *= goal.follows[part]
-        if problem.has_opening and problem.routes.first_node[part] == problem.routes.first_node[part + 1]:
+        if (
+            problem.has_initial_state
+            and problem.routes.first_node[part] == problem.routes.first_node[part + 1]
+        ):
             blame[part] = total
             continue
         total += scales.objective * weight + scales.makespan * (end == makespan)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fmssim.model.plan import NONE
+from fmssim.model.schedule.plan import NONE
 from fmssim.search.decoding.magazine import varied_style
 from fmssim.search.kernels.bits import count_ones
 from fmssim.search.kernels.chance import below
@@ -59,7 +59,9 @@ def _crews_are_short(problem: Problem) -> bool:
 def _choice_of_person_matters(problem: Problem) -> bool:
     """Among people who differ in nothing the decoder picks best, and a fixed pick only hampers it."""
     crews = problem.crews
-    differ = problem.has_hours or problem.has_opening or len(np.unique(crews.members)) < len(crews.members)
+    differ = (
+        problem.has_hours or problem.has_initial_state or len(np.unique(crews.members)) < len(crews.members)
+    )
     return bool(np.diff(crews.first_member).max() > 1 and (differ or crews.setters.any()))
 
 

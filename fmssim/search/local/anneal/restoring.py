@@ -6,7 +6,7 @@ shortens the way to the earlier plan, so the passes come to an end.
 
 import numpy as np
 
-from fmssim.model.plan import NONE
+from fmssim.model.schedule.plan import NONE
 from fmssim.search.decoding.decoder import Decoder
 from fmssim.search.kernels.chance import Chance
 from fmssim.search.kernels.handles import handle

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.plan import NONE
+from fmssim.model.schedule.plan import NONE
 from fmssim.search.kernels.chance import Chance, uniform
 from fmssim.search.kernels.jit import Floats, Indices, Ints, inlined, routine, signed
 from fmssim.search.problem import Problem

@@ -1,6 +1,6 @@
 """The random changes that the sweep tries at its cursor."""
 
-from fmssim.model.plan import NONE
+from fmssim.model.schedule.plan import NONE
 from fmssim.search.kernels.chance import Chance, below, uniform
 from fmssim.search.kernels.jit import inlined, signed
 from fmssim.search.local.reorder import find, shift

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.plan import KIND, RESOURCE, TRIP
+from fmssim.model.schedule.plan import KIND, RESOURCE, TRIP
 from fmssim.search.decoding.decoder import Decoder
 from fmssim.search.kernels.chance import Chance, below
 from fmssim.search.kernels.jit import NEVER, inlined, kernel

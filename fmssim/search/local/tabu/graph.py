@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fmssim.model.plan import NONE
+from fmssim.model.schedule.plan import NONE
 from fmssim.search.kernels.chance import Chance, below
 from fmssim.search.kernels.jit import Indices, Ints, inlined, routine, signed
 from fmssim.search.problem import Problem

@@ -6,7 +6,7 @@ tail is no longer than its own include the best, and none closes a cycle (Mastro
 
 import numpy as np
 
-from fmssim.model.plan import NONE
+from fmssim.model.schedule.plan import NONE
 from fmssim.search.kernels.jit import NEVER, Ints, inlined, signed
 from fmssim.search.local.tabu.graph import Graph, duration
 from fmssim.search.local.tabu.selection import Step, offer

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fmssim.model.plan import NONE
+from fmssim.model.schedule.plan import NONE
 from fmssim.search.kernels.jit import inlined, signed
 from fmssim.search.local.tabu.graph import Graph
 from fmssim.search.local.tabu.memory import pair_key

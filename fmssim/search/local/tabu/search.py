@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from fmssim.model.plan import NONE
+from fmssim.model.schedule.plan import NONE
 from fmssim.search.kernels.chance import Chance, below
 from fmssim.search.kernels.jit import NEVER, Ints, copy_into, inlined, kernel
 from fmssim.search.local.budget import Budget, is_spent

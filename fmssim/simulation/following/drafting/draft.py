@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fmssim.model.errors import Fault, InputError
-from fmssim.model.plan import ATTACH, DETACH, NONE, PROCESS, SETUP, TRIP
-from fmssim.model.shop import Shop
-from fmssim.model.trace import Activity, Trace
+from fmssim.model.schedule.plan import ATTACH, DETACH, NONE, PROCESS, SETUP, TRIP
+from fmssim.model.schedule.trace import Activity, Trace
+from fmssim.model.shop.shop import Shop
 from fmssim.simulation.floor.wording import listed, operation_name, part_name
 
 MOST_FAULTS = 50

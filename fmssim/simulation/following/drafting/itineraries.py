@@ -1,6 +1,6 @@
 """Each part's steps: its operations in the job's order, and the trips between them."""
 
-from fmssim.model.plan import PROCESS
+from fmssim.model.schedule.plan import PROCESS
 from fmssim.simulation.floor.wording import operation_name, part_name
 from fmssim.simulation.following.drafting.draft import Draft, Step
 

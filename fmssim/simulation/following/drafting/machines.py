@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
 
-from fmssim.model.plan import ATTACH, DETACH, NONE, PROCESS, SETUP
-from fmssim.model.shop import Option
+from fmssim.model.schedule.plan import ATTACH, DETACH, NONE, PROCESS, SETUP
+from fmssim.model.shop.shop import Option
 from fmssim.simulation.floor.magazine import Magazine
 from fmssim.simulation.floor.wording import listed, operation_name
 from fmssim.simulation.following.drafting.draft import Draft, Step

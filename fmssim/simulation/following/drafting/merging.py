@@ -7,7 +7,7 @@ from itertools import count, pairwise
 from typing import NamedTuple
 
 from fmssim.model.errors import Fault
-from fmssim.model.shop import PoolKey, Shop
+from fmssim.model.shop.shop import PoolKey, Shop
 from fmssim.simulation.following.drafting.draft import Draft, Step
 from fmssim.simulation.following.drafting.pools import Use, mend_for
 

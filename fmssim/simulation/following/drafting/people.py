@@ -1,7 +1,7 @@
 """Who does the work that needs a crew: the person in the row, or else whoever would be done first."""
 
-from fmssim.model.plan import ATTACH, NONE, PROCESS, SETUP, TRIP
-from fmssim.model.shop import Shop
+from fmssim.model.schedule.plan import ATTACH, NONE, PROCESS, SETUP, TRIP
+from fmssim.model.shop.shop import Shop
 from fmssim.simulation.floor.hours import Hours
 from fmssim.simulation.floor.wording import listed
 from fmssim.simulation.following.drafting.draft import Draft, Step

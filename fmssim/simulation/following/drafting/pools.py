@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from fmssim.model.holds import Hold, given_back_at, holds_of_machine, holds_of_part
-from fmssim.model.plan import AFTER_WAIT, AT_START, ATTACH, DETACH, NONE, TRIP
-from fmssim.model.shop import PoolKey, Shop
+from fmssim.model.schedule.holds import Hold, given_back_at, holds_of_machine, holds_of_part
+from fmssim.model.schedule.plan import AFTER_WAIT, AT_START, ATTACH, DETACH, NONE, TRIP
+from fmssim.model.shop.shop import PoolKey, Shop
 from fmssim.simulation.following.drafting.draft import Step
 
 

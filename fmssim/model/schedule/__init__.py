@@ -1,0 +1,1 @@
+"""Plans, what a run records, and how runs are ranked."""

@@ -1,0 +1,189 @@
+"""The scenario as the simulation and the search read it: indices for names, ticks for times."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from fmssim.model.scenario.spec import Objective
+from fmssim.model.shop.initial_state import InitialState, PartState
+
+Interval = tuple[int, int]  # from its start up to, but not including, its end
+NO_FAMILY = NO_FIXTURE = -1
+
+PoolKind = Literal["pallet", "place", "copy", "fixture"]
+PoolKey = tuple[PoolKind, int]  # with the machine, the tool or the kind of fixture that it belongs to
+PALLETS: PoolKey = ("pallet", 0)
+
+
+class Option(NamedTuple):
+    machine: int
+    time: int  # for the whole batch
+    tools: tuple[int, ...]
+    family: int
+    setup: int | None  # its own time for entering that family
+    operators: tuple[int, ...]  # the people of whom it needs one; empty if it needs no one
+
+
+class Operation(NamedTuple):
+    """One operation of one part."""
+
+    part: int
+    position: int  # among the part's operations that are not done, from 0
+    options: tuple[Option, ...]
+    wait: int  # for which the part rests afterwards
+    fixture: int
+
+
+class Part(NamedTuple):
+    """What travels and is processed as one: a single part, or a batch."""
+
+    job: str
+    number: int  # within the job, from 1
+    pieces: int
+    release: int
+    due: int | None
+    weight: float  # of each piece
+    operations: range  # indices into `Shop.operations`
+    job_index: int
+
+
+class Job(NamedTuple):
+    """A job that has work left."""
+
+    name: str
+    parts: range
+    done: int  # operations; the numbers in results count them too
+    after: tuple[int, ...]  # the jobs that it waits for
+
+
+class Pool(NamedTuple):
+    """Something scarce: numbered units, each taken by one step and given back by another."""
+
+    name: str  # of one unit, as in "waits for a pallet"
+    units: range  # numbered across all pools; no more of them than could ever be in use
+    size: int  # as the scenario has it
+
+
+class Tool(NamedTuple):
+    name: str
+    copies: int | None
+    life: int | None
+
+
+class Calendar(NamedTuple):
+    period: int
+    open: tuple[Interval, ...]  # sorted, apart, and within one period
+
+
+class Failures(NamedTuple):
+    mtbf: int
+    mttr: int
+
+
+class Person(NamedTuple):
+    name: str
+    crew: str
+    calendar: Calendar | None  # None when always open
+    downtime: tuple[Interval, ...]  # sorted and apart, with the holidays
+
+
+@dataclass(frozen=True)
+class Machine:
+    name: str
+    centre: str  # the scenario's name for it and its like
+    unlimited: bool  # it works on any number of parts at once
+    magazine: int | None
+    loaded: tuple[int, ...]
+    life_left: Mapping[int, int]  # of the loaded tools that are not fresh
+    attach: tuple[int, ...]  # by tool
+    detach: tuple[int, ...]
+    places: int | None  # for parts: the buffer and the table
+    setup: int
+    setups: Mapping[tuple[int, int], int]
+    family: int  # at time 0
+    has_setups: bool  # some set-up on it takes time, by its own keys or by an option's
+    setters: tuple[int, ...]  # the people of whom a set-up or tool change needs one, if it takes time
+    calendar: Calendar | None  # None when always open
+    downtime: tuple[Interval, ...]  # sorted and apart, with the holidays
+    failures: Failures | None
+
+    def setup_time(self, before: int, after: int, own: int | None = None) -> int:
+        """The set-up from one family to an option's `family`, given that option's own `setup`."""
+        if before == after:
+            return 0
+        if own is None:
+            own = 0 if before == NO_FAMILY else self.setup
+        return self.setups.get((before, after), own)
+
+
+@dataclass(frozen=True)
+class Transport:
+    vehicles: tuple[str, ...]
+    return_to_station: bool
+    handling: int  # loading and unloading together
+    travel: tuple[tuple[int, ...], ...]  # by place and place
+
+
+@dataclass(frozen=True)
+class Shop:
+    """Places are numbered like the machines, and the station comes after them."""
+
+    machines: tuple[Machine, ...]
+    place_names: tuple[str, ...]
+    tools: tuple[Tool, ...]
+    families: tuple[str, ...]
+    fixtures: tuple[str, ...]
+    people: tuple[Person, ...]
+    jobs: tuple[Job, ...]
+    parts: tuple[Part, ...]
+    operations: tuple[Operation, ...]
+    transport: Transport | None
+    pallets: int | None
+    pools: Mapping[PoolKey, Pool]
+    holidays: tuple[Interval, ...]
+    objective: Objective
+    processing_variability: float
+    travel_variability: float
+    initial_state: InitialState | None = None  # of a shop that is replanned
+
+    @property
+    def station(self) -> int:
+        return len(self.machines)
+
+    @property
+    def workers(self) -> tuple[Machine | Person, ...]:
+        """All that have working hours."""
+        return (*self.machines, *self.people)
+
+    @property
+    def part_states(self) -> Sequence[PartState]:
+        """By part: how far it has got when planning begins."""
+        if self.initial_state:
+            return self.initial_state.parts
+        station = self.station
+        return [PartState(part.operations.start, station, part.release, False, False) for part in self.parts]
+
+    @property
+    def remaining(self) -> Sequence[int]:
+        """The operations that are to be planned."""
+        if not self.initial_state:
+            return range(len(self.operations))
+        pairs = zip(self.parts, self.initial_state.parts, strict=True)
+        return [one for part, standing in pairs for one in range(standing.operation, part.operations.stop)]
+
+    def operation_number(self, operation: int) -> int:
+        """Within its job, from 1, as results give it."""
+        part, position = self.operations[operation][:2]
+        return self.jobs[self.parts[part].job_index].done + position + 1
+
+    @property
+    def has_due_dates(self) -> bool:
+        return any(part.due is not None for part in self.parts)
+
+    @property
+    def has_randomness(self) -> bool:
+        return (
+            self.processing_variability > 0
+            or (self.travel_variability > 0 and self.transport is not None)
+            or any(machine.failures for machine in self.machines)
+        )

@@ -1,0 +1,205 @@
+"""A trace's rows as whole pieces of work, and what their names stand for."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import NamedTuple
+
+from fmssim.model.scenario.spec import Scenario
+from fmssim.model.schedule.plan import NONE
+from fmssim.model.schedule.records import Replanning, RetiredOperation
+from fmssim.model.schedule.trace import Activity, Trace
+from fmssim.model.shop.build import build_shop, with_stops
+from fmssim.model.shop.routings import index_of
+from fmssim.model.shop.shop import NO_FAMILY, NO_FIXTURE, Interval, Option, Shop
+from fmssim.model.ticks import to_ticks, to_time
+from fmssim.simulation.floor.hours import Hours
+
+PartName = tuple[str | None, int | None]  # a job, and a number within it
+
+
+@dataclass(eq=False)
+class WholeActivity:
+    """An operation, a set-up, a tool change or a trip: a row for each of its stretches."""
+
+    rows: list[Activity]
+    option: Option | None = None  # of a simulated operation, whose tools wear by its nominal time
+
+    @property
+    def head(self) -> Activity:
+        return self.rows[0]
+
+    @property
+    def start(self) -> int:
+        return self.rows[0].start
+
+    @property
+    def end(self) -> int:
+        return self.rows[-1].end
+
+    @property
+    def ticks(self) -> int:
+        return sum(row.end - row.start for row in self.rows)
+
+    def stretches_before(self, time: int) -> list[Interval]:
+        return [(row.start, min(row.end, time)) for row in self.rows if row.start < time]
+
+    @property
+    def part_name(self) -> PartName:
+        return self.head.job, self.head.part
+
+    @property
+    def is_trip(self) -> bool:
+        return self.head.kind in ("empty_trip", "loaded_trip")
+
+
+def stretched(activity: Activity, stretches: Iterable[Interval]) -> WholeActivity:
+    """Stretches that touch become one row."""
+    rows: list[Activity] = []
+    for start, end in stretches:
+        rows.append(
+            activity._replace(start=rows.pop().start if rows and rows[-1].end == start else start, end=end)
+        )
+    return WholeActivity(rows)
+
+
+def whole_activities(trace: Trace) -> list[WholeActivity]:
+    """In the order of their starts."""
+    works: list[WholeActivity] = []
+    latest: dict[object, WholeActivity] = {}  # by resource, and by operation
+    for row in trace:
+        own = (row.job, row.part, row.operation) if row.kind == "process" else row.resource
+        work = latest.get(own)
+        if work and not work.is_trip and work.head._replace(start=row.start, end=row.end) == row:
+            work.rows.append(row)
+        else:
+            works.append(work := WholeActivity([row]))
+        latest[own] = latest[row.resource] = work
+    return works
+
+
+def trace_of(works: Iterable[WholeActivity]) -> list[Activity]:
+    return sorted((row for work in works for row in work.rows), key=attrgetter("start"))
+
+
+class Needs(NamedTuple):
+    """What an operation took, in the indices of the shop as it is now."""
+
+    option: Option
+    wait: int
+    fixture: int
+
+
+class Names:
+    """The indices of a shop's names, and what is known of the operations that it no longer has."""
+
+    def __init__(self, shop: Shop, retired: Sequence[RetiredOperation] = ()) -> None:
+        self.shop, self.retired = shop, retired
+        self._retired = {(one.job, one.part, one.operation): one for one in retired}
+        self.places = index_of(shop.place_names)
+        self.vehicles = index_of(shop.transport.vehicles if shop.transport else ())
+        self.people = index_of(person.name for person in shop.people)
+        self.tools = index_of(tool.name for tool in shop.tools)
+        self.families = index_of(shop.families)
+        self._fixtures = index_of(shop.fixtures)
+        self.parts: dict[PartName, int] = {(one.job, one.number): at for at, one in enumerate(shop.parts)}
+        self._machine_hours = [Hours(machine) for machine in shop.machines]
+        self._person_hours = {person.name: Hours(person) for person in shop.people}
+
+    @classmethod
+    def of(cls, scenario: Scenario, replanning: Replanning, trace: Trace) -> "Names":
+        """With the stops, and with the tools and families that only the past has."""
+        tools = (tool for row in trace for tool in (row.tool, *row.tools) if tool)
+        families = [name for row in trace if (name := row.destination if row.kind == "setup" else row.job)]
+        shop = build_shop(scenario, tools, [*families, *(one.family for one in replanning.retired)])
+        return cls(with_stops(shop, replanning.stops), replanning.retired)
+
+    def operation(self, row: Activity) -> int:
+        """`NONE` for a row that is no operation, or one that the shop does not have to do."""
+        if row.operation is None or (part := self.parts.get((row.job, row.part))) is None:
+            return NONE
+        operations = self.shop.parts[part].operations
+        position = row.operation - self.shop.operation_number(operations.start)
+        return operations[position] if 0 <= position < len(operations) else NONE
+
+    def part_numbers(self, job: str | None) -> range:
+        if (first := self.parts.get((job, 1))) is None:
+            return range(1, max((one.part for one in self.retired if one.job == job), default=0) + 1)
+        return range(1, len(self.shop.jobs[self.shop.parts[first].job_index].parts) + 1)
+
+    def nominal_time(self, row: Activity) -> int:
+        """Of a trip, a set-up or a tool change."""
+        if row.kind in ("empty_trip", "loaded_trip") and (transport := self.shop.transport):
+            travel = transport.travel[self.places[row.origin or ""]][self.places[row.destination or ""]]
+            return travel + transport.handling * (row.kind == "loaded_trip")
+        index = self.places[row.resource]
+        machine = self.shop.machines[index]
+        if row.kind != "setup":
+            return (machine.attach if row.kind == "attach" else machine.detach)[self.tools[row.tool or ""]]
+        before, after = (self.families.get(name or "", NO_FAMILY) for name in (row.origin, row.destination))
+        options = (option for operation in self.shop.operations for option in operation.options)
+        own = next((one.setup for one in options if (one.machine, one.family) == (index, after)), None)
+        return machine.setup_time(before, after, own)
+
+    def choice(self, work: WholeActivity, options: Sequence[Option], family: int = NO_FAMILY) -> int:
+        """The option that is most like an operation's rows, on a machine that is set up for a family."""
+        if len(options) == 1:
+            return 0
+        row, ticks = work.head, work.ticks
+        machine, person = self.places.get(row.resource), self.people.get(row.person or "")
+        tools = {self.tools.get(tool) for tool in row.tools}
+
+        def misfit(option: Option) -> tuple[bool, ...]:
+            is_staffed = person in option.operators if option.operators else person is None
+            setup = self.shop.machines[option.machine].setup_time(family, option.family, option.setup)
+            is_exact = option.time == ticks and is_staffed
+            return (
+                option.machine != machine,
+                set(option.tools) != tools,
+                not is_exact,
+                setup > 0,
+                not is_staffed,
+            )
+
+        return options.index(min(options, key=misfit))
+
+    def needs(self, work: WholeActivity, family: int = NO_FAMILY) -> Needs | None:
+        """`None` for an operation of which nothing is known."""
+        if (index := self.operation(work.head)) != NONE:
+            operation = self.shop.operations[index]
+            option = work.option or operation.options[self.choice(work, operation.options, family)]
+            return Needs(option, operation.wait, operation.fixture)
+        row = work.head
+        if (one := self._retired.get((row.job or "", row.part or 0, row.operation or 0))) is None:
+            return None
+        tools, setup = tuple(self.tools[tool] for tool in row.tools), one.setup and to_ticks(one.setup)
+        machine, family = self.places.get(row.resource, NONE), self.families[one.family]
+        option = Option(machine, to_ticks(one.time), tools, family, None if setup is None else int(setup), ())
+        return Needs(option, to_ticks(one.wait), self._fixtures.get(one.fixture or "", NO_FIXTURE))
+
+    def retire(self, work: WholeActivity, family: int = NO_FAMILY) -> RetiredOperation | None:
+        """What a later scenario that lacks an operation has to know of it."""
+        if (needs := self.needs(work, family)) is None:
+            return None
+        (option, wait, fixture), row = needs, work.head
+        return RetiredOperation(
+            *(row.job or "", row.part or 0, row.operation or 0),
+            family=self.shop.families[option.family],
+            time=to_time(option.time),
+            setup=None if option.setup is None else to_time(option.setup),
+            wait=to_time(wait),
+            fixture=None if fixture == NO_FIXTURE else self.shop.fixtures[fixture],
+        )
+
+    def stretches(self, row: Activity, start: int, ticks: int) -> list[Interval]:
+        """When a row's machine and person would do so much work from `start` on."""
+        hours = self._machine_hours[self.places[row.resource]]
+        return hours.stretches(start, ticks, self._person_hours.get(row.person or ""))
+
+    def open_stretches(self, row: Activity, start: int, end: int) -> list[Interval]:
+        """The time in between in which a row's machine and person can work."""
+        return [
+            (opens, min(closes, end))
+            for opens, closes in self.stretches(row, start, end - start)
+            if opens < end
+        ]

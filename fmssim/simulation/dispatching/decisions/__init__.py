@@ -1,0 +1,1 @@
+"""The decisions of the dispatcher: which machine, which part next, and which vehicle."""

@@ -1,0 +1,1 @@
+"""What the dispatcher knows of the parts, machines, tools and people."""

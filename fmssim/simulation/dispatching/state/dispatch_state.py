@@ -1,0 +1,113 @@
+"""What the dispatcher knows of the floor, and what has happened since it last decided."""
+
+from random import Random
+
+from fmssim.model.shop.shop import PALLETS, PoolKey
+from fmssim.simulation.dispatching.state.queued_part import QueuedPart
+from fmssim.simulation.dispatching.state.queues import Queue, Ranking
+from fmssim.simulation.dispatching.state.reservations import Reservations
+from fmssim.simulation.dispatching.state.routes import routes_of
+from fmssim.simulation.dispatching.state.staffing import Staffing
+from fmssim.simulation.dispatching.state.tooling import Dispensability, Tooling
+from fmssim.simulation.dispatching.state.workstation import Workstation
+from fmssim.simulation.floor.floor import UNFINISHED, Floor
+
+RANK_LIMIT = (
+    50  # up to this length, a machine's queue whose priorities change is ranked anew for every choice
+)
+
+
+class DispatchState:
+    def __init__(self, floor: Floor, ranking: Ranking, dispensability: Dispensability, seed: int) -> None:
+        self.floor, self.env = floor, floor.env
+        self.workstations = [Workstation(machine, Queue(ranking, RANK_LIMIT)) for machine in floor.machines]
+        self.tooling = Tooling(floor, self.workstations, dispensability)
+        self.staffing = Staffing(floor, self.look_at)
+        self.reservations = Reservations(floor)
+        self.trip_times = _trip_times(floor)
+
+        self.ready: list[QueuedPart] = []  # for their next operation, but not yet bound for a machine
+        self.arrived: list[QueuedPart] = []
+        self.to_look_at: dict[Workstation, None] = {}  # an ordered set
+        self._short_of_units: dict[Workstation, None] = {}
+
+        jobs, generator = floor.shop.jobs, Random(f"{seed}/rule")
+        self.routes = routes_of(floor.shop)
+        self.parts = [
+            QueuedPart(floor, part, route, self.workstations, generator)
+            for part, route in enumerate(self.routes)
+        ]
+        self._holdups = [
+            1 + sum(floor.unfinished_parts[component] for component in job.after) for job in jobs
+        ]
+        self._assemblies: dict[int, list[int]] = {}  # by component
+        for index, job in enumerate(jobs):
+            for component in job.after:
+                self._assemblies.setdefault(component, []).append(index)
+
+    def look_at(self, workstation: Workstation) -> None:
+        self.to_look_at[workstation] = None
+
+    def set_aside(self, workstation: Workstation) -> None:
+        """An idle machine is not looked at again until a person, a unit or a part comes."""
+        self.to_look_at.pop(workstation, None)
+        if any(needs for needs, _ in workstation.queue.lanes):
+            self._short_of_units[workstation] = None
+
+    def give_back(self, pool: PoolKey) -> None:
+        self.reservations.give_back(pool)
+        if self._short_of_units:
+            self.to_look_at |= self._short_of_units
+            self._short_of_units.clear()
+
+    def clear(self, job: int) -> None:
+        """A job is released, or a part that it waits for is complete. Until all are, it takes nothing."""
+        self._holdups[job] -= 1
+        if not self._holdups[job]:
+            parts = self.floor.shop.jobs[job].parts
+            self.ready += [self.parts[part] for part in parts if not self.floor.has_begun[part]]
+
+    def book(self, part: QueuedPart) -> None:
+        """Set aside the units that a part needs."""
+        self.reservations.book(part.needs)
+        part.needs = ()
+        backlog = self.workstations[part.option.machine].backlog
+        backlog[0] += part.load
+        backlog[1] -= part.load
+
+    def expect(self, part: QueuedPart) -> None:
+        """A part is sure to reach its machine, at about `part.expected`."""
+        workstation = self.workstations[part.option.machine]
+        workstation.coming.append(part)
+        if workstation.wake:
+            self.to_look_at[workstation] = None
+
+    def arrive(self, part: QueuedPart) -> None:
+        if part.delivery:
+            part.delivery.succeed()
+            part.delivery = None
+        else:
+            self.workstations[part.option.machine].coming.remove(part)
+            self.arrived.append(part)
+
+    def reach_station(self, part: QueuedPart) -> None:
+        if self.floor.completions[part.index] == UNFINISHED:
+            self.ready.append(part)
+        else:
+            self.complete(part)
+
+    def complete(self, part: QueuedPart) -> None:
+        self.give_back(PALLETS)
+        for assembly in self._assemblies.get(self.floor.shop.parts[part.index].job_index, ()):
+            self.clear(assembly)
+
+
+def _trip_times(floor: Floor) -> list[list[int]]:
+    """The nominal time of a loaded trip, by place and place."""
+    transport, places = floor.shop.transport, range(floor.station + 1)
+    if transport is None:
+        return [[0] * len(places)] * len(places)
+    return [
+        [0 if origin == goal else transport.handling + transport.travel[origin][goal] for goal in places]
+        for origin in places
+    ]

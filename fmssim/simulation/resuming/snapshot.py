@@ -1,0 +1,48 @@
+"""A run at the moment when a new plan takes over."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from fmssim.model.schedule.plan import Plan
+from fmssim.model.schedule.trace import Activity, Trace
+from fmssim.model.shop.shop import Shop
+from fmssim.simulation.building.activities import Names, WholeActivity, trace_of, whole_activities
+from fmssim.simulation.floor.floor import Floor
+from fmssim.simulation.follower import take_steps
+from fmssim.simulation.resuming.initial_state import resumed_shop
+from fmssim.simulation.resuming.mending import mended_plan
+
+
+class Snapshot:
+    def __init__(
+        self, names: Names, done: Sequence[WholeActivity], planned: Sequence[WholeActivity], at: int
+    ) -> None:
+        """`done` can no longer be changed, and `planned` is what the earlier plan had still to do."""
+        self.names, self._planned, self.at = names, planned, at
+        self.done = sorted(done, key=lambda work: (work.start, work.end))
+        self.shop: Shop = resumed_shop(names, self.done, at, planned)
+
+    @cached_property
+    def kept_plan(self) -> Plan:
+        """The earlier plan, with new work at its end."""
+        return mended_plan(self.shop, self._planned)
+
+    def frozen(self, until: int) -> "Snapshot":
+        """With the earlier plan's steps that were to begin before then taken, each as soon as it can be."""
+        floor = Floor(self.shop, None, record=True)
+        take_steps(
+            floor, mended_plan(self.shop, [one for one in self._planned if one.start < until], whole=False)
+        )
+        assert floor.recorder
+        done = [*self.done, *whole_activities(floor.recorder.trace())]
+        return Snapshot(
+            self.names, done, [one for one in self._planned if not _is_spent(one, until)], self.at
+        )
+
+    def whole(self, future: Trace) -> list[Activity]:
+        return trace_of([*self.done, WholeActivity(list(future))])
+
+
+def _is_spent(work: WholeActivity, until: int) -> bool:
+    """An operation or a set-up may have been put off, and still has its place."""
+    return work.start < until and work.head.kind not in ("process", "setup")
