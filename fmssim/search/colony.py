@@ -5,8 +5,8 @@ order. So the workers rarely wait for each other, and their number does not chan
 """
 
 from collections import deque
-from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from functools import partial
 from itertools import count
 from typing import NamedTuple, Protocol
@@ -15,21 +15,21 @@ import numpy as np
 
 from fmssim.model.schedule.objective import Score, score
 from fmssim.model.schedule.plan import Plan
-from fmssim.model.waiting import result_of, wait_for
 from fmssim.search.ants.base import Errand, Find
 from fmssim.search.ants.choice import ants_for
 from fmssim.search.ants.essence import essence_of
 from fmssim.search.decoding.decoder import Decoded, Decoder
 from fmssim.search.gates import admitted
-from fmssim.search.judge import Ledger, Verdict, judge
+from fmssim.search.judge import Ledger, Verdict, judge, judge_start
 from fmssim.search.kernels.chance import new_chance
-from fmssim.search.kernels.jit import NEVER, announcing_compilation
+from fmssim.search.kernels.jit import NEVER
 from fmssim.search.local.anneal.restoring import restored
 from fmssim.search.local.budget import Budget
 from fmssim.search.pacing import Pace, set_pace
 from fmssim.search.parameters import ColonyParameters
 from fmssim.search.problem import build_problem
 from fmssim.search.task import Reserve, SearchOutcome, SearchTask
+from fmssim.search.threads import SearchThreads
 from fmssim.search.tour import Tour, blank_tour, tour_of_plan
 from fmssim.search.trails import Guide, Trails, new_guide
 
@@ -147,22 +147,28 @@ def run_colony(
     kind: Callable[[SearchTask, ColonyParameters, float], Walkers] = Colony,
 ) -> SearchOutcome:
     effort = parameters.effort or _default_effort(task)
-    with announcing_compilation(task.listener.compiling):
+    threads = SearchThreads(task)
+    task = threads.task
+
+    def compiled_colony() -> Walkers:
         colony = kind(task, parameters, effort)
         colony.compile()
+        return colony
+
+    colony = threads.prepare(compiled_colony)
     ants = parameters.ants or _default_ants(task, colony)
     ledger, interrupted = Ledger(task), False
-    pool = ThreadPoolExecutor(task.workers)
     try:
-        if task.reserve and isinstance(colony, Colony):
-            _sprint(task, task.reserve, colony, ledger, pool)
-        else:
-            _run(task, colony, ledger, pool, ants)
+        with threads:
+            try:
+                if task.reserve and isinstance(colony, Colony):
+                    _sprint(task, task.reserve, colony, ledger, threads)
+                else:
+                    _run(task, colony, ledger, threads, ants)
+            finally:
+                colony.call_back()
     except KeyboardInterrupt:
         interrupted = True
-    finally:
-        colony.call_back()
-        pool.shutdown(cancel_futures=True)
     return ledger.outcome(
         {**parameters.model_dump(exclude_none=True), "ants": ants, "effort": effort}, interrupted
     )
@@ -184,32 +190,37 @@ def _default_effort(task: SearchTask) -> float:
 
 
 def _sprint(
-    task: SearchTask, reserve: Reserve, colony: Colony, ledger: Ledger, pool: ThreadPoolExecutor
+    task: SearchTask, reserve: Reserve, colony: Colony, ledger: Ledger, threads: SearchThreads
 ) -> None:
     """A scout for each worker. Replays take seconds here, so only the best plan becomes a candidate."""
-    scouts = [pool.submit(colony.scout, ant) for ant in range(task.workers)]
-    wait_for(scouts, _SPRINT_SHARE * (ledger.seconds_left or 0))
+    scouts = [threads.submit(colony.scout, ant) for ant in range(task.workers)]
+    threads.wait(scouts, _SPRINT_SHARE * (ledger.seconds_left or 0))
     colony.call_back()
-    best = min(map(result_of, scouts), key=partial(score, task.shop))
+    best = min(map(threads.result, scouts), key=partial(score, task.shop))
     if score(task.shop, best) < reserve.score:
-        ledger.close_short([judge(task, best, None)])
+        ledger.close_short([threads.call(partial(judge, task, best, None))])
     if ledger.best_score is None or ledger.best_score > reserve.score:
-        ledger.start_from(reserve.plans())
+        _start_from(threads.call(reserve.plans), ledger, threads)
 
 
-def _run(task: SearchTask, colony: Walkers, ledger: Ledger, pool: ThreadPoolExecutor, ants: int) -> None:
+def _start_from(plans: Sequence[Plan], ledger: Ledger, threads: SearchThreads) -> None:
+    for plan in plans:
+        ledger.close_short([threads.call(partial(judge_start, threads.task, plan))])
+
+
+def _run(task: SearchTask, colony: Walkers, ledger: Ledger, threads: SearchThreads, ants: int) -> None:
     walking: deque[Future[Walk]] = deque()
 
     def send(ant: int) -> None:
         if task.iterations is None or ant < task.iterations * ants:
-            walking.append(pool.submit(colony.walk, ant, colony.guides_for(ant), ledger.best_score))
+            walking.append(threads.submit(colony.walk, ant, colony.guides_for(ant), ledger.best_score))
 
     for ant in range(ants):
         send(ant)
-    ledger.start_from(task.rule_plans)
+    _start_from(task.rule_plans, ledger, threads)
     verdicts: list[Verdict] = []
     for ant in count():
-        if not wait_for([walking[0]], ledger.seconds_left):
+        if not threads.wait([walking[0]], ledger.seconds_left):
             break
         verdict, guide = walking.popleft().result()
         verdicts.append(verdict)
@@ -224,4 +235,4 @@ def _run(task: SearchTask, colony: Walkers, ledger: Ledger, pool: ThreadPoolExec
     colony.call_back()
     if ledger.iterations == 0:
         under_way = [walking[0], *(future for future in list(walking)[1:] if not future.cancel())]
-        ledger.close_short([*verdicts, *(result_of(future).verdict for future in under_way)])
+        ledger.close_short([*verdicts, *(threads.result(future).verdict for future in under_way)])

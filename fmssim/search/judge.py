@@ -1,7 +1,6 @@
 """The simulation judges candidates, and a ledger keeps the best of them and the search's figures."""
 
 import time
-from collections.abc import Sequence
 from itertools import zip_longest
 from operator import itemgetter
 from statistics import fmean
@@ -39,6 +38,12 @@ def judge(task: SearchTask, decoded: Decoded, to_beat: Score | None) -> Verdict:
     if task.foresee:
         simulated = simulated._replace(value=ranked.value)
     return Verdict(Candidate(decoded.plan, simulated, planned.makespan), True, seconds)
+
+
+def judge_start(task: SearchTask, plan: Plan) -> Verdict:
+    """Replay a plan that the search must not fall behind."""
+    simulated, seconds = _replay(task, plan)
+    return Verdict(Candidate(plan, _foreseen(task, plan, simulated), simulated.makespan), True, seconds)
 
 
 def _foreseen(task: SearchTask, plan: Plan, nominal: Score) -> Score:
@@ -101,13 +106,6 @@ class Ledger:
             if verdict.cautious_score:
                 self._most_efficient = _kept(self._most_efficient, (verdict.cautious_score, new))
 
-    def start_from(self, plans: Sequence[Plan]) -> None:
-        """Replay plans that the search must not fall behind."""
-        for plan in plans:
-            simulated, seconds = _replay(self._task, plan)
-            candidate = Candidate(plan, _foreseen(self._task, plan, simulated), simulated.makespan)
-            self.close_short([Verdict(candidate, True, seconds)])
-
     def close_iteration(
         self, verdicts: list[Verdict], share_on_best: float | None = None, branching: float | None = None
     ) -> None:
@@ -126,12 +124,15 @@ class Ledger:
         share_on_best: float | None,
         branching: float | None,
     ) -> None:
+        before = self.best_score
         for verdict in verdicts:
             self._enter(verdict)
         best = self._best[0][0].value
         self._points.append(
             ProgressPoint(self.seconds, self.iterations, best, mean, share_on_best, branching)
         )
+        if self.best_score != before:
+            self._task.listener.improved(self._best[0][1])
         self._task.listener.progress(self._points[-1])
 
     def outcome(self, parameters: dict[str, float | str | bool], interrupted: bool) -> SearchOutcome:

@@ -4,23 +4,22 @@ A node of the paper's graph is an option of an operation. One more node is the s
 """
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 
 from fmssim.model.schedule.objective import Score
 from fmssim.model.ticks import TICKS_PER_UNIT
-from fmssim.model.waiting import result_of
 from fmssim.search.decoding.decoder import Decoder
 from fmssim.search.gates import admitted
 from fmssim.search.judge import Ledger, Verdict, judge
 from fmssim.search.kernels.chance import Chance, below, new_chance, uniform
-from fmssim.search.kernels.jit import Floats, Ints, announcing_compilation, inlined, kernel
+from fmssim.search.kernels.jit import Floats, Ints, inlined, kernel
 from fmssim.search.parameters import PaperParameters
 from fmssim.search.problem import build_problem
 from fmssim.search.routes import RETURN, WORK, Routes, first_nodes, is_last, nodes_of_options
 from fmssim.search.task import SearchOutcome, SearchTask
+from fmssim.search.threads import SearchThreads
 from fmssim.search.tour import Tour, blank_tour
 
 _STRONG_ARC = 0.05  # of the way from a node's weakest trail to its strongest
@@ -88,42 +87,45 @@ class PaperColony:
 
 
 def run_paper_colony(task: SearchTask, parameters: PaperParameters) -> SearchOutcome:
-    colony = PaperColony(task, parameters)
-    with announcing_compilation(task.listener.compiling):
+    threads = SearchThreads(task)
+
+    def compiled_colony() -> PaperColony:
+        colony = PaperColony(threads.task, parameters)
         colony.walk(0, 0.0, None)
+        return colony
+
+    colony = threads.prepare(compiled_colony)
     ledger, interrupted = Ledger(task), False
     n_max = parameters.n_max or task.iterations
-    pool = ThreadPoolExecutor(task.workers)
     try:
-        while not ledger.finished:
-            cycle = ledger.iterations + 1
-            p0 = math.log(cycle) / math.log(max(n_max or 2, 2))  # equation 5
-            ants = range(ledger.iterations * parameters.ants, cycle * parameters.ants)
-            walks = _walk_in_time(pool, colony, ledger, ants, p0)
-            if len(walks) < len(ants):
-                if ledger.iterations == 0:
-                    ledger.close_short([walk.verdict for walk in walks])
-                break
-            colony.lay_trails(walks, cycle)
-            best = min(walks, key=lambda walk: walk.verdict.candidate.score).path
-            on_best = sum(np.array_equal(walk.path, best) for walk in walks) / len(walks)
-            ledger.close_iteration([walk.verdict for walk in walks], on_best, colony.branching(best))
-            # Under a clock alone, the first iteration shows how many will fit.
-            n_max = n_max or max(int((task.time_limit or 0) / ledger.seconds), 1)
+        with threads:
+            while not ledger.finished:
+                cycle = ledger.iterations + 1
+                p0 = math.log(cycle) / math.log(max(n_max or 2, 2))  # equation 5
+                ants = range(ledger.iterations * parameters.ants, cycle * parameters.ants)
+                walks = _walk_in_time(threads, colony, ledger, ants, p0)
+                if len(walks) < len(ants):
+                    if ledger.iterations == 0:
+                        ledger.close_short([walk.verdict for walk in walks])
+                    break
+                colony.lay_trails(walks, cycle)
+                best = min(walks, key=lambda walk: walk.verdict.candidate.score).path
+                on_best = sum(np.array_equal(walk.path, best) for walk in walks) / len(walks)
+                ledger.close_iteration([walk.verdict for walk in walks], on_best, colony.branching(best))
+                # Under a clock alone, the first iteration shows how many will fit.
+                n_max = n_max or max(int((task.time_limit or 0) / ledger.seconds), 1)
     except KeyboardInterrupt:
         interrupted = True
-    finally:
-        pool.shutdown(cancel_futures=True)
     return ledger.outcome({**parameters.model_dump(), "n_max": n_max or 1}, interrupted)
 
 
 def _walk_in_time(
-    pool: ThreadPoolExecutor, colony: PaperColony, ledger: Ledger, ants: range, p0: float
+    threads: SearchThreads, colony: PaperColony, ledger: Ledger, ants: range, p0: float
 ) -> list[Walk]:
     """An iteration's walks, or at least one of them if the time runs out."""
     walks = []
-    for future in [pool.submit(colony.walk, ant, p0, ledger.best_score) for ant in ants]:
-        walks.append(result_of(future))
+    for future in [threads.submit(colony.walk, ant, p0, ledger.best_score) for ant in ants]:
+        walks.append(threads.result(future))
         if ledger.seconds_left == 0:
             break
     return walks

@@ -10,12 +10,19 @@ from fmssim.model.schedule.records import ProgressPoint
 from fmssim.model.shop.shop import Shop
 
 
+class Candidate(NamedTuple):
+    plan: Plan
+    score: Score  # from the simulation, or with the value that the task foresees
+    planned_makespan: float  # from the search's own timing
+
+
 @dataclass(frozen=True)
 class Listener:
-    """Callbacks for whoever shows progress. The search itself prints nothing."""
+    """Callbacks for whoever shows progress, all called on the thread that called the search."""
 
     compiling: Callable[[], None] = lambda: None  # kernels are not in the cache
     progress: Callable[[ProgressPoint], None] = lambda point: None
+    improved: Callable[[Candidate], None] = lambda candidate: None  # the simulated best has changed
 
 
 class Reserve(NamedTuple):
@@ -41,12 +48,8 @@ class SearchTask:
     reserve: Reserve | None = None  # in their place, where the time is too short for an iteration
     foresee: Callable[[Plan], float] | None = None  # what ranks a plan in place of its nominal objective
     listener: Listener = field(default_factory=Listener)
-
-
-class Candidate(NamedTuple):
-    plan: Plan
-    score: Score  # from the simulation, or with the value that the task foresees
-    planned_makespan: float  # from the search's own timing
+    # Polled on the calling thread. True ends the search as Ctrl-C does; a replay under way may outlast it.
+    should_stop: Callable[[], bool] | None = None
 
 
 @dataclass(frozen=True)
@@ -59,4 +62,4 @@ class SearchOutcome:
     candidates_simulated: int
     convergence: tuple[ProgressPoint, ...]
     parameters: dict[str, float | str | bool]  # with these, `seed` and `iterations` give this outcome again
-    interrupted: bool  # by Ctrl-C
+    interrupted: bool  # by Ctrl-C or `should_stop`

@@ -5,6 +5,7 @@ to every function. That makes calls dear and compiling slow. A handle is the add
 from which a kernel loads just the fields that it uses.
 """
 
+import threading
 import zlib
 from itertools import accumulate
 from typing import Any, TypeVar, cast
@@ -41,13 +42,18 @@ class _Handle:
             type(fields),
             *(value.dtype if isinstance(value, np.ndarray) else type(value) for value in values),
         )
-        if key not in _TYPES:  # Numba is slow to tell a type
-            places = zip(accumulate(map(len, words), initial=0), map(typeof, values), strict=False)
-            _TYPES[key] = HandleType(type(fields).__name__, dict(zip(fields._fields, places, strict=True)))
+        with _TYPES_LOCK:
+            if key not in _TYPES:  # Numba is slow to tell a type
+                places = zip(accumulate(map(len, words), initial=0), map(typeof, values), strict=False)
+                _TYPES[key] = HandleType(
+                    type(fields).__name__, dict(zip(fields._fields, places, strict=True))
+                )
         self._numba_type_ = _TYPES[key]
 
 
 _TYPES: dict[tuple[Any, ...], HandleType] = {}
+# Two threads could each make the same type, and Numba would give the two different codes to dispatch on.
+_TYPES_LOCK = threading.Lock()
 
 
 def handle(fields: Fields) -> Fields:

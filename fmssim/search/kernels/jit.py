@@ -7,14 +7,14 @@ reference counting, which would otherwise dominate short functions that take tup
 import hashlib
 import pickle
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import caching, event, serialize
+from numba.core import caching, serialize
 from numpy.typing import NDArray
 
 from fmssim.model.errors import InputError
@@ -116,20 +116,3 @@ def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
     """`target[:] = source`, which Numba would do through a temporary array."""
     for index in range(len(source)):
         target[index] = source[index]
-
-
-@contextmanager
-def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
-    """Call `announce` once if anything inside has to be compiled rather than loaded."""
-    pending = [announce]
-
-    class Announcer(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            if pending:
-                pending.pop()()
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Announcer()):
-        yield

@@ -25,6 +25,7 @@ from fmssim.search.risk.futures import Futures, availability, draw_futures
 from fmssim.search.risk.hardening import Hardening, loss_for
 from fmssim.search.risk.timing import objective_in_futures
 from fmssim.search.task import SearchOutcome, SearchTask
+from fmssim.search.threads import SearchThreads
 from fmssim.search.tour import Tour
 from fmssim.search.trails import Guide, new_guide
 
@@ -111,9 +112,12 @@ class RobustColony:
 def run_robust_colony(task: SearchTask, parameters: ColonyParameters, statistic: Statistic) -> SearchOutcome:
     """The task needs a rule's plan. The scores in the outcome are the statistic over the sampled futures."""
     shop = task.shop
-    decoder = Decoder(shop, build_problem(shop))
-    makespan = max(task.evaluate(task.rule_plans[0]).completions)
-    futures = draw_futures(shop, task.seed, makespan)
+
+    def sampled() -> tuple[Decoder, Futures]:
+        makespan = max(task.evaluate(task.rule_plans[0]).completions)
+        return Decoder(shop, build_problem(shop)), draw_futures(shop, task.seed, makespan)
+
+    decoder, futures = SearchThreads(task).call(sampled)
     # The kernels count a multiple of the makespan as the makespan.
     scale = weights(shop.objective).get("makespan", 1) / (decoder.problem.goal.makespan or 1) / TICKS_PER_UNIT
 
