@@ -9,11 +9,32 @@ from typing import NamedTuple
 
 from fmssim.model.schedule.objective import weights
 from fmssim.model.shop.calendar import WorkClock
+from fmssim.model.shop.features import Feature, features_of
 from fmssim.model.shop.shop import Machine, Person, Shop
 from fmssim.model.ticks import TICKS_PER_UNIT, to_ticks
 from fmssim.search.bounds.clock import WALL
 from fmssim.search.hours import NO_PAUSES, Pauses, pauses_before
 
+# The features with which a shop may be searched in working time, and those with which it may lose late stops.
+_IN_WORKING_TIME = frozenset(
+    {
+        Feature.SCARCE_POOLS,
+        Feature.TOOL_CHANGE_TIMES,
+        Feature.SETUPS,
+        Feature.CLOSED_HOURS,
+        Feature.CREWS,
+        Feature.ASSEMBLIES,
+        Feature.UNLIMITED_MACHINES,
+        Feature.OTHER_OBJECTIVE,
+    }
+)
+_WITHOUT_LATE_STOPS = _IN_WORKING_TIME | {
+    Feature.TRANSPORT,
+    Feature.PARKING,
+    Feature.WAITS,
+    Feature.INITIAL_STATE,
+    Feature.FLOW_TIME,
+}
 _MOST_PAUSES = 100_000
 _ROUNDING = 1e-3  # ticks; a local search sums its objective in floating point
 
@@ -33,17 +54,15 @@ class Essence(NamedTuple):
 
 def essence_of(shop: Shop, known_makespan: Callable[[], int]) -> Essence:
     """`known_makespan` is that of a schedule which the search will not fall behind."""
-    if not any(worker.calendar or worker.downtime for worker in shop.workers):
+    features = features_of(shop)
+    if Feature.CLOSED_HOURS not in features or not features <= _WITHOUT_LATE_STOPS:
         return Essence(shop, WALL, NO_PAUSES)
     terms = list(weights(shop.objective))
     # Under another objective, a better schedule may well be longer.
     horizon = known_makespan() * (1 if terms == ["makespan"] else 2)
     shop = _without_stops_after(shop, horizon)
     hours = {(worker.calendar, worker.downtime) for worker in shop.workers}
-    by_the_clock = (
-        shop.transport or shop.initial_state or any(operation.wait for operation in shop.operations)
-    )
-    if by_the_clock or "flow_time" in terms or len(hours) > 1 or hours == {(None, ())}:
+    if not features <= _IN_WORKING_TIME or len(hours) > 1 or hours == {(None, ())}:
         return Essence(shop, WALL, NO_PAUSES)
     # All pause together, so the same orders give the same schedule in working time.
     calendar, downtime = hours.pop()

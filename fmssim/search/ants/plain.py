@@ -1,5 +1,6 @@
 """Ants for the makespan of shops that have only machines."""
 
+from fmssim.model.shop.features import Features
 from fmssim.model.shop.shop import Shop
 from fmssim.search.ants.base import Ants, Errand, Find
 from fmssim.search.local.tabu.search import TabuSearch
@@ -11,6 +12,7 @@ _HABITS = Habits(briskness=35, guides=11, solitary=0)
 
 
 class PlainAnts(Ants):
+    supported: Features = frozenset()
     mixing = Mixing(by_part=0.1, by_time=0.2, second=0.5, strays=2)
 
     def __init__(self, shop: Shop, parameters: ColonyParameters) -> None:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fmssim.model.shop.features import Feature
 from fmssim.model.shop.shop import Shop
 from fmssim.search.ants.base import Ants, Errand, Find, polishing
 from fmssim.search.building.beam.builder import BOLD, STRICT, BeamBuilder
@@ -50,6 +51,7 @@ _ANEW = 0.2  # the chance that nothing of the guide's tour is kept
 
 
 class TransportAnts(Ants):
+    supported = frozenset({Feature.TRANSPORT, Feature.PARKING})  # they never need to park a part
     mixing = Mixing(by_part=0.3, by_time=0.7, second=0.3, strays=1)
 
     def __init__(self, shop: Shop, parameters: ColonyParameters) -> None:

@@ -20,7 +20,8 @@ from fmssim.search.bounds.resources import all_machines, resources, visits_of
 from fmssim.search.bounds.rounding import round_up, time_grid
 from fmssim.search.bounds.routes import Routes, routes_of
 from fmssim.search.bounds.sequence import MOST_OPERATIONS, Sequencer
-from fmssim.search.bounds.work import Preparations, machine_work, other_workloads
+from fmssim.search.bounds.support import Arguments, safe_arguments
+from fmssim.search.bounds.work import Preparations, Workload, crew_workloads, machine_work, with_preparations
 
 
 class Bounds(NamedTuple):
@@ -33,14 +34,17 @@ class Bounds(NamedTuple):
 @collector_paused()
 def lower_bounds(shop: Shop) -> Bounds:
     """No schedule beats any term's bound, so none beats their weighted sum."""
-    if not shop.parts:
-        return Bounds(0, 0)
-    if shop.initial_state:
+    safe = safe_arguments(shop)
+    if shop.parts and shop.initial_state and "remainder" in safe:
         return _bounds_after(shop, shop.initial_state)
-    floor, grid = Floor(shop), time_grid(shop)
+    if not shop.parts or "routes" not in safe:
+        return Bounds(0, 0)
+    floor, grid = Floor(shop), time_grid(shop) if "grid" in safe else 1
     routes = routes_of(floor)
-    preparations = tool_changes(shop, routes.routes), setups(floor, routes.routes)
-    makespan, shared = _makespan_bound(floor, routes, preparations, grid)
+    preparations = (
+        [tool_changes(shop, routes.routes), setups(floor, routes.routes)] if "changeovers" in safe else []
+    )
+    makespan, shared = _makespan_bound(floor, routes, preparations, grid, safe)
     lateness = Lateness(shop, routes, shared, makespan, grid)
 
     def bound(term: Term) -> float:
@@ -50,7 +54,8 @@ def lower_bounds(shop: Shop) -> Bounds:
             return 0
         if term == "changeover":
             return to_time(sum(one.least_time() for one in preparations))
-        return max(ALL_TERMS[term](shop, _each_alone(shop, routes)), lateness.bound(term))
+        alone = ALL_TERMS[term](shop, _each_alone(shop, routes))
+        return max(alone, lateness.bound(term)) if "lateness" in safe else alone
 
     terms = {term: bound(term) for term in weights(shop.objective)}
     return Bounds(to_time(makespan), weighted_sum(shop.objective, terms))
@@ -60,7 +65,8 @@ def _bounds_after(shop: Shop, opening: InitialState) -> Bounds:
     """On the whole horizon, with the past as it is."""
     remainder, origins = relaxed_remainder(shop)
     ends = [standing.ready for standing in opening.parts]
-    for route in routes_of(Floor(remainder)).routes if origins else ():
+    has_routes = origins and "routes" in safe_arguments(remainder)
+    for route in routes_of(Floor(remainder)).routes if has_routes else ():
         for part in route.parts:
             ends[origins[part]] = route.completion
     terms = {
@@ -71,25 +77,31 @@ def _bounds_after(shop: Shop, opening: InitialState) -> Bounds:
 
 
 def _makespan_bound(
-    floor: Floor, all_routes: Routes, preparations: Sequence[Preparations], grid: int
+    floor: Floor, all_routes: Routes, preparations: Sequence[Preparations], grid: int, safe: Arguments
 ) -> tuple[int, list[Resource]]:
     """With the resources that it has weighed."""
     routes = all_routes.routes
     visits = visits_of(routes)
-    shared = list(resources(floor, routes, visits))
+    shared = list(resources(floor, routes, visits, safe))
     bound = max(
         *(route.completion + route.onward for route in routes),
         *all_routes.job_completions,
-        round_trip_bound(floor, routes),
+        round_trip_bound(floor, routes) if "fleet" in safe else 0,
     )
-    processing = machine_work(floor, routes)
-    bound, worths = load_bound(processing, round_up(queue_bound(shared, bound), grid), grid)
-    worths = [0 if machine in floor.unlimited else worth for machine, worth in enumerate(worths)]
-    shared.append(all_machines(floor, visits, worths))
-    bound = round_up(queue_bound(shared[-1:], bound), grid)
-    for workload in other_workloads(floor, routes, processing, preparations):
+    bound = round_up(queue_bound(shared, bound), grid)
+    processing, worths = machine_work(floor, routes), [0] * len(floor.shop.machines)
+    workloads: list[Workload] = []
+    if "machine_load" in safe:
+        bound, worths = load_bound(processing, bound, grid)
+        worths = [0 if machine in floor.unlimited else worth for machine, worth in enumerate(worths)]
+        shared.append(all_machines(floor, visits, worths))
+        bound = round_up(queue_bound(shared[-1:], bound), grid)
+        workloads += with_preparations(processing, preparations)
+    if "crew_load" in safe:
+        workloads += crew_workloads(floor, routes, processing, preparations)
+    for workload in workloads:
         bound = load_bound(workload, bound, grid).makespan
-    if len(floor.shop.operations) <= MOST_OPERATIONS:
+    if "all_orders" in safe and len(floor.shop.operations) <= MOST_OPERATIONS:
         sequencer = Sequencer(floor, routes, worths)
         bound = first_unrefuted(
             lambda time: sequencer.may_finish(time, processing.capacities(time)), bound, grid

@@ -12,6 +12,7 @@ from fmssim.search.bounds.fleet import fleet
 from fmssim.search.bounds.floor import Floor
 from fmssim.search.bounds.queues import Demand, Resource
 from fmssim.search.bounds.routes import Route, Stage, operators_of
+from fmssim.search.bounds.support import Arguments
 
 _GROUPS_WEIGHED = 300
 _GROUPS_KEPT = 16
@@ -29,24 +30,19 @@ def visits_of(routes: Sequence[Route]) -> Visits:
     ]
 
 
-def resources(floor: Floor, routes: Sequence[Route], visits: Visits) -> Iterator[Resource]:
+def resources(floor: Floor, routes: Sequence[Route], visits: Visits, safe: Arguments) -> Iterator[Resource]:
     shop = floor.shop
-    limited = [visit for visit in visits if floor.unlimited.isdisjoint(visit[0].machines)]
-    yield from _groups(floor.clocks, ((stage.machines, demand) for stage, demand in limited))
-    if set_up := _with_setups(floor, visits):
-        yield from _groups(floor.clocks, set_up)
-    if shop.people:
+    if "machine_queues" in safe:
+        limited = [visit for visit in visits if floor.unlimited.isdisjoint(visit[0].machines)]
+        yield from _groups(floor.clocks, ((stage.machines, demand) for stage, demand in limited))
+        if "changeovers" in safe:
+            yield from _groups(floor.clocks, _with_setups(floor, visits))
+    if "crew_queues" in safe and shop.people:
         crewed = ((operators_of(stage.operation), demand) for stage, demand in visits)
         yield from _groups(floor.person_clocks, ((crew, demand) for crew, demand in crewed if crew))
-    yield from _tool_copies(floor, visits)
-    if shop.fixtures:
-        yield from _fixtures(floor, routes)
-    if shop.pallets is not None:
-        held = [
-            Demand(r.release, r.duration, r.onward, index, len(r.parts)) for index, r in enumerate(routes)
-        ]
-        yield Resource(shop.pallets, held)
-    if shop.transport is not None:
+    if "pool_queues" in safe:
+        yield from _pools(floor, routes, visits)
+    if "fleet" in safe and shop.transport is not None:
         yield fleet(floor, shop.transport, routes)
 
 
@@ -117,6 +113,17 @@ def _with_setups(floor: Floor, visits: Visits) -> list[tuple[Group, Demand]]:
         if floor.unlimited.isdisjoint(stage.machines):
             needs.append((stage.machines, demand))
     return needs if any_setup else []
+
+
+def _pools(floor: Floor, routes: Sequence[Route], visits: Visits) -> Iterator[Resource]:
+    yield from _tool_copies(floor, visits)
+    if floor.shop.fixtures:
+        yield from _fixtures(floor, routes)
+    if floor.shop.pallets is not None:
+        held = [
+            Demand(r.release, r.duration, r.onward, index, len(r.parts)) for index, r in enumerate(routes)
+        ]
+        yield Resource(floor.shop.pallets, held)
 
 
 def _tool_copies(floor: Floor, visits: Visits) -> Iterator[Resource]:

@@ -55,16 +55,20 @@ def machine_work(floor: Floor, routes: Sequence[Route]) -> Workload:
     return tally.workload()
 
 
-def other_workloads(
-    floor: Floor, routes: Sequence[Route], processing: Workload, preparations: Sequence[Preparations]
-) -> Iterator[Workload]:
-    """The machines with their preparations, which need not wait for a part; then the same for people."""
+def with_preparations(processing: Workload, preparations: Sequence[Preparations]) -> Iterator[Workload]:
+    """The machines' work with their preparations, if any take time. Those need not wait for a part."""
     if usual := _taking_time(one.usual for one in preparations):
         yield processing._replace(
             chores=processing.chores + usual,
-            heads=[0] * len(floor.clocks),
+            heads=[0] * len(processing.clocks),
             credits=[sum(own) for own in zip(*(one.credits for one in preparations), strict=True)],
         )
+
+
+def crew_workloads(
+    floor: Floor, routes: Sequence[Route], processing: Workload, preparations: Sequence[Preparations]
+) -> Iterator[Workload]:
+    """The people's share of the processing, and then that with the preparations."""
     if not floor.shop.people or _ways_with_people(floor, routes) > _MOST_WAYS:
         return
     tally = _Tally(floor.person_clocks)

@@ -12,6 +12,7 @@ import numpy as np
 
 from fmssim.model.schedule.objective import Score, Statistic, figure_of, weights
 from fmssim.model.schedule.plan import Plan
+from fmssim.model.shop.features import features_of
 from fmssim.model.shop.shop import Option, Shop
 from fmssim.model.ticks import TICKS_PER_UNIT
 from fmssim.search.colony import Colony, Walk, run_colony
@@ -23,7 +24,7 @@ from fmssim.search.parameters import ColonyParameters
 from fmssim.search.problem import build_problem
 from fmssim.search.risk.futures import Futures, availability, draw_futures
 from fmssim.search.risk.hardening import Hardening, loss_for
-from fmssim.search.risk.timing import objective_in_futures
+from fmssim.search.risk.timing import SUPPORTED, objective_in_futures
 from fmssim.search.task import SearchOutcome, SearchTask
 from fmssim.search.threads import SearchThreads
 from fmssim.search.tour import Tour
@@ -110,8 +111,13 @@ class RobustColony:
 
 
 def run_robust_colony(task: SearchTask, parameters: ColonyParameters, statistic: Statistic) -> SearchOutcome:
-    """The task needs a rule's plan. The scores in the outcome are the statistic over the sampled futures."""
+    """The task needs a rule's plan. The scores in the outcome are the statistic over the sampled futures.
+
+    A shop with a feature that cannot be timed in them is searched, and scored, on nominal times.
+    """
     shop = task.shop
+    if not features_of(shop) <= SUPPORTED:
+        return run_colony(task, parameters)
 
     def sampled() -> tuple[Decoder, Futures]:
         makespan = max(task.evaluate(task.rule_plans[0]).completions)

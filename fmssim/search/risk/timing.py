@@ -23,6 +23,7 @@ from fmssim.model.schedule.plan import (
     UNIT,
     Plan,
 )
+from fmssim.model.shop.features import Feature
 from fmssim.search.decoding.decoder import Decoder, setup_time
 from fmssim.search.decoding.hours import work_with_pauses
 from fmssim.search.decoding.state import CHANGEOVER, State
@@ -33,6 +34,23 @@ from fmssim.search.problem import Problem
 from fmssim.search.risk.futures import Futures
 from fmssim.search.risk.lanes import WIDTH, Lanes, filled, later, load, reaching, rounded, sooner, store
 from fmssim.search.routes import WORK
+
+SUPPORTED = frozenset(
+    {
+        Feature.TRANSPORT,
+        Feature.PARKING,
+        Feature.SCARCE_POOLS,
+        Feature.TOOL_CHANGE_TIMES,
+        Feature.SETUPS,
+        Feature.CLOSED_HOURS,
+        Feature.CREWS,
+        Feature.WAITS,
+        Feature.ASSEMBLIES,
+        Feature.UNLIMITED_MACHINES,
+        Feature.OTHER_OBJECTIVE,
+        Feature.FLOW_TIME,
+    }
+)
 
 
 class Clocks(NamedTuple):
