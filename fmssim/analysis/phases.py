@@ -14,6 +14,7 @@ import numpy as np
 from fmssim.analysis.spans import Ints, Spans, ints
 from fmssim.model.errors import InputError
 from fmssim.model.limits import MAX_PAUSES
+from fmssim.model.shop.calendar import WorkClock
 from fmssim.model.shop.shop import Calendar
 
 MOST_WINDOWS_LISTED = 10_000  # of one calendar; about ten years of shifts with breaks
@@ -23,8 +24,7 @@ class Phase(NamedTuple):
     """A part of every period. The default is all of the time."""
 
     closed: frozenset[Calendar] = frozenset()  # of the calendars that are not listed
-    times: Spans | None = None  # in the first period
-    period: int = 0
+    clock: WorkClock | None = None  # it runs only in this phase
 
     def within(self, spans: Spans, starts: Ints, ends: Ints) -> Ints:
         """For each stretch, how much of it both the spans and this phase cover."""
@@ -34,13 +34,10 @@ class Phase(NamedTuple):
         return self._on_clock(spans).ticks
 
     def _on_clock(self, spans: Spans) -> Spans:
-        return spans if self.times is None else Spans(self._clock(spans.starts), self._clock(spans.ends))
+        return spans if self.clock is None else Spans(self._clock(spans.starts), self._clock(spans.ends))
 
     def _clock(self, times: Ints) -> Ints:
-        if self.times is None:
-            return times
-        periods, rest = np.divmod(times, self.period)
-        return ints(periods * self.times.ticks + self.times.within(np.zeros_like(rest), rest))
+        return times if self.clock is None else ints(list(map(self.clock.worked, times.tolist())))
 
 
 def is_listed(calendar: Calendar, until: int) -> bool:
@@ -72,7 +69,7 @@ def phases(calendars: Collection[Calendar], until: int, owner: str) -> list[Phas
             for key, part in ((closed, times & is_open), (closed | {calendar}, times - is_open))
             if part
         }
-    return [Phase(closed, times, period) for closed, times in found.items()]
+    return [Phase(closed, WorkClock(Calendar(period, tuple(times)), ())) for closed, times in found.items()]
 
 
 def _window_count(calendar: Calendar, until: int) -> int:

@@ -4,7 +4,6 @@ Buffer places and tool copies can always be freed by parking a part or detaching
 part keeps over several nodes cannot, so a tour's order must never ask for more of those than there are.
 """
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 from fmssim.model.schedule.holds import gives_fixture, takes_fixture
 from fmssim.model.schedule.plan import NONE
 from fmssim.model.shop.shop import PALLETS, Shop
+from fmssim.search.kernels.arrays import offsets
 from fmssim.search.kernels.jit import Indices, Ints, inlined, kernel
 from fmssim.search.routes import WORK, Routes, first_nodes, is_last, nodes_of_options
 
@@ -32,11 +32,6 @@ class Gates(NamedTuple):
     parts: Ints  # by job, those that are not complete; empty if no job waits for another
     first_before: Ints  # by job, and one more entry at the end
     before: Ints  # the jobs that each waits for
-
-
-def firsts(counts: Iterable[int], start: int = 0) -> Ints:
-    """Where each of several runs begins in one array, and where the last ends."""
-    return np.cumsum([start, *counts], dtype=np.int64)
 
 
 def build_gates(shop: Shop, routes: Routes) -> Gates:
@@ -61,11 +56,11 @@ def build_gates(shop: Shop, routes: Routes) -> Gates:
         sum(unit.holder != NONE for unit in units[pool.units.start : pool.units.stop])
         for pool in shop.pools.values()
     ]
-    first_unit = firsts(len(pool.units) for pool in shop.pools.values())
+    first_unit = offsets(len(pool.units) for pool in shop.pools.values())
 
     job = np.array([part.job_index for part in shop.parts], np.int64)
     before = np.array([other for spec in shop.jobs for other in spec.after], np.int64)
-    first_before = firsts(len(spec.after) for spec in shop.jobs)
+    first_before = offsets(len(spec.after) for spec in shop.jobs)
     unlimited = np.array([machine.unlimited for machine in shop.machines])
     has_duties = ((takes != NONE) | (gives != NONE)).any(axis=1)
     has_duties[first[np.diff(first_before)[job[parts]] > 0]] = has_duties[

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fmssim.model.shop.shop import NO_FAMILY, Option, PoolKey, Shop
-from fmssim.search.gates import Gates, build_gates, firsts
-from fmssim.search.goal import Goal, build_goal
-from fmssim.search.hours import Hours, build_hours
+from fmssim.search.calendars import Hours, build_hours
+from fmssim.search.gates import Gates, build_gates
+from fmssim.search.kernels.arrays import offsets
 from fmssim.search.kernels.bits import WORD
 from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import NEVER, Indices, Ints
+from fmssim.search.objective import Goal, build_goal
 from fmssim.search.routes import Routes, build_routes
 
 _FIRST, _UNLISTED = -2, -1
@@ -116,7 +117,7 @@ def tool_bits(shop: Shop, toolsets: Sequence[Iterable[int]]) -> Ints:
 def _first_units(shop: Shop, keys: Sequence[PoolKey]) -> Ints:
     """For pools that follow each other, some of which may not exist."""
     units = [shop.pools[key].units if key in shop.pools else range(0) for key in keys]
-    return firsts(map(len, units), min((own.start for own in units if own), default=0))
+    return offsets(map(len, units), min((own.start for own in units if own), default=0))
 
 
 def _tooling(shop: Shop, toolsets: list[tuple[int, ...]]) -> Tooling:
@@ -145,7 +146,7 @@ def _setups(shop: Shop, routes: Routes, options: Sequence[Option]) -> Setups:
         table[-1] = _FIRST
         for (before, after), time in machine.setups.items():
             table[column[before], column[after]] = time
-    starts = firsts(table.size for table in tables)[:-1]
+    starts = offsets(table.size for table in tables)[:-1]
     widths = np.array([table.shape[1] for table in tables])
     own_column = np.array([columns[option.machine].get(option.family, 0) for option in options], np.int64)
     first_column = [
@@ -172,7 +173,7 @@ def _crews(shop: Shop, options: Sequence[Option]) -> Crews:
     setters = [teams.setdefault(machine.setters, len(teams)) for machine in shop.machines]
     members = [len(shop.machines) + person for team in teams for person in team]
     return Crews(
-        *(np.array(one, np.uint32) for one in (operators, setters, firsts(map(len, teams)), members))
+        *(np.array(one, np.uint32) for one in (operators, setters, offsets(map(len, teams)), members))
     )
 
 

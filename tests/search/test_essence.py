@@ -6,7 +6,7 @@ from fmssim.search.ants.choice import ants_for
 from fmssim.search.ants.essence import essence_of
 from fmssim.search.ants.general import GeneralAnts
 from fmssim.search.ants.plain import PlainAnts
-from fmssim.search.hours import on_the_wall
+from fmssim.search.calendars import on_the_wall
 from fmssim.search.parameters import ColonyParameters
 from tests.search.tours import one_step_jobs
 from tests.shops import shop_of

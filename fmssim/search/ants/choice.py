@@ -6,7 +6,7 @@ from fmssim.search.ants.base import Ants
 from fmssim.search.ants.general import GeneralAnts
 from fmssim.search.ants.plain import PlainAnts
 from fmssim.search.ants.transport import TransportAnts
-from fmssim.search.hours import NO_PAUSES, Pauses
+from fmssim.search.calendars import NO_PAUSES, Pauses
 from fmssim.search.parameters import ColonyParameters
 
 _LARGEST_BEAM = 400_000  # parts times operations, which is what each row of a beam costs

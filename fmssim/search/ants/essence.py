@@ -13,7 +13,7 @@ from fmssim.model.shop.features import Feature, features_of
 from fmssim.model.shop.shop import Machine, Person, Shop
 from fmssim.model.ticks import TICKS_PER_UNIT, to_ticks
 from fmssim.search.bounds.clock import WALL
-from fmssim.search.hours import NO_PAUSES, Pauses, pauses_before
+from fmssim.search.calendars import NO_PAUSES, Pauses, pauses_until
 
 # The features with which a shop may be searched in working time, and those with which it may lose late stops.
 _IN_WORKING_TIME = frozenset(
@@ -70,9 +70,7 @@ def essence_of(shop: Shop, known_makespan: Callable[[], int]) -> Essence:
     if terms != ["makespan"]:
         if calendar and horizon // calendar.period * len(calendar.open) > _MOST_PAUSES:
             return Essence(shop, WALL, NO_PAUSES)
-        origins = range(0, horizon + calendar.period, calendar.period) if calendar else ()
-        shifts = [origin + opens for origin in origins for opens, _ in calendar.open] if calendar else []
-        pauses = pauses_before(sorted([*shifts, *(end for _, end in downtime)]), clock.worked)
+        pauses = pauses_until(calendar, downtime, horizon)
     in_working_time = replace(
         shop,
         machines=tuple(replace(machine, calendar=None, downtime=()) for machine in shop.machines),

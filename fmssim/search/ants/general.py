@@ -8,9 +8,9 @@ from fmssim.model.schedule.objective import Ending, Score, score
 from fmssim.model.shop.shop import Shop
 from fmssim.search.ants.base import Ants, Errand, Find, polishing
 from fmssim.search.building.dispatching import Leanings, dispatch_tour
+from fmssim.search.calendars import NO_PAUSES, Pauses, all_on_the_wall
 from fmssim.search.decoding.state import CHANGEOVER, MOVED
 from fmssim.search.gates import admitted
-from fmssim.search.hours import NO_PAUSES, Pauses
 from fmssim.search.kernels.jit import Floats
 from fmssim.search.local.anneal.search import Annealing
 from fmssim.search.local.budget import WORK_PER_SECOND
@@ -95,7 +95,7 @@ class GeneralAnts(Ants):
         traits[:_LEANINGS] += errand.random.normal(0, _TRAIT_STEP, _LEANINGS)
         tour = dispatch_tour(self.decoder, self._leanings(traits, errand))
         state = self.decoder.state_after(tour, len(tour.order))
-        ends = state.ready + self._pauses.lag[np.searchsorted(self._pauses.until, state.ready)]
+        ends = all_on_the_wall(self._pauses, state.ready)
         return score(self._shop, Ending(ends.tolist(), *state.totals[[CHANGEOVER, MOVED]].tolist())), Find(
             tour, traits
         )

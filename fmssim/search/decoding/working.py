@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fmssim.model.schedule.plan import NONE
-from fmssim.search.decoding.hours import work_with_pauses
+from fmssim.search.calendars import work_with_pauses
 from fmssim.search.decoding.state import CHANGEOVER, POSITION, State
 from fmssim.search.kernels.jit import NEVER, inlined, routine, signed
 from fmssim.search.problem import Problem

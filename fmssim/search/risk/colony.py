@@ -10,16 +10,16 @@ from functools import partial
 
 import numpy as np
 
-from fmssim.model.schedule.objective import Score, Statistic, figure_of, weights
+from fmssim.model.schedule.objective import Score, Statistic, figure_of
 from fmssim.model.schedule.plan import Plan
 from fmssim.model.shop.features import features_of
 from fmssim.model.shop.shop import Option, Shop
-from fmssim.model.ticks import TICKS_PER_UNIT
 from fmssim.search.colony import Colony, Walk, run_colony
 from fmssim.search.decoding.decoder import Decoder
 from fmssim.search.judge import judge
 from fmssim.search.kernels.chance import new_chance
 from fmssim.search.local.budget import Budget
+from fmssim.search.objective import tick_value
 from fmssim.search.parameters import ColonyParameters
 from fmssim.search.problem import build_problem
 from fmssim.search.risk.futures import Futures, availability, draw_futures
@@ -124,8 +124,7 @@ def run_robust_colony(task: SearchTask, parameters: ColonyParameters, statistic:
         return Decoder(shop, build_problem(shop)), draw_futures(shop, task.seed, makespan)
 
     decoder, futures = SearchThreads(task).call(sampled)
-    # The kernels count a multiple of the makespan as the makespan.
-    scale = weights(shop.objective).get("makespan", 1) / (decoder.problem.goal.makespan or 1) / TICKS_PER_UNIT
+    scale = tick_value(shop)
 
     def foresee(plan: Plan) -> float:
         return scale * figure_of(objective_in_futures(decoder, futures, plan).tolist(), statistic)

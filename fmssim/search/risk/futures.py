@@ -13,17 +13,15 @@ import numpy as np
 from fmssim.model.shop.calendar import merge_intervals
 from fmssim.model.shop.disturbances import SEARCHED, Disturbances, draw_disturbances, leg_to
 from fmssim.model.shop.shop import Failures, Interval, Machine, Shop
-from fmssim.search.gates import firsts
-from fmssim.search.hours import Hours, build_hours
+from fmssim.search.calendars import Hours, repeated_hours
 from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import Floats
-from fmssim.search.risk.lanes import WIDTH
+from fmssim.search.kernels.lanes import WIDTH
 
 _MOST_BUNDLES = 16
 _MOST_DRAWS = 300_000  # over all futures, unless one bundle needs more
 _MOST_REPAIRS = 100  # of one machine in one future
 _OVERRUN = 2  # no plan worth judging takes longer than this many times what is expected
-_BY_WORKER = ("period", "per_period", "slot_bits", "first_slot")  # of the hours
 
 
 class Futures(NamedTuple):
@@ -54,17 +52,12 @@ def futures_of(shop: Shop, drawn: Sequence[Disturbances], horizon: int) -> Futur
         for future in drawn
         for index, worker in enumerate(shop.workers)
     ]
-    hours = build_hours(shop)
     return handle(
         Futures(
             processing=_bundled([future.processing for future in drawn]),
             empty_travel=_bundled([future.empty_travel for future in drawn]),
             loaded_travel=_bundled([future.loaded_travel for future in drawn]),
-            hours=hours._replace(
-                **{name: np.tile(getattr(hours, name)[:-1], len(drawn)) for name in _BY_WORKER},
-                first_downtime=firsts(map(len, downtime)),
-                downtime=np.array([stop for own in downtime for stop in own], np.int64).reshape(-1, 2),
-            ),
+            hours=repeated_hours(shop, downtime),
         )
     )
 

@@ -16,6 +16,7 @@ from fmssim.search.decoding.state import HOLDS, STEPS, State
 from fmssim.search.kernels.chance import Chance, below
 from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import Floats, Ints, copy_into, inlined, kernel
+from fmssim.search.kernels.lanes import WIDTH
 from fmssim.search.local.anneal.cost import Scales, lay_blame, scales_for, strain
 from fmssim.search.local.anneal.moves import deck_of_moves, make_move
 from fmssim.search.local.anneal.shifting import sort_by_time
@@ -29,7 +30,6 @@ from fmssim.search.local.anneal.workbench import (
 )
 from fmssim.search.local.budget import Budget, tolerance
 from fmssim.search.risk.futures import Futures
-from fmssim.search.risk.lanes import WIDTH
 from fmssim.search.risk.timing import Clocks, evaluate, link_holds, new_clocks, time_plan
 from fmssim.search.routes import typical_time
 from fmssim.search.tour import Tour

@@ -24,15 +24,16 @@ from fmssim.model.schedule.plan import (
     Plan,
 )
 from fmssim.model.shop.features import Feature
+from fmssim.search.calendars import work_with_pauses
 from fmssim.search.decoding.decoder import Decoder, setup_time
-from fmssim.search.decoding.hours import work_with_pauses
-from fmssim.search.decoding.state import CHANGEOVER, State
+from fmssim.search.decoding.state import CHANGEOVER, MOVED, State
 from fmssim.search.kernels.bits import lowest_one
 from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import Floats, Ints, copy_into, inlined, kernel, routine, signed
+from fmssim.search.kernels.lanes import WIDTH, Lanes, filled, later, load, reaching, rounded, store
+from fmssim.search.objective import objective_value, other_terms
 from fmssim.search.problem import Problem
 from fmssim.search.risk.futures import Futures
-from fmssim.search.risk.lanes import WIDTH, Lanes, filled, later, load, reaching, rounded, sooner, store
 from fmssim.search.routes import WORK
 
 SUPPORTED = frozenset(
@@ -315,15 +316,8 @@ def _pause(clocks: Clocks, machine: int, worker: int, bundle: int, futures: int)
 @routine
 def evaluate(clocks: Clocks, values: Floats) -> None:
     """The objective in each future of the bundle that was just timed, in ticks."""
-    goal, late, makespan = clocks.problem.goal, filled(0), filled(0)
+    goal, makespan = clocks.problem.goal, filled(0)
     for part in range(len(clocks.part)):
         makespan = later(makespan, load(clocks.part[part]))
-    total = makespan * filled(goal.makespan) + filled(goal.changeover * clocks.floor.totals[CHANGEOVER])
-    for part in range(len(clocks.part) if goal.counts_lateness or goal.counts_flow else 0):
-        end = load(clocks.part[part])
-        own = later(end + filled(-goal.due[part]), filled(0))
-        late = later(late * filled(goal.follows[part]), own)  # of its job so far
-        total = total + own * filled(goal.tardiness[part]) + late * filled(goal.job_tardiness[part])
-        total = total + sooner(late, filled(1)) * filled(goal.jobs_late[part])
-        total = total + (end + filled(-clocks.problem.routes.release[part])) * filled(goal.flow_time[part])
-    store(values, total)
+    others = other_terms(goal, clocks.part, clocks.floor.totals[CHANGEOVER], clocks.floor.totals[MOVED])
+    store(values, objective_value(goal, makespan, others))

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.search.decoding.hours import time_on_shift
+from fmssim.search.calendars import NO_PAUSES, Pauses, on_the_wall, time_on_shift
 from fmssim.search.decoding.state import CHANGEOVER, DRIVING, MOVED, PROCESSING, State
-from fmssim.search.hours import NO_PAUSES, Pauses, on_the_wall
 from fmssim.search.kernels.jit import Floats, inlined, routine, signed
+from fmssim.search.objective import job_lateness, objective_value, other_terms
 from fmssim.search.problem import Problem
 from fmssim.search.routes import typical_time
 
@@ -99,26 +99,18 @@ def price(problem: Problem, scales: Scales, state: State, shortest: int) -> Pric
         ends = state.on_the_wall
         for part in range(np.uint64(len(ends))):
             ends[part] = on_the_wall(scales.pauses, state.ready[part])
-    total, relief = goal.changeover * state.totals[CHANGEOVER] + goal.moves * state.totals[MOVED], 0.0
-    if goal.counts_lateness:
+    total = other_terms(goal, ends, state.totals[CHANGEOVER], state.totals[MOVED])
+    late, relief = 0, 0.0
+    if goal.counts_late_jobs:
         for part in range(np.uint64(len(ends))):
-            total += goal.tardiness[part] * max(ends[part] - goal.due[part], 0)
-    if goal.counts_flow:
-        for part in range(np.uint64(len(ends))):
-            total += goal.flow_time[part] * (ends[part] - goal.release[part])
-    if goal.counts_jobs:
-        late = 0
-        for part in range(np.uint64(len(ends))):
-            late = max(late * goal.follows[part], ends[part] - goal.due[part], 0)
-            total += goal.job_tardiness[part] * late + goal.jobs_late[part] * (late > 0)
+            late = job_lateness(goal, part, ends[part], late)
             relief += goal.jobs_late[part] * (late > 0) * scales.reach / (scales.reach + late)
 
     cost = scales.objective * (total - _PULL * relief) + strain(problem, scales, state)
     cost += scales.makespan * _on_shift(problem, problem.workers, makespan)
     cost += scales.crest * crest
-    return Price(
-        total + goal.makespan * on_the_wall(scales.pauses, makespan), state.totals[MOVED], makespan, cost
-    )
+    value = objective_value(goal, on_the_wall(scales.pauses, makespan), total)
+    return Price(value, state.totals[MOVED], makespan, cost)
 
 
 @routine

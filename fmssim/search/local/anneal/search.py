@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fmssim.search.calendars import Pauses
 from fmssim.search.decoding.decoder import Decoder
-from fmssim.search.hours import Pauses
 from fmssim.search.kernels.chance import Chance, below
 from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import NEVER, Floats, Ints, inlined, kernel

@@ -1,13 +1,20 @@
-"""The objective as weights that kernels read. Its values here are in ticks, and floating."""
+"""The objective in compiled code: its weights as arrays, and its value, in ticks and floating.
 
-from typing import NamedTuple
+One definition serves a single schedule and a bundle of samples. `ends` has the parts' completions on the wall
+clock, each a number or a row of lanes, and the answer is a number or lanes accordingly.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fmssim.model.schedule.objective import weights
 from fmssim.model.shop.shop import Shop
 from fmssim.model.ticks import TICKS_PER_UNIT
-from fmssim.search.kernels.jit import NEVER, Floats, Ints
+from fmssim.search.kernels.jit import NEVER, Floats, Ints, inlined
+from fmssim.search.kernels.lanes import later, load, sooner
+
+Value = Any  # a number, or lanes
 
 
 class Goal(NamedTuple):
@@ -24,6 +31,7 @@ class Goal(NamedTuple):
     follows: Ints  # 1 if the part before it is of the same job
     counts_lateness: bool
     counts_jobs: bool
+    counts_late_jobs: bool
     counts_flow: bool
 
 
@@ -52,5 +60,42 @@ def build_goal(shop: Shop) -> Goal:
         follows=follows.astype(np.int64),
         counts_lateness=bool(tardiness.any() or job_tardiness.any() or jobs_late.any()),
         counts_jobs=bool(job_tardiness.any() or jobs_late.any()),
+        counts_late_jobs=bool(jobs_late.any()),
         counts_flow=bool(weight("flow_time", 0)),
     )
+
+
+def tick_value(shop: Shop) -> float:
+    """What a value of 1 here is in the scenario's own objective."""
+    terms = weights(shop.objective)
+    return (terms["makespan"] if list(terms) == ["makespan"] else 1) / TICKS_PER_UNIT
+
+
+@inlined
+def objective_value(goal: Goal, makespan: Value, others: Value) -> Value:
+    return others + goal.makespan * makespan
+
+
+@inlined
+def other_terms(goal: Goal, ends: Ints | Floats, changeover: int, moves: int) -> Value:
+    """The weighted sum of all terms but the makespan."""
+    parts, zero = np.uint64(len(ends)), load(ends[0]) * 0
+    total = zero + (goal.changeover * changeover + goal.moves * moves)
+    if goal.counts_lateness:
+        for part in range(parts):
+            total = total + goal.tardiness[part] * later(load(ends[part]) - goal.due[part], 0)
+    if goal.counts_flow:
+        for part in range(parts):
+            total = total + goal.flow_time[part] * (load(ends[part]) - goal.release[part])
+    if goal.counts_jobs:
+        late = zero
+        for part in range(parts):
+            late = job_lateness(goal, part, load(ends[part]), late)
+            total = total + (goal.job_tardiness[part] * late + goal.jobs_late[part] * sooner(late, 1))
+    return total
+
+
+@inlined
+def job_lateness(goal: Goal, part: int, end: Value, before: Value) -> Value:
+    """How late a part's job is, by its parts up to this one. `before` is the answer for the part before."""
+    return later(before * goal.follows[part], later(end - goal.due[part], 0))

@@ -3,6 +3,8 @@
 Numba has no such type, and loops this short gain little from its vectorizer. So each function here has two
 bodies: what it means, in NumPy, and the LLVM instructions that a kernel gets. Ticks are held as floats, for
 which processors have more of these instructions.
+
+Arithmetic, `load`, `later` and `sooner` take plain numbers too, so that one formula can serve both.
 """
 
 import operator
@@ -35,6 +37,8 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
 
 
 _LANES, _ROW = _LanesType("Lanes"), types.float64[::1]
+_ACCEPTED = {types.float64: types.Number, types.int64: types.Integer}  # Numba casts these
+_OF_TICKS = types.int64(types.int64, types.int64)
 
 
 def _compiled(signature: Any, build: Callable[..., Any]) -> Callable[[Function], Function]:
@@ -52,7 +56,8 @@ def _compiled(signature: Any, build: Callable[..., Any]) -> Callable[[Function],
 
     def answer(*kinds: Any) -> Any:
         is_ours = all(
-            (kind == _LANES) == (own == _LANES) for kind, own in zip(kinds, signature.args, strict=True)
+            isinstance(kind, _ACCEPTED[own]) if own in _ACCEPTED else kind == own
+            for kind, own in zip(kinds, signature.args, strict=True)
         )
         return signature if is_ours else None
 
@@ -62,6 +67,23 @@ def _compiled(signature: Any, build: Callable[..., Any]) -> Callable[[Function],
         type_callable(function)(lambda _: typer)
         lower_builtin(function, *signature.args)(lower)
         return function
+
+    return register
+
+
+def _lane_by_lane(build: Callable[[Any, Any, Any], Any]) -> Callable[[Function], Function]:
+    """For a function of two lanes, either of which may be a number that stands for all of its lanes."""
+
+    def build_first(builder: Any, number: Any, lanes: Any) -> Any:
+        return build(builder, _build_filled(builder, number), lanes)
+
+    def build_second(builder: Any, lanes: Any, number: Any) -> Any:
+        return build(builder, lanes, _build_filled(builder, number))
+
+    def register(function: Function) -> Function:
+        _compiled(_LANES(types.float64, _LANES), build_first)(function)
+        _compiled(_LANES(_LANES, types.float64), build_second)(function)
+        return _compiled(_LANES(_LANES, _LANES), build)(function)
 
     return register
 
@@ -82,19 +104,25 @@ def _build_choice(comparison: str, builder: Any, one: Any, two: Any) -> Any:
     return builder.select(builder.fcmp_ordered(comparison, one, two), one, two)
 
 
+def _build_choice_of_ticks(comparison: str, builder: Any, one: Any, two: Any) -> Any:
+    return builder.select(builder.icmp_signed(comparison, one, two), one, two)
+
+
 def _build_reaching(builder: Any, one: Any, two: Any) -> Any:
     return builder.zext(
         builder.bitcast(builder.fcmp_ordered(">=", one, two), ir.IntType(WIDTH)), ir.IntType(64)
     )
 
 
-_compiled(_LANES(_LANES, _LANES), lambda builder, one, two: builder.fadd(one, two))(operator.add)
-_compiled(_LANES(_LANES, _LANES), lambda builder, one, two: builder.fmul(one, two))(operator.mul)
+_lane_by_lane(ir.IRBuilder.fadd)(operator.add)
+_lane_by_lane(ir.IRBuilder.fsub)(operator.sub)
+_lane_by_lane(ir.IRBuilder.fmul)(operator.mul)
 
 
+@_compiled(types.int64(types.int64), lambda _, ticks: ticks)
 @_compiled(_LANES(_ROW), lambda builder, row: builder.load(row, align=8))
-def load(row: Floats) -> Lanes:
-    return row.copy()
+def load(row: Floats | int) -> Lanes:
+    return np.array(row)
 
 
 @_compiled(types.none(_ROW, _LANES), lambda builder, row, lanes: builder.store(lanes, row, align=8))
@@ -112,13 +140,15 @@ def rounded(lanes: Lanes) -> Lanes:
     return np.rint(lanes)
 
 
-@_compiled(_LANES(_LANES, _LANES), partial(_build_choice, ">"))
-def later(one: Lanes, two: Lanes) -> Lanes:
+@_compiled(_OF_TICKS, partial(_build_choice_of_ticks, ">"))
+@_lane_by_lane(partial(_build_choice, ">"))
+def later(one: Lanes, two: Lanes | int) -> Lanes:
     return np.maximum(one, two)
 
 
-@_compiled(_LANES(_LANES, _LANES), partial(_build_choice, "<"))
-def sooner(one: Lanes, two: Lanes) -> Lanes:
+@_compiled(_OF_TICKS, partial(_build_choice_of_ticks, "<"))
+@_lane_by_lane(partial(_build_choice, "<"))
+def sooner(one: Lanes, two: Lanes | int) -> Lanes:
     return np.minimum(one, two)
 
 
