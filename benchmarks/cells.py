@@ -74,7 +74,9 @@ def _transport(machines: list[str], random: Random) -> Data:
     bays = {STATION: (-1, 0)} | {name: divmod(index, 2) for index, name in enumerate(machines)}
     travel = {
         origin: {
-            goal: 1 + abs(x - to_x) + abs(y - to_y) for goal, (to_x, to_y) in bays.items() if goal != origin
+            destination: 1 + abs(x - to_x) + abs(y - to_y)
+            for destination, (to_x, to_y) in bays.items()
+            if destination != origin
         }
         for origin, (x, y) in bays.items()
     }

@@ -11,7 +11,7 @@ from ortools.sat.python.cp_model import CpSolver, IntVar, LinearExpr
 
 from benchmarks.cp_sat.jobs import Booking, JobModel
 from benchmarks.cp_sat.setups import setup_rows
-from benchmarks.cp_sat.start import Work
+from benchmarks.cp_sat.start import KnownOperation
 from fmssim.model.schedule.trace import Activity
 
 _Entry = tuple[int, int | None]  # a family, and an option's own set-up into it
@@ -109,7 +109,7 @@ class Changeovers:
                     cp.add(setup >= time).only_enforce_if([ran, runs])
         return setup
 
-    def hint(self, sequence: list[Work]) -> None:
+    def hint(self, sequence: list[KnownOperation]) -> None:
         cp, tasks = self._jobs.cp, self._jobs.tasks
         for turn, work in zip(self._turns, sequence, strict=False):
             chosen = tasks[work.operation].chosen[work.option]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ortools.sat.python.cp_model import CpSolver, Domain, IntVar, LinearExpr
 
 from benchmarks.cp_sat.jobs import JobModel
-from benchmarks.cp_sat.start import Haul
+from benchmarks.cp_sat.start import KnownTrip
 from fmssim.model.schedule.trace import Activity
 from fmssim.model.shop.shop import Transport
 
@@ -130,15 +130,15 @@ class Fleet:
         cp.add_cumulative(drives, [1] * len(drives), vehicles)
         cp.add(LinearExpr.sum([trip.busy for trip in self._trips]) <= vehicles * self._jobs.makespan)
 
-    def hint(self, tours: list[list[Haul]]) -> None:
+    def hint(self, tours: list[list[KnownTrip]]) -> None:
         jobs = self._jobs
         nodes = {(trip.part, trip.leg): node for node, trip in enumerate(self._trips, start=1)}
         taken = set()
         for tour in tours:
-            route = [nodes[haul.part, haul.leg] for haul in tour]
+            route = [nodes[known.part, known.leg] for known in tour]
             taken |= set(pairwise([_DEPOT, *route, _DEPOT]))
-            for haul, node in zip(tour, route, strict=True):
-                jobs.cp.add_hint(self._trips[node - 1].start, jobs.steps(haul.start))
+            for known, node in zip(tour, route, strict=True):
+                jobs.cp.add_hint(self._trips[node - 1].start, jobs.steps(known.start))
         for node, next_node, used in self._arcs:
             jobs.cp.add_hint(used, (node, next_node) in taken)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExpr
 
-from benchmarks.cp_sat.start import Work
+from benchmarks.cp_sat.start import KnownOperation
 from fmssim.model.schedule.objective import DUE_DATE_TERMS, weights
 from fmssim.model.shop.shop import NO_FIXTURE, Option, Shop
 from fmssim.search.bounds.rounding import time_grid
@@ -58,16 +58,16 @@ class JobModel:
     def new_flag(self) -> IntVar:
         return self.cp.new_bool_var("")
 
-    def interval(self, operation: int, ways: Sequence[tuple[Option, IntVar]]) -> IntervalVar:
-        """The operation, if it runs in one of these ways. One interval for all of them propagates best."""
+    def interval(self, operation: int, options: Sequence[tuple[Option, IntVar]]) -> IntervalVar:
+        """The operation, if it runs by one of these options. One interval for all of them propagates best."""
         cp, task = self.cp, self.tasks[operation]
-        if [taken.index for _, taken in ways] == [chosen.index for chosen in task.chosen]:
+        if [taken.index for _, taken in options] == [chosen.index for chosen in task.chosen]:
             return task.interval
-        if len(ways) == 1:
-            ((option, taken),) = ways
+        if len(options) == 1:
+            ((option, taken),) = options
             return cp.new_optional_fixed_size_interval_var(task.start, self.steps(option.time), taken, "")
-        times, present = [self.steps(option.time) for option, _ in ways], self.new_flag()
-        cp.add_exactly_one(~present, *(taken for _, taken in ways))
+        times, present = [self.steps(option.time) for option, _ in options], self.new_flag()
+        cp.add_exactly_one(~present, *(taken for _, taken in options))
         duration = cp.new_int_var(min(times), max(times), "")
         cp.add(duration == task.duration).only_enforce_if(present)
         return cp.new_optional_interval_var(task.start, duration, task.end, present, "")
@@ -97,7 +97,7 @@ class JobModel:
             for component, part in product(components, job.parts):
                 cp.add(entries[part] >= completions[component])
 
-    def hint(self, work: Work) -> None:
+    def hint(self, work: KnownOperation) -> None:
         task = self.tasks[work.operation]
         self.cp.add_hint(task.chosen[work.option], True)
         self.cp.add_hint(task.start, self.steps(work.start))

@@ -7,13 +7,13 @@ from typing import NamedTuple
 from ortools.sat.python.cp_model import CpSolver, IntVar, LinearExpr
 
 from benchmarks.cp_sat.jobs import JobModel
-from benchmarks.cp_sat.start import Work
+from benchmarks.cp_sat.start import KnownOperation
 from fmssim.model.shop.shop import Shop
 
 _Team = tuple[int, ...]
 
 
-class _Duty(NamedTuple):
+class _Assignment(NamedTuple):
     """A team's taking an operation by one of its options."""
 
     option: int
@@ -24,12 +24,14 @@ class People:
     def __init__(self, jobs: JobModel) -> None:
         self._jobs = jobs
         self._teams = _teams(jobs.shop)
-        self._duties: dict[_Team, dict[int, list[_Duty]]] = defaultdict(dict)  # by team and operation
+        self._assignments: dict[_Team, dict[int, list[_Assignment]]] = defaultdict(
+            dict
+        )  # by team and operation
         for index in range(len(jobs.tasks)):
             self._staff(index)
-        for team, duties in self._duties.items():
-            self._share(team, duties)
-        if len(self._duties) > 1:
+        for team, assignments in self._assignments.items():
+            self._share(team, assignments)
+        if len(self._assignments) > 1:
             self._share_everyone()
 
     def _staff(self, index: int) -> None:
@@ -41,21 +43,21 @@ class People:
             if len(teams) > 1:
                 jobs.cp.add_exactly_one(~chosen, *flags)
             for team, taken in zip(teams, flags, strict=True):
-                self._duties[team].setdefault(index, []).append(_Duty(number, taken))
+                self._assignments[team].setdefault(index, []).append(_Assignment(number, taken))
 
-    def _share(self, team: _Team, duties: dict[int, list[_Duty]]) -> None:
+    def _share(self, team: _Team, assignments: dict[int, list[_Assignment]]) -> None:
         jobs, operations = self._jobs, self._jobs.shop.operations
-        ways = {
+        options = {
             index: [(operations[index].options[option], taken) for option, taken in own]
-            for index, own in duties.items()
+            for index, own in assignments.items()
         }
-        intervals = [jobs.interval(index, own) for index, own in ways.items()]
+        intervals = [jobs.interval(index, own) for index, own in options.items()]
         if len(team) == 1:
             jobs.cp.add_no_overlap(intervals)
         else:
             jobs.cp.add_cumulative(intervals, [1] * len(intervals), len(team))
         # Redundant, but it gives the linear relaxation the team's load.
-        load = [jobs.steps(option.time) * taken for own in ways.values() for option, taken in own]
+        load = [jobs.steps(option.time) * taken for own in options.values() for option, taken in own]
         jobs.cp.add(len(team) * jobs.makespan >= LinearExpr.sum(load))
 
     def _share_everyone(self) -> None:
@@ -66,23 +68,27 @@ class People:
             for task, operation in zip(jobs.tasks, jobs.shop.operations, strict=True)
             if all(option.operators for option in operation.options)
         ]
-        people = sum(map(len, self._duties))
+        people = sum(map(len, self._assignments))
         if people < len(jobs.shop.machines):
             jobs.cp.add_cumulative(intervals, [1] * len(intervals), people)
 
-    def hint(self, work: Work) -> None:
+    def hint(self, work: KnownOperation) -> None:
         if work.person is None:
             return
         chosen = self._jobs.tasks[work.operation].chosen[work.option]
-        for option, taken in self._duties[self._teams[work.person]][work.operation]:
+        for option, taken in self._assignments[self._teams[work.person]][work.operation]:
             if option == work.option and taken is not chosen:
                 self._jobs.cp.add_hint(taken, True)
 
     def names(self, solver: CpSolver) -> dict[int, str]:
         """By operation. In the order of their starts, each goes to the member who has been free longest."""
         tasks, names = self._jobs.tasks, {}
-        for team, duties in self._duties.items():
-            own = [index for index, ways in duties.items() if any(solver.value(way.taken) for way in ways)]
+        for team, assignments in self._assignments.items():
+            own = [
+                index
+                for index, options in assignments.items()
+                if any(solver.value(one.taken) for one in options)
+            ]
             free = [(0, person) for person in team]
             for index in sorted(own, key=lambda index: solver.value(tasks[index].start)):
                 _, person = heapreplace(free, (solver.value(tasks[index].end), free[0][1]))

@@ -6,7 +6,7 @@ from itertools import pairwise, permutations
 from ortools.sat.python.cp_model import CpSolver, IntVar, LinearExpr
 
 from benchmarks.cp_sat.jobs import JobModel
-from benchmarks.cp_sat.start import Work
+from benchmarks.cp_sat.start import KnownOperation
 from fmssim.model.schedule.trace import Activity
 from fmssim.model.shop.shop import NO_FAMILY, Option, Shop
 
@@ -56,7 +56,7 @@ class Setups:
             jobs.cp.add(jobs.tasks[other.operation].start >= ready).only_enforce_if(follows)
             yield (node, next_node), time
 
-    def hint(self, sequence: list[Work]) -> None:
+    def hint(self, sequence: list[KnownOperation]) -> None:
         nodes = {booking.chosen.index: node for node, booking in self._nodes.items()}
         route = [nodes[self._jobs.tasks[work.operation].chosen[work.option].index] for work in sequence]
         taken = set(pairwise([_DEPOT, *route, _DEPOT]))

@@ -16,7 +16,7 @@ from benchmarks.cp_sat.setups import Setups
 from benchmarks.cp_sat.start import read_start
 from fmssim.model.schedule.trace import Activity, Trace
 from fmssim.model.shop.shop import Machine, Person, Shop
-from fmssim.search.bounds.floor import Floor
+from fmssim.search.bounds.least_times import LeastTimes
 from fmssim.search.bounds.routes import routes_of
 
 MOST_SEQUENCE_VARIABLES = 1_000_000  # building more takes minutes and gigabytes
@@ -94,7 +94,7 @@ def _beyond_model(shop: Shop) -> Iterator[str]:
         or any(machine.life_left for machine in shop.machines),
         # A cumulative constraint overlooks an interval of length 0.
         "pallets for parts that take no time": shop.pallets is not None
-        and any(route.duration == 0 for route in routes_of(Floor(shop)).routes),
+        and any(route.duration == 0 for route in routes_of(LeastTimes(shop)).routes),
         "fixtures for operations that take no time": any(
             all(min(option.time for option in shop.operations[index].options) == 0 for index in run)
             for _, run in fixture_runs(shop)

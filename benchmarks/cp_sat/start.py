@@ -8,7 +8,7 @@ from fmssim.model.shop.shop import Shop
 from fmssim.search.bounds.routes import identical_parts
 
 
-class Work(NamedTuple):
+class KnownOperation(NamedTuple):
     operation: int
     option: int
     start: int
@@ -16,7 +16,7 @@ class Work(NamedTuple):
     person: int | None
 
 
-class Haul(NamedTuple):
+class KnownTrip(NamedTuple):
     part: int
     leg: int  # the position of the operation that it leads to
     start: int
@@ -25,8 +25,8 @@ class Haul(NamedTuple):
 class Start(NamedTuple):
     """Times are in ticks."""
 
-    machines: list[list[Work]]
-    vehicles: list[list[Haul]]  # only those that are used
+    machines: list[list[KnownOperation]]
+    vehicles: list[list[KnownTrip]]  # only those that are used
 
 
 def read_start(shop: Shop, trace: Trace) -> Start:
@@ -36,12 +36,12 @@ def read_start(shop: Shop, trace: Trace) -> Start:
     people = {person.name: index for index, person in enumerate(shop.people)}
     magazines = [set(machine.loaded) for machine in shop.machines]
     done = [0] * len(shop.parts)
-    work: list[list[Work]] = [[] for _ in shop.machines]
-    hauls: dict[str, list[Haul]] = defaultdict(list)
+    work: list[list[KnownOperation]] = [[] for _ in shop.machines]
+    trips_by_vehicle: dict[str, list[KnownTrip]] = defaultdict(list)
     for row in trace:
         if row.kind == "loaded_trip":
             part = parts[row.job, row.part]
-            hauls[row.resource].append(Haul(part, done[part], row.start))
+            trips_by_vehicle[row.resource].append(KnownTrip(part, done[part], row.start))
         elif row.kind == "process":
             part, machine = parts[row.job, row.part], machines[row.resource]
             operation = shop.parts[part].operations[done[part]]
@@ -53,11 +53,13 @@ def read_start(shop: Shop, trace: Trace) -> Start:
                 and set(option.tools) == {tools[name] for name in row.tools}
                 and person in (option.operators or [None])
             )
-            work[machine].append(Work(operation, option, row.start, frozenset(magazines[machine]), person))
+            work[machine].append(
+                KnownOperation(operation, option, row.start, frozenset(magazines[machine]), person)
+            )
             done[part] += 1
         elif row.tool is not None:
             magazines[machines[row.resource]] ^= {tools[row.tool]}
-    return Start(work, list(hauls.values()))
+    return Start(work, list(trips_by_vehicle.values()))
 
 
 def _parts_as_they_start(shop: Shop, trace: Trace) -> dict[tuple[str | None, int | None], int]:

@@ -18,7 +18,7 @@ _SLOT_BITS = 8  # a period has at most 2 ** this slots, by which a time finds it
 _BY_WORKER = ("period", "per_period", "slot_bits", "first_slot")
 
 
-class Hours(NamedTuple):
+class OpenHours(NamedTuple):
     """By worker. After the workers comes a calendar that is open whenever any machine's is."""
 
     period: Ints  # 0 without a calendar
@@ -31,7 +31,7 @@ class Hours(NamedTuple):
     downtime: Ints
 
 
-def build_hours(shop: Shop) -> Hours:
+def build_hours(shop: Shop) -> OpenHours:
     calendars = [worker.calendar for worker in shop.workers]
     calendars.append(_any_open([machine.calendar for machine in shop.machines if not machine.unlimited]))
     windows: list[tuple[int, int, int]] = []
@@ -47,7 +47,7 @@ def build_hours(shop: Shop) -> Hours:
         windows += zip(opens, closes, worked, strict=True)
     columns = np.array([entries[calendar] for calendar in calendars], np.int64).T.copy()
     first_downtime, downtime = _downtime_arrays([worker.downtime for worker in shop.workers])
-    return Hours._make(
+    return OpenHours._make(
         [
             *columns,
             first_downtime,
@@ -58,7 +58,7 @@ def build_hours(shop: Shop) -> Hours:
     )
 
 
-def repeated_hours(shop: Shop, downtime: Sequence[Sequence[Interval]]) -> Hours:
+def repeated_hours(shop: Shop, downtime: Sequence[Sequence[Interval]]) -> OpenHours:
     """All the shop's workers several times over, each with the next entry of `downtime` as its own."""
     hours, copies = build_hours(shop), len(downtime) // len(shop.workers)
     first_downtime, stops = _downtime_arrays(downtime)
@@ -80,7 +80,9 @@ def _any_open(calendars: Sequence[Calendar | None]) -> Calendar | None:
 
 
 @routine
-def work_with_pauses(hours: Hours, machine: int, worker: int, time: int, duration: int) -> tuple[int, int]:
+def work_with_pauses(
+    hours: OpenHours, machine: int, worker: int, time: int, duration: int
+) -> tuple[int, int]:
     """When the work ends, and until when both stay open then. Unmanned, `worker` is the machine again."""
     while True:
         opens, closes = _next_open_stretch(hours, machine, time)
@@ -97,7 +99,7 @@ def work_with_pauses(hours: Hours, machine: int, worker: int, time: int, duratio
 
 
 @inlined
-def _next_open_stretch(hours: Hours, worker: int, time: int) -> tuple[int, int]:
+def _next_open_stretch(hours: OpenHours, worker: int, time: int) -> tuple[int, int]:
     index, end = hours.first_downtime[worker], hours.first_downtime[worker + 1]
     while True:
         opens, closes = _next_window(hours, worker, time)
@@ -111,7 +113,7 @@ def _next_open_stretch(hours: Hours, worker: int, time: int) -> tuple[int, int]:
 
 
 @inlined
-def _next_window(hours: Hours, worker: int, time: int) -> tuple[int, int]:
+def _next_window(hours: OpenHours, worker: int, time: int) -> tuple[int, int]:
     if hours.period[worker] == 0:
         return time, NEVER
     _, rest, window = _locate(hours, worker, time)
@@ -119,7 +121,7 @@ def _next_window(hours: Hours, worker: int, time: int) -> tuple[int, int]:
 
 
 @inlined
-def time_on_shift(hours: Hours, worker: int, time: int) -> int:
+def time_on_shift(hours: OpenHours, worker: int, time: int) -> int:
     """For how long a worker's calendar has been open by a time."""
     if hours.period[worker] == 0:
         return time
@@ -129,7 +131,7 @@ def time_on_shift(hours: Hours, worker: int, time: int) -> int:
 
 
 @inlined
-def _locate(hours: Hours, worker: int, time: int) -> tuple[int, int, int]:
+def _locate(hours: OpenHours, worker: int, time: int) -> tuple[int, int, int]:
     """The whole periods before a time, the rest of it, and the first window that closes after that."""
     period = hours.period[worker]
     periods = signed(np.uint64(time) // np.uint64(period))  # type: ignore[arg-type]

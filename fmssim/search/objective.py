@@ -17,7 +17,7 @@ from fmssim.search.kernels.lanes import later, load, sooner
 Value = Any  # a number, or lanes
 
 
-class Goal(NamedTuple):
+class ObjectiveWeights(NamedTuple):
     makespan: float
     changeover: float
     moves: float
@@ -35,7 +35,7 @@ class Goal(NamedTuple):
     counts_flow: bool
 
 
-def build_goal(shop: Shop) -> Goal:
+def objective_weights(shop: Shop) -> ObjectiveWeights:
     terms = weights(shop.objective)
     # A multiple of the makespan is counted as the makespan, as the other local searches count it.
     weight = (dict.fromkeys(terms, 1.0) if list(terms) == ["makespan"] else terms).get
@@ -47,7 +47,7 @@ def build_goal(shop: Shop) -> Goal:
     tardiness = urgency * (weight("tardiness", 0) * pieces + weight("job_tardiness", 0) * alone)
     job_tardiness = urgency * weight("job_tardiness", 0) * (closes & follows)
     jobs_late = urgency * weight("jobs_late", 0) * TICKS_PER_UNIT * closes
-    return Goal(
+    return ObjectiveWeights(
         makespan=float(weight("makespan", 0)),
         changeover=float(weight("changeover", 0)),
         moves=float(weight("moves", 0) * TICKS_PER_UNIT),
@@ -72,30 +72,32 @@ def tick_value(shop: Shop) -> float:
 
 
 @inlined
-def objective_value(goal: Goal, makespan: Value, others: Value) -> Value:
-    return others + goal.makespan * makespan
+def objective_value(objective: ObjectiveWeights, makespan: Value, others: Value) -> Value:
+    return others + objective.makespan * makespan
 
 
 @inlined
-def other_terms(goal: Goal, ends: Ints | Floats, changeover: int, moves: int) -> Value:
+def other_terms(objective: ObjectiveWeights, ends: Ints | Floats, changeover: int, moves: int) -> Value:
     """The weighted sum of all terms but the makespan."""
     parts, zero = np.uint64(len(ends)), load(ends[0]) * 0
-    total = zero + (goal.changeover * changeover + goal.moves * moves)
-    if goal.counts_lateness:
+    total = zero + (objective.changeover * changeover + objective.moves * moves)
+    if objective.counts_lateness:
         for part in range(parts):
-            total = total + goal.tardiness[part] * later(load(ends[part]) - goal.due[part], 0)
-    if goal.counts_flow:
+            total = total + objective.tardiness[part] * later(load(ends[part]) - objective.due[part], 0)
+    if objective.counts_flow:
         for part in range(parts):
-            total = total + goal.flow_time[part] * (load(ends[part]) - goal.release[part])
-    if goal.counts_jobs:
+            total = total + objective.flow_time[part] * (load(ends[part]) - objective.release[part])
+    if objective.counts_jobs:
         late = zero
         for part in range(parts):
-            late = job_lateness(goal, part, load(ends[part]), late)
-            total = total + (goal.job_tardiness[part] * late + goal.jobs_late[part] * sooner(late, 1))
+            late = job_lateness(objective, part, load(ends[part]), late)
+            total = total + (
+                objective.job_tardiness[part] * late + objective.jobs_late[part] * sooner(late, 1)
+            )
     return total
 
 
 @inlined
-def job_lateness(goal: Goal, part: int, end: Value, before: Value) -> Value:
+def job_lateness(objective: ObjectiveWeights, part: int, end: Value, before: Value) -> Value:
     """How late a part's job is, by its parts up to this one. `before` is the answer for the part before."""
-    return later(before * goal.follows[part], later(end - goal.due[part], 0))
+    return later(before * objective.follows[part], later(end - objective.due[part], 0))

@@ -10,11 +10,12 @@ import numpy as np
 
 from fmssim.model.schedule.objective import Score
 from fmssim.model.ticks import TICKS_PER_UNIT
+from fmssim.search.constraints import feasible_order
 from fmssim.search.decoding.decoder import Decoder
-from fmssim.search.gates import admitted
-from fmssim.search.judge import Ledger, Verdict, judge
-from fmssim.search.kernels.chance import Chance, below, new_chance, uniform
+from fmssim.search.evaluation import Evaluation, evaluate_candidate
+from fmssim.search.incumbent import Incumbent
 from fmssim.search.kernels.jit import Floats, Ints, inlined, kernel
+from fmssim.search.kernels.rng import Rng, new_rng, random_below, uniform
 from fmssim.search.parameters import PaperParameters
 from fmssim.search.problem import build_problem
 from fmssim.search.routes import RETURN, WORK, Routes, first_nodes, is_last, nodes_of_options
@@ -38,8 +39,8 @@ class Attraction(NamedTuple):
     alpha: float
 
 
-class Walk(NamedTuple):
-    verdict: Verdict
+class PaperAntResult(NamedTuple):
+    evaluation: Evaluation
     path: Ints  # the start, and then the options in the order visited
 
 
@@ -55,25 +56,25 @@ class PaperColony:
             float(parameters.alpha),
         )
 
-    def walk(self, ant: int, p0: float, to_beat: Score | None) -> Walk:
+    def run_ant(self, ant: int, p0: float, to_beat: Score | None) -> PaperAntResult:
         problem = self._decoder.problem
         routes, tour = problem.routes, blank_tour(problem.routes)
-        chance = new_chance(self._task.seed, ant)
-        # Parts that have only their trip back left go home first.
+        rng = new_rng(self._task.seed, ant)
+        # Parts that have only their trip back left return first.
         starts = first_nodes(routes)
-        homing, waiting = starts[routes.kind[starts] == RETURN], starts[routes.kind[starts] != RETURN]
-        _walk(routes, self._attraction, p0, tour, waiting, chance)
-        tour.order[:] = np.append(homing, tour.order[: len(tour.order) - len(homing)])
+        returning, waiting = starts[routes.kind[starts] == RETURN], starts[routes.kind[starts] != RETURN]
+        _construct(routes, self._attraction, p0, tour, waiting, rng)
+        tour.order[:] = np.append(returning, tour.order[: len(tour.order) - len(returning)])
         path = np.append(len(routes.time), tour.option[tour.order[routes.kind[tour.order] == WORK]])
-        tour = tour._replace(order=admitted(routes, problem.gates, tour.order))
-        return Walk(judge(self._task, self._decoder.decode(tour), to_beat), path)
+        tour = tour._replace(order=feasible_order(routes, problem.constraints, tour.order))
+        return PaperAntResult(evaluate_candidate(self._task, self._decoder.decode(tour), to_beat), path)
 
-    def lay_trails(self, walks: list[Walk], cycle: int) -> None:
+    def lay_trails(self, results: list[PaperAntResult], cycle: int) -> None:
         """Equations 1 to 3."""
         parameters, trail = self._parameters, self._attraction.trail
         log_scale = math.log(parameters.c) + cycle * math.log(max(parameters.rho, 1e-100))
-        for verdict, path in walks:
-            length = max(verdict.candidate.score.value, 1 / TICKS_PER_UNIT)
+        for evaluation, path in results:
+            length = max(evaluation.candidate.score.value, 1 / TICKS_PER_UNIT)
             deposit = math.log(parameters.q) - math.log(length) - log_scale
             arcs = path[:-1], path[1:]
             trail[arcs] = np.logaddexp(trail[arcs], deposit)
@@ -91,44 +92,46 @@ def run_paper_colony(task: SearchTask, parameters: PaperParameters) -> SearchOut
 
     def compiled_colony() -> PaperColony:
         colony = PaperColony(threads.task, parameters)
-        colony.walk(0, 0.0, None)
+        colony.run_ant(0, 0.0, None)
         return colony
 
     colony = threads.prepare(compiled_colony)
-    ledger, interrupted = Ledger(task), False
+    incumbent, interrupted = Incumbent(task), False
     n_max = parameters.n_max or task.iterations
     try:
         with threads:
-            while not ledger.finished:
-                cycle = ledger.iterations + 1
+            while not incumbent.finished:
+                cycle = incumbent.iterations + 1
                 p0 = math.log(cycle) / math.log(max(n_max or 2, 2))  # equation 5
-                ants = range(ledger.iterations * parameters.ants, cycle * parameters.ants)
-                walks = _walk_in_time(threads, colony, ledger, ants, p0)
-                if len(walks) < len(ants):
-                    if ledger.iterations == 0:
-                        ledger.close_short([walk.verdict for walk in walks])
+                ants = range(incumbent.iterations * parameters.ants, cycle * parameters.ants)
+                results = _run_in_time(threads, colony, incumbent, ants, p0)
+                if len(results) < len(ants):
+                    if incumbent.iterations == 0:
+                        incumbent.close_short([result.evaluation for result in results])
                     break
-                colony.lay_trails(walks, cycle)
-                best = min(walks, key=lambda walk: walk.verdict.candidate.score).path
-                on_best = sum(np.array_equal(walk.path, best) for walk in walks) / len(walks)
-                ledger.close_iteration([walk.verdict for walk in walks], on_best, colony.branching(best))
+                colony.lay_trails(results, cycle)
+                best = min(results, key=lambda result: result.evaluation.candidate.score).path
+                on_best = sum(np.array_equal(result.path, best) for result in results) / len(results)
+                incumbent.close_iteration(
+                    [result.evaluation for result in results], on_best, colony.branching(best)
+                )
                 # Under a clock alone, the first iteration shows how many will fit.
-                n_max = n_max or max(int((task.time_limit or 0) / ledger.seconds), 1)
+                n_max = n_max or max(int((task.time_limit or 0) / incumbent.seconds), 1)
     except KeyboardInterrupt:
         interrupted = True
-    return ledger.outcome({**parameters.model_dump(), "n_max": n_max or 1}, interrupted)
+    return incumbent.outcome({**parameters.model_dump(), "n_max": n_max or 1}, interrupted)
 
 
-def _walk_in_time(
-    threads: SearchThreads, colony: PaperColony, ledger: Ledger, ants: range, p0: float
-) -> list[Walk]:
-    """An iteration's walks, or at least one of them if the time runs out."""
-    walks = []
-    for future in [threads.submit(colony.walk, ant, p0, ledger.best_score) for ant in ants]:
-        walks.append(threads.result(future))
-        if ledger.seconds_left == 0:
+def _run_in_time(
+    threads: SearchThreads, colony: PaperColony, incumbent: Incumbent, ants: range, p0: float
+) -> list[PaperAntResult]:
+    """An iteration's results, or at least one of them if the time runs out."""
+    results = []
+    for future in [threads.submit(colony.run_ant, ant, p0, incumbent.best_score) for ant in ants]:
+        results.append(threads.result(future))
+        if incumbent.seconds_left == 0:
             break
-    return walks
+    return results
 
 
 def _visibility(routes: Routes, kind: str) -> Floats:
@@ -145,19 +148,19 @@ def _visibility(routes: Routes, kind: str) -> Floats:
 
 
 @kernel
-def _walk(
-    routes: Routes, attraction: Attraction, p0: float, tour: Tour, waiting: Ints, chance: Chance
+def _construct(
+    routes: Routes, attraction: Attraction, p0: float, tour: Tour, waiting: Ints, rng: Rng
 ) -> None:
     """Steps 4 and 5. `waiting` holds the next operation of each unfinished part."""
     parts, position, here = len(waiting), 0, len(routes.time)
     while parts > 0:
         # Ants start on random nodes (step 1), and p >= p0 is the first escape to a random node.
-        at_random = position == 0 or uniform(chance) >= p0
+        at_random = position == 0 or uniform(rng) >= p0
         if not at_random:
             index, option, probability = _likeliest(routes, attraction, here, waiting[:parts])
-            at_random = uniform(chance) >= probability  # the second escape
+            at_random = uniform(rng) >= probability  # the second escape
         if at_random:
-            index, option = _any_allowed(routes, waiting[:parts], chance)
+            index, option = _any_allowed(routes, waiting[:parts], rng)
         node, here = waiting[index], option
         tour.order[position], tour.option[node] = node, option
         position += 1
@@ -187,11 +190,11 @@ def _likeliest(routes: Routes, attraction: Attraction, here: int, waiting: Ints)
 
 
 @inlined
-def _any_allowed(routes: Routes, waiting: Ints, chance: Chance) -> tuple[int, int]:
+def _any_allowed(routes: Routes, waiting: Ints, rng: Rng) -> tuple[int, int]:
     allowed = 0
     for node in waiting:
         allowed += routes.first_option[node + 1] - routes.first_option[node]
-    pick, index = below(chance, allowed), 0
+    pick, index = random_below(rng, allowed), 0
     while routes.first_option[waiting[index]] + pick >= routes.first_option[waiting[index] + 1]:
         pick -= routes.first_option[waiting[index] + 1] - routes.first_option[waiting[index]]
         index += 1

@@ -6,19 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from fmssim.model.shop.shop import NO_FAMILY, Option, PoolKey, Shop
-from fmssim.search.calendars import Hours, build_hours
-from fmssim.search.gates import Gates, build_gates
+from fmssim.search.calendars import OpenHours, build_hours
+from fmssim.search.constraints import Constraints, build_constraints
 from fmssim.search.kernels.arrays import offsets
 from fmssim.search.kernels.bits import WORD
 from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import NEVER, Indices, Ints
-from fmssim.search.objective import Goal, build_goal
+from fmssim.search.objective import ObjectiveWeights, objective_weights
 from fmssim.search.routes import Routes, build_routes
 
 _FIRST, _UNLISTED = -2, -1
 
 
-class Tooling(NamedTuple):
+class ToolTables(NamedTuple):
     sets: Ints  # the bits of each toolset
     slots: Ints  # by machine
     attach: Ints  # by machine and tool
@@ -60,13 +60,13 @@ class Crews(NamedTuple):
 
 class Problem(NamedTuple):
     routes: Routes
-    tooling: Tooling
+    tooling: ToolTables
     setups: Setups
-    hours: Hours
+    hours: OpenHours
     fleet: Fleet
     crews: Crews
-    gates: Gates
-    goal: Goal
+    constraints: Constraints
+    objective: ObjectiveWeights
     machines: int
     workers: int  # the machines and the people
     has_tools: bool
@@ -74,7 +74,7 @@ class Problem(NamedTuple):
     has_setups: bool
     has_hours: bool
     has_crews: bool
-    has_duties: bool
+    is_constrained: bool
     has_initial_state: bool
 
 
@@ -83,7 +83,7 @@ def build_problem(shop: Shop, separate_trips: bool = False) -> Problem:
     options = [option for operation in shop.remaining for option in shop.operations[operation].options]
     toolsets = {tools: index for index, tools in enumerate(dict.fromkeys(option.tools for option in options))}
     routes = build_routes(shop, toolsets, separate_trips and shop.transport is not None)
-    gates, crews = build_gates(shop, routes), _crews(shop, options)
+    constraints, crews = build_constraints(shop, routes), _crews(shop, options)
     has_setups = any(machine.has_setups for machine in shop.machines)
     problem = Problem(
         routes=routes,
@@ -92,8 +92,8 @@ def build_problem(shop: Shop, separate_trips: bool = False) -> Problem:
         hours=build_hours(shop),
         fleet=_fleet(shop),
         crews=crews,
-        gates=gates,
-        goal=build_goal(shop),
+        constraints=constraints,
+        objective=objective_weights(shop),
         machines=len(shop.machines),
         workers=len(shop.workers),
         has_tools=any(toolsets),
@@ -101,7 +101,7 @@ def build_problem(shop: Shop, separate_trips: bool = False) -> Problem:
         has_setups=has_setups,
         has_hours=any(worker.calendar or worker.downtime for worker in shop.workers),
         has_crews=len(crews.members) > 0,
-        has_duties=bool(gates.has_duties.any()),
+        is_constrained=bool(constraints.is_constrained.any()),
         has_initial_state=shop.initial_state is not None,
     )
     return handle(problem)
@@ -120,11 +120,11 @@ def _first_units(shop: Shop, keys: Sequence[PoolKey]) -> Ints:
     return offsets(map(len, units), min((own.start for own in units if own), default=0))
 
 
-def _tooling(shop: Shop, toolsets: list[tuple[int, ...]]) -> Tooling:
+def _tooling(shop: Shop, toolsets: list[tuple[int, ...]]) -> ToolTables:
     wearing = {index for index, tool in enumerate(shop.tools) if tool.life is not None}
     wearing.update(tool for machine in shop.machines for tool in machine.life_left)
     scarce = [index for index, tool in enumerate(shop.tools) if tool.copies is not None]
-    return Tooling(
+    return ToolTables(
         sets=tool_bits(shop, toolsets),
         slots=np.array([NEVER if m.magazine is None else m.magazine for m in shop.machines], np.int64),
         attach=np.array([machine.attach for machine in shop.machines], np.int64),

@@ -12,8 +12,8 @@ import numpy as np
 
 from fmssim.model.schedule.plan import NONE
 from fmssim.model.shop.shop import Shop
-from fmssim.search.kernels.chance import Chance, below
 from fmssim.search.kernels.jit import Indices, Ints, inlined
+from fmssim.search.kernels.rng import Rng, random_below
 
 WORK, FETCH, RETURN = range(3)
 MACHINE, BEFORE, RANK = range(3)  # of a node in the earlier plan
@@ -26,7 +26,7 @@ class Routes(NamedTuple):
     operation: Ints  # of a WORK node
     wait: Ints  # for which the part rests after it
     first_option: Ints  # and one more entry at the end
-    former: Ints  # and MACHINE, BEFORE or RANK; empty without an opening
+    earlier_plan: Ints  # and MACHINE, BEFORE or RANK; empty without an initial state
     # by option
     machine: Indices
     time: Ints
@@ -41,13 +41,13 @@ class Routes(NamedTuple):
 def build_routes(shop: Shop, toolsets: Mapping[tuple[int, ...], int], separate_trips: bool) -> Routes:
     nodes: list[tuple[int, int, int]] = []
     first_node = [0]
-    standings = shop.part_states
-    for index, (part, standing) in enumerate(zip(shop.parts, standings, strict=True)):
-        for operation in range(standing.operation, part.operations.stop):
+    part_states = shop.part_states
+    for index, (part, part_state) in enumerate(zip(shop.parts, part_states, strict=True)):
+        for operation in range(part_state.operation, part.operations.stop):
             if separate_trips:
                 nodes.append((FETCH, index, NONE))
             nodes.append((WORK, index, operation))
-        if shop.transport and shop.transport.return_to_station and not standing.is_complete:
+        if shop.transport and shop.transport.return_to_station and not part_state.is_complete:
             nodes.append((RETURN, index, NONE))
         first_node.append(len(nodes))
     kinds, parts, operations = np.array(nodes, np.int64).T.copy()
@@ -65,29 +65,29 @@ def build_routes(shop: Shop, toolsets: Mapping[tuple[int, ...], int], separate_t
         operation=operations,
         wait=waits[operations] * (kinds == WORK),
         first_option=np.append(0, np.cumsum(option_counts[operations] * (kinds == WORK))),
-        former=_former(shop, operations),
+        earlier_plan=_earlier_plan(shop, operations),
         machine=np.array([option.machine for option in options], np.uint32),
         time=np.array([option.time for option in options], np.int64),
         toolset=np.array([toolsets[option.tools] for option in options], np.uint32),
         family=np.array([option.family for option in options], np.int64),
         first_node=np.array(first_node, np.int64),
-        release=np.array([standing.ready for standing in standings], np.int64),
+        release=np.array([part_state.ready for part_state in part_states], np.int64),
         lot=np.array([lots.setdefault(key, len(lots)) for key in likeness], np.int64),
     )
 
 
-def _former(shop: Shop, operations: Ints) -> Ints:
+def _earlier_plan(shop: Shop, operations: Ints) -> Ints:
     """A new operation has no machine, and ranks last."""
-    former = np.full((len(operations) if shop.initial_state else 0, 3), NONE, np.int64)
-    former[:, RANK] = len(operations)
+    earlier_plan = np.full((len(operations) if shop.initial_state else 0, 3), NONE, np.int64)
+    earlier_plan[:, RANK] = len(operations)
     nodes = (
         {operation: node for node, operation in enumerate(operations.tolist())} if shop.initial_state else {}
     )
     for rank, (operation, (machine, before)) in enumerate(
         shop.initial_state.placements.items() if shop.initial_state else ()
     ):
-        former[nodes[operation]] = machine, NONE if before == NONE else nodes[before], rank
-    return former
+        earlier_plan[nodes[operation]] = machine, NONE if before == NONE else nodes[before], rank
+    return earlier_plan
 
 
 def first_nodes(routes: Routes) -> Ints:
@@ -125,7 +125,7 @@ def option_on(routes: Routes, node: int, machine: int) -> int:
 
 
 @inlined
-def other_option(routes: Routes, node: int, option: int, chance: Chance) -> int:
+def other_option(routes: Routes, node: int, option: int, rng: Rng) -> int:
     """One of the node's other options at random, or the same if it has no other."""
     first, count = routes.first_option[node], routes.first_option[node + 1] - routes.first_option[node]
-    return int(first + (option - first + 1 + below(chance, count - 1)) % count)
+    return int(first + (option - first + 1 + random_below(rng, count - 1)) % count)

@@ -26,7 +26,7 @@ class Listener:
 
 
 class Reserve(NamedTuple):
-    """A rule's run whose plan is dear to draft, and is asked for only if the ants do not beat it."""
+    """A rule's run whose plan is expensive to build, and is asked for only if the ants do not beat it."""
 
     score: Score
     plans: Callable[[], tuple[Plan, ...]]

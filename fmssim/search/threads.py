@@ -1,4 +1,4 @@
-"""The threads of one search. The calling thread only waits and keeps the books, so it can always stop."""
+"""The threads of one search. The calling thread only waits and collects results, so it can always stop."""
 
 from collections.abc import Callable, Collection
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
@@ -60,7 +60,9 @@ class SearchThreads:
             return self.result(future)
 
     def prepare(self, work: Callable[[], Answer]) -> Answer:
-        """Like `call`, and tell the listener if the work meets the compiler, even at another search's job."""
+        """Like `call`, and tell the listener if the work has to wait for the compiler, whichever search it
+        serves.
+        """
         with HelperThread(work) as future:
             while not self.wait([future], _POLL_SECONDS):
                 if is_compiling():

@@ -8,7 +8,7 @@ from fmssim.model.schedule.plan import NONE, PROCESS, TRIP, Plan
 from fmssim.search.kernels.jit import Indices, Ints, copy_into, inlined, routine
 from fmssim.search.routes import FETCH, RETURN, WORK, Routes
 
-OPERATOR, SETTER = 8, 16  # where a style's bits for these roles begin
+OPERATOR, SETTER = 8, 16  # where the overrides' bits for these roles begin
 MOST_PICKS = 255
 
 
@@ -16,10 +16,10 @@ class Tour(NamedTuple):
     order: Indices  # every node once, each part's in their own order
     option: Ints  # by WORK node: an index into the routes' options
     vehicle: Ints  # by node; NONE leaves the choice to the decoder
-    style: Ints  # by WORK node: who does it, and how its tools are changed; see `decoding.magazine`
+    overrides: Ints  # by WORK node: who does it, and how its tools are changed; see `decoding.magazine`
 
     def copy(self) -> "Tour":
-        return Tour(self.order.copy(), self.option.copy(), self.vehicle.copy(), self.style.copy())
+        return Tour(self.order.copy(), self.option.copy(), self.vehicle.copy(), self.overrides.copy())
 
 
 def blank_tour(routes: Routes) -> Tour:
@@ -29,7 +29,7 @@ def blank_tour(routes: Routes) -> Tour:
         order=np.arange(nodes, dtype=np.uint32),
         option=np.where(routes.kind == WORK, routes.first_option[:-1], 0),
         vehicle=np.full(nodes, NONE, np.int64),
-        style=np.zeros(nodes, np.int64),
+        overrides=np.zeros(nodes, np.int64),
     )
 
 
@@ -61,10 +61,10 @@ def copy_tour(target: Tour, source: Tour) -> None:
     copy_into(target.order, source.order)
     copy_into(target.option, source.option)
     copy_into(target.vehicle, source.vehicle)
-    copy_into(target.style, source.style)
+    copy_into(target.overrides, source.overrides)
 
 
 @inlined
-def picked(style: int, role: int) -> int:
-    """The member of a team that a style names for a role, or 0 to leave the choice to the decoder."""
-    return (style >> role) & MOST_PICKS
+def picked(overrides: int, role: int) -> int:
+    """The member of a team that the overrides name for a role, or 0 to leave the choice to the decoder."""
+    return (overrides >> role) & MOST_PICKS

@@ -12,7 +12,7 @@ from fmssim.formats.scenarios import read_scenario
 from fmssim.model.schedule.objective import TERMS, score
 from fmssim.model.shop.build import build_shop
 from fmssim.model.ticks import to_ticks
-from fmssim.search.bounds.floor import Floor
+from fmssim.search.bounds.least_times import LeastTimes
 from fmssim.search.bounds.lower import lower_bounds
 from fmssim.search.bounds.routes import routes_of
 from fmssim.simulation.dispatching.rules import rules_for
@@ -48,7 +48,7 @@ def within_model(scenario, objective):
         for name, machine in scenario.machines.items()
     }
     crews = {name: crew.model_copy(update=always) for name, crew in scenario.crews.items()}
-    instant = any(route.duration == 0 for route in routes_of(Floor(build_shop(scenario))).routes)
+    instant = any(route.duration == 0 for route in routes_of(LeastTimes(build_shop(scenario))).routes)
     pallets = None if instant else scenario.pallets
     changes = {"machines": machines, "crews": crews, "tools": {}, "pallets": pallets, "objective": objective}
     return scenario.model_copy(update=changes)

@@ -4,20 +4,24 @@ from functools import cache
 from itertools import combinations
 
 
-def least_makespan(shop, below):
-    """The least makespan in ticks, or `below` if there is none under it.
+def least_makespan(shop, random_below):
+    """The least makespan in ticks, or `random_below` if there is none under it.
 
     Steps are tried in the order of their ends, so that each schedule is met about once.
     """
-    best, seen = below, set()
+    best, seen = random_below, set()
     transport, station = shop.transport, shop.station
 
     def options_of(part, done):
         operations = shop.parts[part].operations[done:]
         return shop.operations[operations[0]].options if operations else ()
 
-    def trip(origin, goal):
-        return transport.handling + transport.travel[origin][goal] if transport and origin != goal else 0
+    def trip(origin, objective):
+        return (
+            transport.handling + transport.travel[origin][objective]
+            if transport and origin != objective
+            else 0
+        )
 
     @cache
     def least_rest(part, done, at):
@@ -46,14 +50,14 @@ def least_makespan(shop, below):
         options = options_of(part, done)
         if transport and not delivered:
             home = {station} if transport.return_to_station else set()
-            for goal in ({option.machine for option in options} or home) - {at}:
+            for objective in ({option.machine for option in options} or home) - {at}:
                 for number, (free, place) in enumerate(vehicles):
-                    end = max(ready, free + transport.travel[place][at]) + trip(at, goal)
+                    end = max(ready, free + transport.travel[place][at]) + trip(at, objective)
                     yield (
                         end,
-                        _with(parts, part, (done, end, goal, True)),
+                        _with(parts, part, (done, end, objective, True)),
                         machines,
-                        _with(vehicles, number, (end, goal)),
+                        _with(vehicles, number, (end, objective)),
                     )
         for option in options:
             if option.machine == at or not transport:

@@ -10,7 +10,7 @@ from fmssim.model.ticks import TICKS_PER_UNIT
 from fmssim.search.decoding.decoder import Decoder
 from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import kernel
-from fmssim.search.local.anneal.cost import price, scales_for
+from fmssim.search.local.anneal.cost import cost_weights, tour_cost
 from fmssim.search.problem import build_problem
 from tests.search.tours import random_tour
 from tests.shops import random_scenario
@@ -26,16 +26,16 @@ SUM = {
 
 
 @kernel
-def objective_of(problem, scales, state):
-    return price(problem, scales, state, 0).objective
+def objective_of(problem, weights, state):
+    return tour_cost(problem, weights, state, 0).objective
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_it_prices_a_schedule_as_the_objective_does(seed):
+def test_it_evaluates_a_schedule_as_the_objective_does(seed):
     shop = build_shop(random_scenario(seed, extras=True).model_copy(update={"objective": SUM}))
     problem = build_problem(shop)
     decoder, tour = Decoder(shop, problem), random_tour(problem, seed)
-    ticks = objective_of(problem, handle(scales_for(problem)), decoder.state_after(tour, len(tour.order)))
+    ticks = objective_of(problem, handle(cost_weights(problem)), decoder.state_after(tour, len(tour.order)))
     assert ticks / TICKS_PER_UNIT == pytest.approx(score(shop, decoder.decode(tour)).value)
 
 

@@ -7,13 +7,13 @@ from fmssim.model.schedule.objective import Ending, Score
 from fmssim.model.shop.build import build_shop
 from fmssim.model.ticks import to_ticks
 from fmssim.search.colony import run_colony
-from fmssim.search.pacing import Habits, set_pace
+from fmssim.search.elite import EliteArchive, distance, new_elite
+from fmssim.search.pacing import PacingParameters, pacing_for
 from fmssim.search.parameters import ColonyParameters
+from fmssim.search.pheromone import Crossover, trail_of_elites
 from fmssim.search.problem import build_problem
-from fmssim.search.scent import Mixing, mixed_trail
 from fmssim.search.task import Listener
 from fmssim.search.tour import blank_tour
-from fmssim.search.trails import Trails, distance, new_guide
 from tests.search.enumeration import least_makespan
 from tests.search.tours import one_step_jobs, task_of
 from tests.shops import random_scenario, shop_of
@@ -25,10 +25,10 @@ CHOICE = shop_of(
 ROUTES = build_problem(CHOICE).routes
 
 
-def guide(machines, value):
+def elite(machines, value):
     tour = blank_tour(ROUTES)
     tour.option[:] += machines
-    return new_guide(ROUTES, tour, Score(value, 0, value), np.zeros(0))
+    return new_elite(ROUTES, tour, Score(value, 0, value), np.zeros(0))
 
 
 @pytest.mark.parametrize("seed", range(60, 100))
@@ -36,7 +36,7 @@ def test_on_tiny_shops_it_matches_enumeration(seed):
     scenario = random_scenario(seed, limits=False, size="tiny")
     shop = build_shop(scenario.model_copy(update={"objective": "makespan"}))
     found = to_ticks(run_colony(task_of(shop, iterations=3), QUICK).best[0].score.value)
-    assert least_makespan(shop, below=found + 1) == found
+    assert least_makespan(shop, random_below=found + 1) == found
 
 
 def test_candidates_are_ranked_by_the_simulation_and_not_by_their_own_timing():
@@ -75,18 +75,18 @@ def test_an_interrupt_keeps_the_best_so_far():
     assert (outcome.interrupted, outcome.iterations, outcome.best[0].score.value) == (True, 1, 2)
 
 
-def test_the_worst_guide_evaporates():
-    trails = Trails(room=2)
+def test_the_worst_elite_solution_evaporates():
+    archive = EliteArchive(room=2)
     for machines, value in (([0, 0, 0, 0], 4), ([1, 1, 0, 0], 2), ([1, 1, 1, 0], 3)):
-        trails.lay(guide(machines, value), spacing=0)
-    assert [kept.score.value for kept in trails.guides] == [2, 3]
+        archive.add(elite(machines, value), spacing=0)
+    assert [kept.score.value for kept in archive.elites] == [2, 3]
 
 
-def test_of_two_close_guides_the_worse_evaporates_even_if_a_third_is_worse_still():
-    trails = Trails(room=2)
+def test_of_two_close_elite_solutions_the_worse_evaporates_even_if_a_third_is_worse_still():
+    archive = EliteArchive(room=2)
     for machines, value in (([0, 0, 0, 0], 4), ([1, 1, 1, 1], 2), ([1, 1, 1, 0], 3)):
-        trails.lay(guide(machines, value), spacing=0.5)
-    assert [kept.score.value for kept in trails.guides] == [4, 2]
+        archive.add(elite(machines, value), spacing=0.5)
+    assert [kept.score.value for kept in archive.elites] == [4, 2]
 
 
 def test_tours_that_only_number_a_lot_differently_are_the_same():
@@ -98,15 +98,20 @@ def test_tours_that_only_number_a_lot_differently_are_the_same():
     one.option[1] += 1
     two.option[0] += 1
     two.order[:] = [1, 0]
-    assert distance(*(new_guide(routes, tour, Score(2, 0, 2), np.zeros(0)) for tour in (one, two))) == 0
+    assert distance(*(new_elite(routes, tour, Score(2, 0, 2), np.zeros(0)) for tour in (one, two))) == 0
 
 
-def test_the_trail_is_strong_where_guides_agree_and_shared_where_they_differ():
-    guides = guide([0, 0, 1, 1], 2), guide([0, 1, 0, 1], 2)
-    trail = mixed_trail(ROUTES, *guides, Mixing(0, 0, 0.25, strays=0.8), np.random.default_rng(1))
+def test_the_trail_is_strong_where_elite_solutions_agree_and_shared_where_they_differ():
+    elites = elite([0, 0, 1, 1], 2), elite([0, 1, 0, 1], 2)
+    trail = trail_of_elites(ROUTES, *elites, Crossover(0, 0, 0.25, mutations=0.8), np.random.default_rng(1))
     assert trail.on_option - 0.1 == pytest.approx([1, 0, 0.75, 0.25, 0.25, 0.75, 0, 1])
 
 
 def test_more_effort_gives_both_longer_and_more_ants():
-    short, long = (set_pace(Habits(40, 10, 0), effort, 500, 500) for effort in (4, 16))
-    assert (short.work, short.season, long.work, long.season) == (50_000_000, 80, 100_000_000, 160)
+    short, long = (pacing_for(PacingParameters(40, 10, 0), effort, 500, 500) for effort in (4, 16))
+    assert (short.work, short.ants_to_converge, long.work, long.ants_to_converge) == (
+        50_000_000,
+        80,
+        100_000_000,
+        160,
+    )

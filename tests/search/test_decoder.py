@@ -5,8 +5,8 @@ from fmssim.analysis.audit import audit
 from fmssim.model.schedule.plan import DETACH, KIND, SUBJECT, TARGET, TRIP
 from fmssim.model.shop.build import build_shop
 from fmssim.model.ticks import to_time
+from fmssim.search.constraints import feasible_order
 from fmssim.search.decoding.decoder import Decoder
-from fmssim.search.gates import admitted
 from fmssim.search.problem import build_problem
 from fmssim.search.tour import blank_tour, tour_of_plan
 from fmssim.simulation.runs import follow_plan
@@ -83,7 +83,10 @@ def test_parts_wait_for_a_pallet_in_the_order_in_which_they_came(pallets, order)
         machines=["M"], pallets=pallets, jobs={"J": {"quantity": 3, "operations": [{"times": {"M": 1}}] * 2}}
     )
     problem = build_problem(shop)
-    assert admitted(problem.routes, problem.gates, np.array([4, 0, 2, 3, 1, 5], np.uint32)).tolist() == order
+    assert (
+        feasible_order(problem.routes, problem.constraints, np.array([4, 0, 2, 3, 1, 5], np.uint32)).tolist()
+        == order
+    )
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -11,9 +11,9 @@ from fmssim.model.shop.build import build_shop
 from fmssim.model.shop.features import Effect, Feature, features_of
 from fmssim.model.ticks import to_ticks
 from fmssim.search.ants.choice import ants_for
-from fmssim.search.ants.essence import essence_of
 from fmssim.search.ants.general import GeneralAnts
 from fmssim.search.ants.plain import PlainAnts
+from fmssim.search.ants.reduction import reduced_instance
 from fmssim.search.ants.transport import TransportAnts
 from fmssim.search.bounds.lower import lower_bounds
 from fmssim.search.bounds.support import SUPPORTED
@@ -96,9 +96,9 @@ def test_an_unknown_feature_gets_the_general_search(add_feature, effect, shop, k
 @pytest.mark.parametrize("machine", [{"calendar": "day"}, {"downtime": [[200, 201]]}])
 def test_a_shop_with_an_unknown_feature_is_not_reduced(add_feature, machine):
     shop = two_jobs(machine, calendars=DAY)
-    assert features_of(essence_of(shop, lambda: to_ticks(100)).shop) == set()
+    assert features_of(reduced_instance(shop, lambda: to_ticks(100)).shop) == set()
     add_feature(Effect.RESTRICTS)
-    assert essence_of(shop, lambda: to_ticks(100)).shop is shop
+    assert reduced_instance(shop, lambda: to_ticks(100)).shop is shop
 
 
 def test_an_unknown_feature_turns_a_robust_search_into_one_on_nominal_times(add_feature):

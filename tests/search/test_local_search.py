@@ -3,15 +3,15 @@ import pytest
 
 from fmssim.model.schedule.objective import score
 from fmssim.model.shop.build import build_shop
-from fmssim.search.ants.base import Errand, Find
+from fmssim.search.ants.base import AntContext, Solution
 from fmssim.search.ants.choice import ants_for
 from fmssim.search.ants.general import GeneralAnts
 from fmssim.search.ants.plain import PlainAnts
 from fmssim.search.ants.transport import TransportAnts
-from fmssim.search.kernels.chance import new_chance
+from fmssim.search.elite import new_elite
+from fmssim.search.kernels.rng import new_rng
 from fmssim.search.local.budget import Budget
 from fmssim.search.parameters import ColonyParameters
-from fmssim.search.trails import new_guide
 from fmssim.simulation.runs import replay
 from tests.search.tours import random_tour
 from tests.shops import random_scenario, scenario_of, shop_of
@@ -35,9 +35,9 @@ def shop_for(kind, seed, copies=1):
     return build_shop(scenario_of(**data))
 
 
-def errand(seed, guides=None, stopped=0):
+def context(seed, elites=None, stopped=0):
     budget = Budget(2_000_000, 0.0, np.array([stopped]))
-    return Errand(guides, 1.0, budget, np.random.default_rng(seed), new_chance(seed, 0))
+    return AntContext(elites, 1.0, budget, np.random.default_rng(seed), new_rng(seed, 0))
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -48,25 +48,27 @@ def test_local_search_never_makes_a_tour_worse(kind, seed):
     tour = random_tour(ants.problem, seed)
     before = score(shop, ants.decoder.decode(tour)).value
     after = score(
-        shop, ants.decoder.decode(ants.finish(Find(tour, ants.usual_traits), errand(seed)).tour)
+        shop, ants.decoder.decode(ants.improve(Solution(tour, ants.usual_strategy), context(seed)).tour)
     ).value
     assert after <= before + 1e-9
 
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("seed", range(30))
-def test_scouts_and_guided_ants_find_whole_tours_even_when_called_back(kind, seed):
+def test_unguided_and_guided_ants_find_whole_tours_even_when_stopped(kind, seed):
     shop = shop_for(kind, seed, copies=1 + seed % 3 * 4)
     ants = kind(shop, ColonyParameters())
-    routes, guides = ants.problem.routes, []
+    routes, elites = ants.problem.routes, []
     for ant in range(5):
-        tour, traits = ants.walk(errand(ant, tuple(guides[-2:]) if ant > 1 else None, stopped=int(ant == 4)))
+        tour, strategy = ants.run(
+            context(ant, tuple(elites[-2:]) if ant > 1 else None, stopped=int(ant == 4))
+        )
         assert tour.order[np.argsort(routes.part[tour.order], kind="stable")].tolist() == list(
             range(len(routes.kind))
         )
         decoded = ants.decoder.decode(tour)
         assert list(replay(shop, decoded.plan).completions) == decoded.completions
-        guides.append(new_guide(routes, tour, score(shop, decoded), traits))
+        elites.append(new_elite(routes, tour, score(shop, decoded), strategy))
 
 
 @pytest.mark.parametrize(

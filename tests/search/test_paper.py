@@ -14,7 +14,7 @@ FORK = shop_of(
 
 
 def share_of_quick_choices(colony, p0):
-    return np.mean([colony.walk(ant, p0, None).path[2] == 1 for ant in range(1500)])
+    return np.mean([colony.run_ant(ant, p0, None).path[2] == 1 for ant in range(1500)])
 
 
 def expected_share(probability, p0):
@@ -30,7 +30,7 @@ def test_the_choice_of_a_node_follows_equation_4_and_both_escapes(p0):
 
 def test_trails_follow_equations_1_to_3():
     colony = PaperColony(task_of(FORK), PaperParameters(beta=0, rho=0.5, q=2, c=4))
-    quick = next(walk for ant in range(99) if (walk := colony.walk(ant, 0, None)).path[2] == 1)
+    quick = next(result for ant in range(99) if (result := colony.run_ant(ant, 0, None)).path[2] == 1)
     colony.lay_trails([quick], cycle=1)  # 4 / 2 + 2 / 2 = 3 against 2
     colony.lay_trails([quick, quick], cycle=2)  # 3 / 2 + 2 = 3.5 against 1
     assert share_of_quick_choices(colony, 1) == pytest.approx(expected_share(3.5 / 4.5, 1), abs=0.025)
@@ -38,10 +38,10 @@ def test_trails_follow_equations_1_to_3():
 
 def test_branching_counts_the_strong_arcs():
     colony = PaperColony(task_of(FORK), PaperParameters())
-    walk = colony.walk(0, 0, None)
-    assert colony.branching(walk.path) == 3
-    colony.lay_trails([walk], cycle=1)
-    assert colony.branching(walk.path) == 1
+    result = colony.run_ant(0, 0, None)
+    assert colony.branching(result.path) == 3
+    colony.lay_trails([result], cycle=1)
+    assert colony.branching(result.path) == 1
 
 
 @pytest.mark.parametrize("rho", [0, 1])

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from fmssim.search.gates import admitted
+from fmssim.search.constraints import feasible_order
 from fmssim.search.task import SearchTask
 from fmssim.search.tour import blank_tour
 from fmssim.simulation.runs import replay
@@ -15,9 +15,9 @@ def random_tour(problem, seed):
     tour, nodes = blank_tour(routes), len(routes.kind)
     tour.order[np.argsort(random.permutation(routes.part), kind="stable")] = np.arange(nodes)
     tour.option[:] += (random.random(nodes) * np.diff(routes.first_option)).astype(int)
-    tour.style[:] = random.integers(0, 1 << 24, nodes) * random.integers(0, 2, nodes)
+    tour.overrides[:] = random.integers(0, 1 << 24, nodes) * random.integers(0, 2, nodes)
     tour.vehicle[:] = random.integers(-1, problem.fleet.vehicles, nodes)
-    return tour._replace(order=admitted(routes, problem.gates, tour.order))
+    return tour._replace(order=feasible_order(routes, problem.constraints, tour.order))
 
 
 def task_of(shop, **settings):

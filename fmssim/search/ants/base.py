@@ -8,70 +8,74 @@ import numpy as np
 from fmssim.model.shop.shop import Shop
 from fmssim.search.building.following import follow_trail
 from fmssim.search.decoding.decoder import Decoder
-from fmssim.search.kernels.chance import Chance
+from fmssim.search.elite import EliteSolution
 from fmssim.search.kernels.jit import Floats
+from fmssim.search.kernels.rng import Rng
 from fmssim.search.local.budget import Budget
-from fmssim.search.pacing import Habits
+from fmssim.search.pacing import PacingParameters
 from fmssim.search.parameters import ColonyParameters
+from fmssim.search.pheromone import Crossover, Trail, no_trail, trail_of_elites
 from fmssim.search.problem import build_problem
-from fmssim.search.scent import Mixing, Trail, mixed_trail, no_trail
 from fmssim.search.tour import Tour
-from fmssim.search.trails import Guide
 
 
-class Errand(NamedTuple):
-    """What one ant sets out with."""
+class AntContext(NamedTuple):
+    """What one ant is given."""
 
-    guides: tuple[Guide, Guide] | None  # None for a scout
-    heat: float  # from 1 early in the search to 0 at its end
+    elites: tuple[EliteSolution, EliteSolution] | None  # None for an unguided ant
+    exploration: float  # from 1 early in the search to 0 at its end
     budget: Budget
     random: np.random.Generator
-    chance: Chance  # for kernels
+    rng: Rng  # for kernels
 
 
-class Find(NamedTuple):
+class Solution(NamedTuple):
     tour: Tour
-    traits: Floats
+    strategy: Floats  # its strategy parameters: see `EliteSolution`
 
 
 class Ants(ABC):
     """A kind of ants. One object serves all its ants, on any thread."""
 
-    mixing: Mixing
+    crossover: Crossover
 
     def __init__(
-        self, shop: Shop, parameters: ColonyParameters, habits: Habits, separate_trips: bool
+        self,
+        shop: Shop,
+        parameters: ColonyParameters,
+        pacing_parameters: PacingParameters,
+        separate_trips: bool,
     ) -> None:
-        self.habits, self.separate_trips = habits, separate_trips
+        self.pacing_parameters, self.separate_trips = pacing_parameters, separate_trips
         self.parameters = parameters
         self.problem = build_problem(shop, separate_trips)
         self.decoder = Decoder(shop, self.problem)
-        self.usual_traits: Floats = np.zeros(0)
+        self.usual_strategy: Floats = np.zeros(0)
 
     @abstractmethod
-    def finish(self, start: Find, errand: Errand) -> Find:
+    def improve(self, start: Solution, context: AntContext) -> Solution:
         """Improve a tour by local search."""
 
-    def walk(self, errand: Errand) -> Find:
-        """Build a tour and finish it."""
-        traits = errand.guides[0].traits if errand.guides else self.usual_traits
-        return self.finish(Find(self.follow(errand), traits), errand)
+    def run(self, context: AntContext) -> Solution:
+        """Build a tour and improve it."""
+        strategy = context.elites[0].strategy if context.elites else self.usual_strategy
+        return self.improve(Solution(self.construct(context), strategy), context)
 
-    def follow(self, errand: Errand) -> Tour:
+    def construct(self, context: AntContext) -> Tour:
         alpha, beta = self.parameters.alpha, self.parameters.beta
-        return follow_trail(self.decoder, self.smell(errand), alpha, beta, errand.chance)
+        return follow_trail(self.decoder, self.trail_for(context), alpha, beta, context.rng)
 
-    def smell(self, errand: Errand) -> Trail:
-        if errand.guides is None:
-            return no_trail(self.problem, errand.random)
-        return mixed_trail(self.problem.routes, *errand.guides, self.mixing, errand.random)
+    def trail_for(self, context: AntContext) -> Trail:
+        if context.elites is None:
+            return no_trail(self.problem, context.random)
+        return trail_of_elites(self.problem.routes, *context.elites, self.crossover, context.random)
 
-    def inherited_traits(self, errand: Errand) -> Floats:
-        if errand.guides is None:
-            return self.usual_traits
-        return (errand.guides[0].traits + errand.guides[1].traits) / 2
+    def inherited_strategy(self, context: AntContext) -> Floats:
+        if context.elites is None:
+            return self.usual_strategy
+        return (context.elites[0].strategy + context.elites[1].strategy) / 2
 
 
-def polishing(errand: Errand, share: float) -> Errand:
-    """The errand that is left when building a good tour has taken a share of the budget."""
-    return errand._replace(heat=0.0, budget=errand.budget.share(1 - share))
+def polishing(context: AntContext, share: float) -> AntContext:
+    """The context that is left when building a good tour has taken a share of the budget."""
+    return context._replace(exploration=0.0, budget=context.budget.share(1 - share))

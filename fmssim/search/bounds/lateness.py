@@ -16,14 +16,14 @@ from fmssim.model.shop.shop import Shop
 from fmssim.model.ticks import TICKS_PER_UNIT
 from fmssim.search.bounds.queues import Resource
 from fmssim.search.bounds.rounding import divide_up
-from fmssim.search.bounds.routes import Routes
+from fmssim.search.bounds.routes import TimedRoutes
 
 _WEIGHT_LEVELS = 8
 _EXACT_DENOMINATOR = 1024
 _ROUNDING_MARGIN = Fraction(1, 10**12)  # a schedule's own value is summed in floating point
 
 
-class _Target(NamedTuple):
+class _DueItem(NamedTuple):
     """A job, or identical parts."""
 
     due: int
@@ -42,12 +42,12 @@ class _Claim(NamedTuple):
     target: int
 
 
-_Queue = tuple[Resource, list[_Claim]]  # the least work first
+_Claims = tuple[Resource, list[_Claim]]  # the least work first
 
 
 class Lateness:
     def __init__(
-        self, shop: Shop, routes: Routes, resources: Sequence[Resource], makespan: int, grid: int
+        self, shop: Shop, routes: TimedRoutes, resources: Sequence[Resource], makespan: int, grid: int
     ) -> None:
         self._shop = shop
         self._routes = routes
@@ -69,27 +69,27 @@ class Lateness:
             total *= 1 - _ROUNDING_MARGIN
         return float(total / TICKS_PER_UNIT)
 
-    def _targets(self, term: Term) -> Iterator[_Target]:
+    def _targets(self, term: Term) -> Iterator[_DueItem]:
         shop, (routes, of_jobs, completions) = self._shop, self._routes
         if term in ("job_tardiness", "jobs_late"):
             for job, own, completion in zip(shop.jobs, of_jobs, completions, strict=True):
                 part = shop.parts[job.parts.start]
                 if part.due is not None and part.weight > 0:
-                    yield _Target(part.due, Fraction(part.weight), completion, 1, own)
+                    yield _DueItem(part.due, Fraction(part.weight), completion, 1, own)
             return
         for index, route in enumerate(routes):
             part = shop.parts[route.parts[0]]
             due, weight = (part.release, 1.0) if term == "flow_time" else (part.due, part.weight)
             if due is not None and weight > 0:
-                yield _Target(
+                yield _DueItem(
                     due, Fraction(weight) * part.pieces, route.completion, len(route.parts), {index: 1}
                 )
 
     def _layered(
         self,
-        targets: list[_Target],
+        targets: list[_DueItem],
         alone: list[int],
-        queued: Callable[[dict[int, _Target], list[_Queue]], int],
+        queued: Callable[[dict[int, _DueItem], list[_Claims]], int],
     ) -> Fraction:
         """The weighted sum of `alone`, and of what `queued` proves beyond it for each layer."""
         by_weight: dict[Fraction, list[int]] = defaultdict(list)
@@ -107,7 +107,7 @@ class Lateness:
             total += (level - below) * max(0, queued(layer, queues) - sum(alone[index] for index in layer))
         return total
 
-    def _queues(self, targets: list[_Target]) -> list[_Queue]:
+    def _queues(self, targets: list[_DueItem]) -> list[_Claims]:
         owners: list[list[tuple[int, int]]] = [[] for _ in self._routes.routes]
         for index, target in enumerate(targets):
             for route, parts in target.routes.items():
@@ -127,7 +127,7 @@ class Lateness:
             queues.append((resource, sorted(claims.values())))
         return queues
 
-    def _least_tardiness(self, layer: dict[int, _Target], queues: list[_Queue]) -> int:
+    def _least_tardiness(self, layer: dict[int, _DueItem], queues: list[_Claims]) -> int:
         """Whichever is the k-th to finish has a bound, and those meet the due dates best in order."""
         ends = sorted([target.completion for target in layer.values() for _ in range(target.copies)])
         for (size, _, clock, _), claims in queues:
@@ -146,7 +146,7 @@ class Lateness:
         return sum([late for late in lates if late > 0])
 
 
-def _least_late(layer: dict[int, _Target], queues: list[_Queue]) -> int:
+def _least_late(layer: dict[int, _DueItem], queues: list[_Claims]) -> int:
     """Those late in any case, and the most of the others that one resource fails (Moore and Hodgson)."""
     hopeless = {index for index, target in layer.items() if target.completion > target.due}
     most = 0

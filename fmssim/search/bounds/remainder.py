@@ -1,4 +1,4 @@
-"""What is left to do at an opening, as a shop of its own that starts empty and has fewer limits."""
+"""What is left to do at an initial state, as a shop of its own that starts empty and has fewer limits."""
 
 from dataclasses import replace
 
@@ -13,11 +13,11 @@ def relaxed_remainder(shop: Shop) -> tuple[Shop, list[int]]:
     parts: list[Part] = []
     operations: list[Operation] = []
     origins = []
-    for origin, (part, standing) in enumerate(zip(shop.parts, shop.initial_state.parts, strict=True)):
-        if left := shop.operations[standing.operation : part.operations.stop]:
+    for origin, (part, part_state) in enumerate(zip(shop.parts, shop.initial_state.parts, strict=True)):
+        if left := shop.operations[part_state.operation : part.operations.stop]:
             index, own = len(parts), range(len(operations), len(operations) + len(left))
             jobs.append(Job(part.job, range(index, index + 1), 0, ()))
-            parts.append(part._replace(number=1, release=standing.ready, operations=own, job_index=index))
+            parts.append(part._replace(number=1, release=part_state.ready, operations=own, job_index=index))
             operations += (
                 one._replace(part=index, position=at, fixture=NO_FIXTURE) for at, one in enumerate(left)
             )

@@ -10,13 +10,13 @@ from typing import NamedTuple
 from fmssim.model.schedule.objective import weights
 from fmssim.model.shop.shop import Operation, Shop
 from fmssim.search.bounds.clock import common_clock
-from fmssim.search.bounds.floor import Floor
+from fmssim.search.bounds.least_times import LeastTimes
 from fmssim.search.bounds.rounding import divide_up
 
 _NO_TOOLS = frozenset[int]()
 
 
-class Stage(NamedTuple):
+class TimedOperation(NamedTuple):
     """One operation of a route."""
 
     operation: Operation  # of the route's first part
@@ -29,17 +29,17 @@ class Stage(NamedTuple):
     tail: int
 
 
-class Route(NamedTuple):
+class TimedRoute(NamedTuple):
     parts: list[int]
-    stages: list[Stage]
+    stages: list[TimedOperation]
     release: int  # or the earliest completion of the jobs that it comes after
     duration: int  # the least time from the first trip or operation to the completion
     completion: int  # the earliest
     onward: int  # the least time from the completion to the makespan, for the jobs that wait for it
 
 
-class Routes(NamedTuple):
-    routes: list[Route]
+class TimedRoutes(NamedTuple):
+    routes: list[TimedRoute]
     of_jobs: list[Counter[int]]  # by job: how many of its parts take each route
     job_completions: list[int]  # the earliest
 
@@ -82,9 +82,9 @@ def identical_parts(shop: Shop) -> list[list[int]]:
     return list(groups.values())
 
 
-def routes_of(floor: Floor) -> Routes:
+def routes_of(least: LeastTimes) -> TimedRoutes:
     """Tails are worked out backwards through the chains of `after`, and heads forwards."""
-    shop = floor.shop
+    shop = least.shop
     groups = identical_parts(shop)
     of_jobs: list[Counter[int]] = [Counter() for _ in shop.jobs]
     for index, parts in enumerate(groups):
@@ -100,21 +100,21 @@ def routes_of(floor: Floor) -> Routes:
         for index, count in of_jobs[job].items():
             operations = _operations(shop, groups[index][0])
             if index not in tails:
-                tails[index] = _tails(floor, operations, onward[job])
+                tails[index] = _tails(least, operations, onward[job])
             if after := shop.jobs[job].after:
-                span = _span(floor, operations, tails[index], count)
+                span = _span(least, operations, tails[index], count)
                 for other in after:
                     onward[other] = max(onward[other], span)
 
-    routes: dict[int, Route] = {}
+    routes: dict[int, TimedRoute] = {}
     completions = [0] * len(shop.jobs)
     for job in order:
         ready = max([completions[other] for other in shop.jobs[job].after], default=0)
         for index, count in of_jobs[job].items():
             if index not in routes:
-                routes[index] = _route(floor, groups[index], ready, tails[index], onward[job])
-            completions[job] = max(completions[job], _last_completion(floor, routes[index], count))
-    return Routes([routes[index] for index in range(len(groups))], of_jobs, completions)
+                routes[index] = _route(least, groups[index], ready, tails[index], onward[job])
+            completions[job] = max(completions[job], _last_completion(least, routes[index], count))
+    return TimedRoutes([routes[index] for index in range(len(groups))], of_jobs, completions)
 
 
 class _Tails(NamedTuple):
@@ -127,8 +127,8 @@ def _operations(shop: Shop, part: int) -> Sequence[Operation]:
     return shop.operations[operations.start : operations.stop]
 
 
-def _tails(floor: Floor, operations: Sequence[Operation], onward: int) -> _Tails:
-    shop, moves = floor.shop, floor.moves
+def _tails(least: LeastTimes, operations: Sequence[Operation], onward: int) -> _Tails:
+    shop, moves = least.shop, least.moves
     tails = []
     if shop.transport is None:
         for operation in reversed(operations):
@@ -136,7 +136,7 @@ def _tails(floor: Floor, operations: Sequence[Operation], onward: int) -> _Tails
             tails.append([onward] * len(operation.options))
             onward += min([option.time for option in operation.options])
         return _Tails(tails[::-1], onward)
-    remaining = [(shop.station, onward)] if floor.returns else []  # on arriving at each next place
+    remaining = [(shop.station, onward)] if least.returns else []  # on arriving at each next place
     for operation in reversed(operations):
         after = [
             operation.wait + min([moves[option.machine][to] + time for to, time in remaining] or [onward])
@@ -150,34 +150,34 @@ def _tails(floor: Floor, operations: Sequence[Operation], onward: int) -> _Tails
     return _Tails(tails[::-1], min(moves[shop.station][place] + time for place, time in remaining))
 
 
-def _span(floor: Floor, operations: Sequence[Operation], tails: _Tails, parts: int) -> int:
+def _span(least: LeastTimes, operations: Sequence[Operation], tails: _Tails, parts: int) -> int:
     """The least time from the first start of so many parts to the makespan."""
     span, before = tails.whole, 0
     for operation, after in zip(operations, tails.by_operation, strict=True):
         time = min(option.time for option in operation.options)
-        turns = _turns(floor, frozenset(option.machine for option in operation.options), parts)
+        turns = _turns(least, frozenset(option.machine for option in operation.options), parts)
         span = max(span, before + turns * time + min(after))
         before += time + operation.wait
     return span
 
 
-def _last_completion(floor: Floor, route: Route, parts: int) -> int:
+def _last_completion(least: LeastTimes, route: TimedRoute, parts: int) -> int:
     """The earliest time at which so many of the route's parts are complete."""
     last = route.completion
     for stage in route.stages if parts > 1 else ():
-        work = _turns(floor, stage.machines, parts) * stage.time
-        end = common_clock(floor.clocks, stage.machines).finish(stage.head, work)
+        work = _turns(least, stage.machines, parts) * stage.time
+        end = common_clock(least.clocks, stage.machines).finish(stage.head, work)
         last = max(last, end + stage.tail - route.onward)
     return last
 
 
-def _turns(floor: Floor, machines: frozenset[int], parts: int) -> int:
+def _turns(least: LeastTimes, machines: frozenset[int], parts: int) -> int:
     """One of the machines must take this many of the parts, one after another."""
-    return divide_up(parts, len(machines)) if floor.unlimited.isdisjoint(machines) else 1
+    return divide_up(parts, len(machines)) if least.unlimited.isdisjoint(machines) else 1
 
 
-def _route(floor: Floor, parts: list[int], ready: int, tails: _Tails, onward: int) -> Route:
-    shop = floor.shop
+def _route(least: LeastTimes, parts: list[int], ready: int, tails: _Tails, onward: int) -> TimedRoute:
+    shop = least.shop
     ready = release = max(ready, shop.parts[parts[0]].release)
     places = [(shop.station, release)]  # where the part may be, each with the time at which it can leave
     stages = []
@@ -187,22 +187,24 @@ def _route(floor: Floor, parts: list[int], ready: int, tails: _Tails, onward: in
         if shop.transport is None:
             heads = [ready] * len(options)
         else:
-            heads = [floor.arrival(places, machine) for machine in machines]
-        if ready < floor.prepared_by:
-            heads = list(map(max, heads, map(floor.prepared, options)))
-        if floor.is_always_open:
+            heads = [least.arrival(places, machine) for machine in machines]
+        if ready < least.prepared_by:
+            heads = list(map(max, heads, map(least.prepared, options)))
+        if least.is_always_open:
             ends = list(map(add, heads, times))
         else:
-            ends = list(map(floor.finish, machines, operators, heads, times))
+            ends = list(map(least.finish, machines, operators, heads, times))
         ready = min(ends) + wait
         if shop.transport is not None:
             places = [(machine, end + wait) for machine, end in zip(machines, ends, strict=True)]
         needed = frozenset(tools[0]).intersection(*tools) if tools[0] else _NO_TOOLS
         stages.append(
-            Stage(operation, heads, after, frozenset(machines), needed, min(heads), min(times), min(after))
+            TimedOperation(
+                operation, heads, after, frozenset(machines), needed, min(heads), min(times), min(after)
+            )
         )
-    completion = floor.arrival(places, shop.station) if floor.returns else ready
-    return Route(parts, stages, release, tails.whole - onward, completion, onward)
+    completion = least.arrival(places, shop.station) if least.returns else ready
+    return TimedRoute(parts, stages, release, tails.whole - onward, completion, onward)
 
 
 def operators_of(operation: Operation) -> frozenset[int]:

@@ -9,14 +9,14 @@ from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
 from fmssim.model.shop.shop import Option
-from fmssim.search.bounds.floor import Floor
-from fmssim.search.bounds.routes import Route
+from fmssim.search.bounds.least_times import LeastTimes
+from fmssim.search.bounds.routes import TimedRoute
 
 MOST_OPERATIONS = 40
 _STEPS = 150_000
 
 
-class _Choice(NamedTuple):
+class _TimedOption(NamedTuple):
     """One way to run an operation."""
 
     option: Option
@@ -25,7 +25,7 @@ class _Choice(NamedTuple):
     tail: int
 
 
-class _Arc(NamedTuple):
+class _StartLag(NamedTuple):
     """One operation starts at least `lag` after the start of another."""
 
     before: int
@@ -33,30 +33,32 @@ class _Arc(NamedTuple):
     lag: int
 
 
-_Pair = tuple[_Arc, _Arc]  # the two orders of two operations on one machine, or of one person
+_Pair = tuple[_StartLag, _StartLag]  # the two orders of two operations on one machine, or of one person
 
 
 class _Node(NamedTuple):
     earliest: list[int]  # start, by operation
     latest: list[int]
-    arcs: list[_Arc]
+    arcs: list[_StartLag]
     pairs: list[_Pair]  # not yet ordered
 
 
-class Sequencer:
-    def __init__(self, floor: Floor, routes: Sequence[Route], weights: Sequence[int]) -> None:
-        self._floor = floor
+class BranchAndBound:
+    def __init__(self, least: LeastTimes, routes: Sequence[TimedRoute], weights: Sequence[int]) -> None:
+        self._least = least
         self._weights = weights
         self._steps = _STEPS
-        self._choices: list[list[_Choice]] = []  # by operation, the cheapest first
+        self._choices: list[list[_TimedOption]] = []  # by operation, the cheapest first
         self._links: list[tuple[int, int]] = []  # operations that follow each other in a part
-        shop, places = floor.shop, {}  # each part's operations, as they are numbered here
+        shop, places = least.shop, {}  # each part's operations, as they are numbered here
         for route in routes:
             for part in route.parts:
                 first = len(self._choices)
                 for operation, heads, tails, *_ in route.stages:
                     rows = zip(operation.options, heads, tails, strict=True)
-                    choices = [_Choice(option, operation.wait, head, tail) for option, head, tail in rows]
+                    choices = [
+                        _TimedOption(option, operation.wait, head, tail) for option, head, tail in rows
+                    ]
                     self._choices.append(sorted(choices, key=self._cost))
                 places[part] = range(first, len(self._choices))
                 self._links += pairwise(places[part])
@@ -76,12 +78,12 @@ class Sequencer:
             any(self._may_order(self._root(chosen, makespan)) for chosen in assignments) or self._steps <= 0
         )
 
-    def _cost(self, choice: _Choice) -> int:
+    def _cost(self, choice: _TimedOption) -> int:
         return self._weights[choice.option.machine] * choice.option.time
 
     def _assignments(
-        self, chosen: list[_Choice], room: list[int], spare: int, makespan: int
-    ) -> Iterator[list[_Choice]]:
+        self, chosen: list[_TimedOption], room: list[int], spare: int, makespan: int
+    ) -> Iterator[list[_TimedOption]]:
         if len(chosen) == len(self._choices):
             yield chosen
             return
@@ -89,7 +91,7 @@ class Sequencer:
         for choice in choices:
             self._steps -= 4
             machine, time = choice.option[:2]
-            needed = 0 if machine in self._floor.unlimited else time
+            needed = 0 if machine in self._least.unlimited else time
             waste = self._cost(choice) - self._cost(choices[0])
             fits = waste <= spare and needed <= room[machine] and choice.head + time + choice.tail <= makespan
             if fits and self._steps > 0:
@@ -97,23 +99,23 @@ class Sequencer:
                 yield from self._assignments([*chosen, choice], room, spare - waste, makespan)
                 room[machine] += needed
 
-    def _root(self, chosen: Sequence[_Choice], makespan: int) -> _Node:
-        floor, station = self._floor, self._floor.shop.station
+    def _root(self, chosen: Sequence[_TimedOption], makespan: int) -> _Node:
+        least, station = self._least, self._least.shop.station
         options = [choice.option for choice in chosen]
         pairs = []
         for (a, one), (b, other) in combinations(enumerate(options), 2):
-            if one.machine == other.machine and one.machine not in floor.unlimited:
-                there, back = floor.changeover(one, other), floor.changeover(other, one)
-                pairs.append((_Arc(a, b, one.time + there), _Arc(b, a, other.time + back)))
+            if one.machine == other.machine and one.machine not in least.unlimited:
+                there, back = least.changeover(one, other), least.changeover(other, one)
+                pairs.append((_StartLag(a, b, one.time + there), _StartLag(b, a, other.time + back)))
             elif one.operators == other.operators and len(one.operators) == 1:
-                pairs.append((_Arc(a, b, one.time), _Arc(b, a, other.time)))
+                pairs.append((_StartLag(a, b, one.time), _StartLag(b, a, other.time)))
         self._steps -= 8 * len(pairs)
         rested = [choice.option.time + choice.wait for choice in chosen]
-        moves = [floor.moves[option.machine] for option in options]
-        arcs = [_Arc(a, b, rested[a] + moves[a][options[b].machine]) for a, b in self._links]
+        moves = [least.moves[option.machine] for option in options]
+        arcs = [_StartLag(a, b, rested[a] + moves[a][options[b].machine]) for a, b in self._links]
         for a, b in self._assemblies:
-            home = moves[a][station] if floor.returns else 0
-            arcs.append(_Arc(a, b, rested[a] + home + floor.moves[station][options[b].machine]))
+            home = moves[a][station] if least.returns else 0
+            arcs.append(_StartLag(a, b, rested[a] + home + least.moves[station][options[b].machine]))
         return _Node(
             earliest=[choice.head for choice in chosen],
             latest=[makespan - choice.tail - choice.option.time for choice in chosen],
@@ -163,5 +165,5 @@ class Sequencer:
         return True
 
 
-def _room(node: _Node, arc: _Arc) -> int:
+def _room(node: _Node, arc: _StartLag) -> int:
     return node.latest[arc.after] - node.earliest[arc.before] - arc.lag

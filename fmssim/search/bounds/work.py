@@ -5,22 +5,22 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from fmssim.model.shop.calendar import WorkClock
-from fmssim.search.bounds.floor import Floor
-from fmssim.search.bounds.routes import Route
+from fmssim.search.bounds.least_times import LeastTimes
+from fmssim.search.bounds.routes import TimedRoute
 
-_MOST_WAYS = 300_000  # options times their people; beyond that, only the crews' queues count
+_MOST_OPTIONS = 300_000  # options times their people; beyond that, only the crews' queues count
 
-Chore = tuple[tuple[int, int], ...]  # one piece of work: the workers that can do it, each with its time
+WorkItem = tuple[tuple[int, int], ...]  # one piece of work: the workers that can do it, each with its time
 
 
-class Workload(NamedTuple):
+class LoadProblem(NamedTuple):
     """Its workers are the machines, or the people."""
 
-    chores: Counter[Chore]
+    items: Counter[WorkItem]
     clocks: list[WorkClock]  # by worker, like the rest
-    heads: list[int]  # it does none of the chores before this
+    heads: list[int]  # it does none of the work items before this
     tails: list[int]  # nor later than this before the makespan
-    credits: list[int]  # time that the chores may overstate
+    credits: list[int]  # time that the work items may overstate
 
     def capacities(self, makespan: int) -> list[int]:
         return [
@@ -31,47 +31,50 @@ class Workload(NamedTuple):
         ]
 
 
-class Preparations(NamedTuple):
-    """Tool changes or set-ups that no schedule avoids, as chores of the machines."""
+class Changeovers(NamedTuple):
+    """Tool changes or set-ups that no schedule avoids, as work items of the machines."""
 
-    certain: Counter[Chore]
-    usual: Counter[Chore]  # at the times that all but a machine's first few take
+    certain: Counter[WorkItem]
+    usual: Counter[WorkItem]  # at the times that all but a machine's first few take
     credits: list[int]  # by machine: what those first few can save
 
     def least_time(self) -> int:
         return max(_least_time(self.certain), _least_time(self.usual) - sum(self.credits))
 
 
-def machine_work(floor: Floor, routes: Sequence[Route]) -> Workload:
+def machine_work(least: LeastTimes, routes: Sequence[TimedRoute]) -> LoadProblem:
     """The processing. What an unlimited machine can do needs no other's time."""
-    tally = _Tally(floor.clocks)
+    tally = _Tally(least.clocks)
     for route in routes:
         for stage in route.stages:
             rows = zip(stage.operation.options, stage.heads, stage.tails, strict=True)
             tally.add(
                 [(option.machine, option.time, head, tail) for option, head, tail in rows],
-                len(route.parts) if floor.unlimited.isdisjoint(stage.machines) else 0,
+                len(route.parts) if least.unlimited.isdisjoint(stage.machines) else 0,
             )
     return tally.workload()
 
 
-def with_preparations(processing: Workload, preparations: Sequence[Preparations]) -> Iterator[Workload]:
-    """The machines' work with their preparations, if any take time. Those need not wait for a part."""
-    if usual := _taking_time(one.usual for one in preparations):
+def with_changeovers(processing: LoadProblem, changeovers: Sequence[Changeovers]) -> Iterator[LoadProblem]:
+    """The machines' work with their changeovers, if any take time. Those need not wait for a part."""
+    if usual := _taking_time(one.usual for one in changeovers):
         yield processing._replace(
-            chores=processing.chores + usual,
+            items=processing.items + usual,
             heads=[0] * len(processing.clocks),
-            credits=[sum(own) for own in zip(*(one.credits for one in preparations), strict=True)],
+            credits=[sum(own) for own in zip(*(one.credits for one in changeovers), strict=True)],
         )
 
 
 def crew_workloads(
-    floor: Floor, routes: Sequence[Route], processing: Workload, preparations: Sequence[Preparations]
-) -> Iterator[Workload]:
-    """The people's share of the processing, and then that with the preparations."""
-    if not floor.shop.people or _ways_with_people(floor, routes) > _MOST_WAYS:
+    least: LeastTimes,
+    routes: Sequence[TimedRoute],
+    processing: LoadProblem,
+    changeovers: Sequence[Changeovers],
+) -> Iterator[LoadProblem]:
+    """The people's share of the processing, and then that with the changeovers."""
+    if not least.shop.people or _options_with_people(least, routes) > _MOST_OPTIONS:
         return
-    tally = _Tally(floor.person_clocks)
+    tally = _Tally(least.person_clocks)
     for route in routes:
         for stage in route.stages:
             if all(option.operators for option in stage.operation.options):
@@ -86,23 +89,23 @@ def crew_workloads(
                 )
     operating = tally.workload()
     yield operating
-    machines = floor.shop.machines
-    for chore, count in _taking_time(one.certain for one in preparations).items():
-        if all(machines[machine].setters for machine, _ in chore):
+    machines = least.shop.machines
+    for item, count in _taking_time(one.certain for one in changeovers).items():
+        if all(machines[machine].setters for machine, _ in item):
             tally.add(
                 [
                     (person, time, 0, processing.tails[machine])
-                    for machine, time in chore
+                    for machine, time in item
                     for person in machines[machine].setters
                 ],
                 count,
             )
-    if (setting := tally.workload()).chores != operating.chores:
+    if (setting := tally.workload()).items != operating.items:
         yield setting
 
 
-def _ways_with_people(floor: Floor, routes: Sequence[Route]) -> int:
-    machines = floor.shop.machines
+def _options_with_people(least: LeastTimes, routes: Sequence[TimedRoute]) -> int:
+    machines = least.shop.machines
     return sum(
         len(option.operators) + len(machines[option.machine].setters)
         for route in routes
@@ -114,23 +117,23 @@ def _ways_with_people(floor: Floor, routes: Sequence[Route]) -> int:
 class _Tally:
     def __init__(self, clocks: list[WorkClock]) -> None:
         self._clocks = clocks
-        self._chores: Counter[Chore] = Counter()
+        self._items: Counter[WorkItem] = Counter()
         self._heads: list[list[int]] = [[] for _ in clocks]
         self._tails: list[list[int]] = [[] for _ in clocks]
 
-    def add(self, ways: list[tuple[int, int, int, int]], count: int) -> None:
-        """Each way is a worker, a time, a head and a tail."""
+    def add(self, options: list[tuple[int, int, int, int]], count: int) -> None:
+        """Each option is a worker, a time, a head and a tail."""
         times: dict[int, int] = {}
-        for worker, time, head, tail in sorted(ways):
+        for worker, time, head, tail in sorted(options):
             times.setdefault(worker, time)
             self._heads[worker].append(head)
             self._tails[worker].append(tail)
-        chore = tuple(times.items())
-        self._chores[chore] = self._chores.get(chore, 0) + count
+        item = tuple(times.items())
+        self._items[item] = self._items.get(item, 0) + count
 
-    def workload(self) -> Workload:
-        return Workload(
-            +self._chores,
+    def workload(self) -> LoadProblem:
+        return LoadProblem(
+            +self._items,
             self._clocks,
             heads=[min(own, default=0) for own in self._heads],
             tails=[min(own, default=0) for own in self._tails],
@@ -138,10 +141,10 @@ class _Tally:
         )
 
 
-def _taking_time(chores: Iterable[Counter[Chore]]) -> Counter[Chore]:
-    total = sum(chores, Counter[Chore]())
-    return Counter({chore: count for chore, count in total.items() if all(time for _, time in chore)})
+def _taking_time(items: Iterable[Counter[WorkItem]]) -> Counter[WorkItem]:
+    total = sum(items, Counter[WorkItem]())
+    return Counter({item: count for item, count in total.items() if all(time for _, time in item)})
 
 
-def _least_time(chores: Counter[Chore]) -> int:
-    return sum(count * min(time for _, time in chore) for chore, count in chores.items())
+def _least_time(items: Counter[WorkItem]) -> int:
+    return sum(count * min(time for _, time in item) for item, count in items.items())

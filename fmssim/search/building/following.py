@@ -2,33 +2,35 @@
 
 import numpy as np
 
-from fmssim.search.decoding.decoder import Decoder, advance, preparation_time, trip_time
-from fmssim.search.decoding.state import State
-from fmssim.search.gates import admitted
-from fmssim.search.kernels.chance import Chance, uniform
+from fmssim.search.constraints import feasible_order
+from fmssim.search.decoding.decoder import Decoder, advance, changeover_time, trip_time
+from fmssim.search.decoding.state import DecoderState
 from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import Floats, inlined, kernel
+from fmssim.search.kernels.rng import Rng, uniform
+from fmssim.search.pheromone import Trail
 from fmssim.search.problem import Problem
 from fmssim.search.routes import FETCH, WORK
-from fmssim.search.scent import Trail
 from fmssim.search.tour import Tour, blank_tour
 
 _WAITING = 0.25  # counts less than work, as it takes nothing from other parts
 
 
-def follow_trail(decoder: Decoder, trail: Trail, alpha: float, beta: float, chance: Chance) -> Tour:
+def follow_trail(decoder: Decoder, trail: Trail, alpha: float, beta: float, rng: Rng) -> Tour:
     problem = decoder.problem
-    order = admitted(problem.routes, problem.gates, np.argsort(trail.place, kind="stable").astype(np.uint32))
-    tour = Tour(order, blank_tour(problem.routes).option, trail.vehicle, trail.style)
-    _choose_options(problem, decoder.new_state(), handle(tour), trail.on_option**alpha, float(beta), chance)
+    order = feasible_order(
+        problem.routes, problem.constraints, np.argsort(trail.place, kind="stable").astype(np.uint32)
+    )
+    tour = Tour(order, blank_tour(problem.routes).option, trail.vehicle, trail.overrides)
+    _choose_options(problem, decoder.new_state(), handle(tour), trail.on_option**alpha, float(beta), rng)
     return tour
 
 
 @kernel
 def _choose_options(
-    problem: Problem, state: State, tour: Tour, scent: Floats, beta: float, chance: Chance
+    problem: Problem, state: DecoderState, tour: Tour, pheromone: Floats, beta: float, rng: Rng
 ) -> None:
-    """Walk the order, and draw each option with a chance in proportion to scent / cost ** beta."""
+    """Along the order, draw each option with a probability in proportion to pheromone / cost ** beta."""
     routes = problem.routes
     for position, node in enumerate(tour.order):
         work = node + (routes.kind[node] == FETCH)
@@ -37,20 +39,20 @@ def _choose_options(
             for option in range(routes.first_option[work], routes.first_option[work + 1]):
                 cost = _cost(problem, state, work, option)
                 yardstick = yardstick or cost
-                weight = scent[option] * (yardstick / cost) ** beta
+                weight = pheromone[option] * (yardstick / cost) ** beta
                 total += weight
-                if uniform(chance) * total <= weight:
+                if uniform(rng) * total <= weight:
                     tour.option[work] = option
         advance(problem, state, tour, position, position + 1)
 
 
 @inlined
-def _cost(problem: Problem, state: State, node: int, option: int) -> float:
+def _cost(problem: Problem, state: DecoderState, node: int, option: int) -> float:
     routes = problem.routes
     part, machine = routes.part[node], routes.machine[option]
-    preparation, trip = (
-        preparation_time(problem, state, option),
+    changeover, trip = (
+        changeover_time(problem, state, option),
         trip_time(problem, state, part, machine),
     )
-    wait = max(state.free[machine] + preparation - state.ready[part], trip)
-    return float(1 + routes.time[option] + preparation + trip + _WAITING * wait)
+    wait = max(state.free[machine] + changeover - state.ready[part], trip)
+    return float(1 + routes.time[option] + changeover + trip + _WAITING * wait)

@@ -2,49 +2,49 @@
 
 A full magazine gives up the tools that its machine needs last, and a machine that waits for a part
 uses the time to load the tools of its next operations. Neither is always best when change times differ,
-so a node's style can vary both. Its lowest bits are three fields of two, which are 0 as a rule.
+so a node's overrides can vary both. Their lowest bits are three fields of two, which are usually 0.
 """
 
 from fmssim.model.schedule.plan import AT_END, ATTACH, DETACH, NONE
 from fmssim.search.decoding.pools import give, held_by
-from fmssim.search.decoding.state import STEPS, State, record, record_taking
+from fmssim.search.decoding.state import STEPS, DecoderState, record, record_taking
 from fmssim.search.decoding.working import change_over
 from fmssim.search.kernels.bits import count_ones, locate, pop_member
-from fmssim.search.kernels.chance import Chance, below
 from fmssim.search.kernels.jit import NEVER, inlined, routine
-from fmssim.search.problem import Problem, Tooling
+from fmssim.search.kernels.rng import Rng, random_below
+from fmssim.search.problem import Problem, ToolTables
 from fmssim.search.tour import Tour
 
 _OVERRUNS = 0  # preloading goes on for this many changes after the part has come; 3 is no preloading
 _OTHER_VICTIM = 1  # which tool to give up instead of the one that is needed last
 _SKIPS = 2  # preloading passes over this many tools
-_STYLE_FIELDS = 3
+_OVERRIDES_FIELDS = 3
 _NO_PRELOAD = 3
 _EVICTION_LOOKAHEAD = 24  # operations; a limit keeps decoding linear
 _PRELOAD_LOOKAHEAD = 3
 
 
 @inlined
-def varied_style(style: int, chance: Chance) -> int:
-    """The usual style again, or this one with one field changed."""
-    if style and below(chance, 2):
+def varied_overrides(overrides: int, rng: Rng) -> int:
+    """No overrides again, or these with one field changed."""
+    if overrides and random_below(rng, 2):
         return 0
-    return style ^ ((1 + below(chance, 3)) << 2 * below(chance, _STYLE_FIELDS))
+    return overrides ^ ((1 + random_below(rng, 3)) << 2 * random_below(rng, _OVERRIDES_FIELDS))
 
 
 @inlined
-def _field(style: int, field: int) -> int:
-    return (style >> 2 * field) & 3
+def _field(overrides: int, field: int) -> int:
+    return (overrides >> 2 * field) & 3
 
 
 @routine
-def change_tools(problem: Problem, state: State, tour: Tour, node: int, machine: int) -> None:
+def change_tools(problem: Problem, state: DecoderState, tour: Tour, node: int, machine: int) -> None:
     _equip(problem, state, tour, node, machine)
     _preload(problem, state, tour, node, machine, state.ready[problem.routes.part[node]])
 
 
 @inlined
-def _equip(problem: Problem, state: State, tour: Tour, node: int, machine: int) -> None:
+def _equip(problem: Problem, state: DecoderState, tour: Tour, node: int, machine: int) -> None:
     """Give the machine the tools of a node's option, with enough life left for it."""
     tooling, option = problem.tooling, tour.option[node]
     toolset, time = problem.routes.toolset[option], problem.routes.time[option]
@@ -79,10 +79,12 @@ def _equip(problem: Problem, state: State, tour: Tour, node: int, machine: int) 
 
 
 @inlined
-def _preload(problem: Problem, state: State, tour: Tour, node: int, machine: int, arrival: int) -> None:
+def _preload(
+    problem: Problem, state: DecoderState, tour: Tour, node: int, machine: int, arrival: int
+) -> None:
     """Until the node's part arrives, load tools for the machine's next operations. Follows `_equip`."""
     tooling = problem.tooling
-    overruns, skips = _field(tour.style[node], _OVERRUNS), _field(tour.style[node], _SKIPS)
+    overruns, skips = _field(tour.overrides[node], _OVERRUNS), _field(tour.overrides[node], _SKIPS)
     if overruns == _NO_PRELOAD:
         return
     deadline = min(arrival, state.open_until[machine]) if problem.has_hours else arrival
@@ -119,7 +121,7 @@ def _preload(problem: Problem, state: State, tour: Tour, node: int, machine: int
 
 
 @inlined
-def change_time(tooling: Tooling, state: State, machine: int, toolset: int) -> int:
+def change_time(tooling: ToolTables, state: DecoderState, machine: int, toolset: int) -> int:
     """About how long the machine would take to load a toolset."""
     time, room = 0, tooling.slots[machine] - state.held[machine]
     for word in range(len(state.kept)):
@@ -132,7 +134,9 @@ def change_time(tooling: Tooling, state: State, machine: int, toolset: int) -> i
 
 
 @inlined
-def _worn_out(tooling: Tooling, state: State, machine: int, word: int, needed: int, time: int) -> int:
+def _worn_out(
+    tooling: ToolTables, state: DecoderState, machine: int, word: int, needed: int, time: int
+) -> int:
     worn = 0
     bits = needed & tooling.wearing[word] & state.magazine[machine, word]
     while bits:
@@ -143,7 +147,9 @@ def _worn_out(tooling: Tooling, state: State, machine: int, word: int, needed: i
 
 
 @routine
-def _choose_victims(problem: Problem, state: State, tour: Tour, node: int, machine: int, count: int) -> None:
+def _choose_victims(
+    problem: Problem, state: DecoderState, tour: Tour, node: int, machine: int, count: int
+) -> None:
     """Add to `victims` the `count` tools outside `kept` that are needed last after the node."""
     sets, candidates, words = problem.tooling.sets, state.candidates, len(state.kept)
     spared = -count
@@ -154,7 +160,7 @@ def _choose_victims(problem: Problem, state: State, tour: Tour, node: int, machi
         for word in range(words):
             state.victims[word] |= candidates[word]
         return
-    pick = _field(tour.style[node], _OTHER_VICTIM)
+    pick = _field(tour.overrides[node], _OTHER_VICTIM)
     if pick > 0:
         _take_victim(state, _nth_candidate(state, pick))
         count -= 1
@@ -176,7 +182,7 @@ def _choose_victims(problem: Problem, state: State, tour: Tour, node: int, machi
 
 
 @inlined
-def _one_victim(problem: Problem, state: State, tour: Tour, node: int, machine: int) -> int:
+def _one_victim(problem: Problem, state: DecoderState, tour: Tour, node: int, machine: int) -> int:
     for word in range(len(state.kept)):
         state.victims[word] = 0
     _choose_victims(problem, state, tour, node, machine, 1)
@@ -187,14 +193,14 @@ def _one_victim(problem: Problem, state: State, tour: Tour, node: int, machine: 
 
 
 @inlined
-def _take_victim(state: State, tool: int) -> None:
+def _take_victim(state: DecoderState, tool: int) -> None:
     word, bit = locate(tool)
     state.victims[word] |= bit
     state.candidates[word] ^= bit
 
 
 @inlined
-def _nth_candidate(state: State, count: int) -> int:
+def _nth_candidate(state: DecoderState, count: int) -> int:
     """Counts round and round; there is at least one candidate."""
     while True:
         for word in range(len(state.candidates)):
@@ -207,7 +213,7 @@ def _nth_candidate(state: State, count: int) -> int:
 
 
 @inlined
-def _quickest_candidate(tooling: Tooling, state: State, machine: int) -> int:
+def _quickest_candidate(tooling: ToolTables, state: DecoderState, machine: int) -> int:
     best, best_time = NONE, NEVER
     for word in range(len(state.candidates)):
         bits = state.candidates[word]
@@ -219,7 +225,7 @@ def _quickest_candidate(tooling: Tooling, state: State, machine: int) -> int:
 
 
 @inlined
-def _soonest_copy(tooling: Tooling, state: State, tool: int) -> int:
+def _soonest_copy(tooling: ToolTables, state: DecoderState, tool: int) -> int:
     """The copy that can be had first, if need be from another magazine. NONE without a limit."""
     best, best_time = NONE, NEVER
     for copy in range(tooling.first_copy[tool], tooling.first_copy[tool + 1]):
@@ -231,7 +237,7 @@ def _soonest_copy(tooling: Tooling, state: State, tool: int) -> int:
 
 
 @inlined
-def _attach_scarce(problem: Problem, state: State, machine: int, tool: int) -> None:
+def _attach_scarce(problem: Problem, state: DecoderState, machine: int, tool: int) -> None:
     copy = _soonest_copy(problem.tooling, state, tool)
     if state.holder[copy] != NONE:
         _detach(problem, state, state.holder[copy], tool)
@@ -239,12 +245,12 @@ def _attach_scarce(problem: Problem, state: State, machine: int, tool: int) -> N
 
 
 @routine
-def _attach(problem: Problem, state: State, machine: int, tool: int, copy: int) -> None:
+def _attach(problem: Problem, state: DecoderState, machine: int, tool: int, copy: int) -> None:
     tooling, earliest = problem.tooling, 0
     if copy != NONE:
         state.holder[copy], earliest = machine, state.unit_free[copy]
         if earliest > state.free[machine]:
-            state.worker_culprit[machine] = state.unit_culprit[copy]
+            state.worker_predecessor[machine] = state.unit_predecessor[copy]
         record_taking(state, copy, state.totals[STEPS])
     person = change_over(problem, state, machine, earliest, tooling.attach[machine, tool], 0)
     word, bit = locate(tool)
@@ -256,7 +262,7 @@ def _attach(problem: Problem, state: State, machine: int, tool: int, copy: int) 
 
 
 @routine
-def _detach(problem: Problem, state: State, machine: int, tool: int) -> None:
+def _detach(problem: Problem, state: DecoderState, machine: int, tool: int) -> None:
     tooling = problem.tooling
     person = change_over(problem, state, machine, 0, tooling.detach[machine, tool], 0)
     word, bit = locate(tool)
@@ -265,4 +271,11 @@ def _detach(problem: Problem, state: State, machine: int, tool: int) -> None:
     record(state, DETACH, machine, tool, NONE, person)
     copy = held_by(state, tooling.first_copy[tool], tooling.first_copy[tool + 1], machine)
     if copy != NONE:
-        give(state, copy, state.free[machine], state.totals[STEPS] - 1, AT_END, state.worker_culprit[machine])
+        give(
+            state,
+            copy,
+            state.free[machine],
+            state.totals[STEPS] - 1,
+            AT_END,
+            state.worker_predecessor[machine],
+        )

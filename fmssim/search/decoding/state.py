@@ -26,11 +26,11 @@ from fmssim.search.problem import Problem, tool_bits
 PROCESSING, CHANGEOVER, DRIVING, MOVED, STEPS, HOLDS, POSITION = range(7)
 
 
-class State(NamedTuple):
+class DecoderState(NamedTuple):
     """The arrays before `memory` are views of it, so one copy saves or restores them all.
 
-    A worker is a machine or, numbered after those, a person. A culprit is the position in the tour of
-    the node that decided when something is free, or NONE.
+    A worker is a machine or, numbered after those, a person. A critical predecessor is the position in
+    the tour of the node that decided when something is free, or NONE.
     """
 
     totals: Ints
@@ -56,17 +56,17 @@ class State(NamedTuple):
     # by job, where any job waits for another
     parts_left: Ints
     job_end: Ints
-    # culprits, which timing alone does not need
-    worker_culprit: Ints
-    part_culprit: Ints
-    unit_culprit: Ints
-    vehicle_culprit: Ints
-    job_culprit: Ints
+    # critical predecessors, which timing alone does not need
+    worker_predecessor: Ints
+    part_predecessor: Ints
+    unit_predecessor: Ints
+    vehicle_predecessor: Ints
+    job_predecessor: Ints
     memory: Ints
-    timing: Ints  # the memory up to the culprits
+    timing: Ints  # the memory up to the critical predecessors
     # by position: when the node's work could begin, and the position of the node that it waited for
-    begun: Ints
-    cause: Ints
+    head: Ints
+    critical_predecessor: Ints
     # working space
     next_on_machine: Ints  # by node
     upcoming: Ints  # by machine
@@ -82,10 +82,10 @@ class State(NamedTuple):
 
 
 def initial_memory(shop: Shop, problem: Problem) -> Ints:
-    """The floor at time 0, or at the shop's opening."""
+    """The floor at time 0, or in the shop's initial state."""
     state, tooling = new_state(problem), problem.tooling
     state.memory[len(state.timing) :] = state.holder[:] = NONE
-    state.ready[:], state.parts_left[:] = problem.routes.release, problem.gates.parts
+    state.ready[:], state.parts_left[:] = problem.routes.release, problem.constraints.parts
     if problem.has_setups:
         state.family[:] = [machine.family for machine in shop.machines]
         state.setup_row[:] = problem.setups.first_row
@@ -103,19 +103,19 @@ def initial_memory(shop: Shop, problem: Problem) -> Ints:
         for tool, left in machine.life_left.items():
             state.wear[index, tool] = tooling.life[tool] - left
     state.vehicle_at[:] = state.at[:] = shop.station
-    if opening := shop.initial_state:
-        state.free[:], state.last_work[:], state.totals[CHANGEOVER] = opening.free, NONE, opening.changeover
-        state.holder[:], state.unit_free[:] = np.reshape(opening.units, (-1, 2)).T
-        state.vehicle_free[:], state.vehicle_at[:] = np.reshape(opening.vehicles, (-1, 2)).T
-        state.at[:] = [standing.place for standing in opening.parts][: len(state.at)]
+    if initial := shop.initial_state:
+        state.free[:], state.last_work[:], state.totals[CHANGEOVER] = initial.free, NONE, initial.changeover
+        state.holder[:], state.unit_free[:] = np.reshape(initial.units, (-1, 2)).T
+        state.vehicle_free[:], state.vehicle_at[:] = np.reshape(initial.vehicles, (-1, 2)).T
+        state.at[:] = [part_state.place for part_state in initial.parts][: len(state.at)]
     return state.memory
 
 
-def new_state(problem: Problem, steps: int = 0) -> State:
+def new_state(problem: Problem, steps: int = 0) -> DecoderState:
     """What the shop has no use for takes no room, which keeps copies of the memory short."""
     tooling, vehicles, nodes = problem.tooling, problem.fleet.vehicles, len(problem.routes.kind)
     machines, words, parts = problem.machines, len(tooling.scarce), len(problem.routes.release)
-    workers, units, jobs = problem.workers, problem.gates.first_unit[-1], len(problem.gates.parts)
+    workers, units, jobs = problem.workers, problem.constraints.first_unit[-1], len(problem.constraints.parts)
     timing: list[tuple[int, ...]] = [
         (POSITION + 1,),
         (workers,),
@@ -150,11 +150,11 @@ def new_state(problem: Problem, steps: int = 0) -> State:
         (steps, 4),
     )
     rest = (np.full(shape, NONE, np.int64) for shape in working)
-    return handle(State._make([*views, memory, memory[: ends[len(timing) - 1]], *rest]))
+    return handle(DecoderState._make([*views, memory, memory[: ends[len(timing) - 1]], *rest]))
 
 
 @inlined
-def record(state: State, kind: int, resource: int, subject: int, target: int, person: int) -> None:
+def record(state: DecoderState, kind: int, resource: int, subject: int, target: int, person: int) -> None:
     row, steps = state.totals[STEPS], state.steps
     state.totals[STEPS] = row + 1
     if row < len(steps):
@@ -163,7 +163,7 @@ def record(state: State, kind: int, resource: int, subject: int, target: int, pe
 
 
 @inlined
-def record_taking(state: State, unit: int, step: int) -> None:
+def record_taking(state: DecoderState, unit: int, step: int) -> None:
     row = state.open_hold[unit] = state.totals[HOLDS]
     state.totals[HOLDS] = row + 1
     if row < len(state.holds):
@@ -171,7 +171,7 @@ def record_taking(state: State, unit: int, step: int) -> None:
 
 
 @inlined
-def record_giving(state: State, unit: int, step: int, moment: int) -> None:
+def record_giving(state: DecoderState, unit: int, step: int, moment: int) -> None:
     row = state.open_hold[unit]
     if 0 <= row < len(state.holds):
         state.holds[row, GIVER], state.holds[row, MOMENT] = step, moment

@@ -2,13 +2,13 @@
 
 from fmssim.model.schedule.plan import AT_START, NONE, TRIP
 from fmssim.search.decoding.pools import delay_part, give, held_by, take
-from fmssim.search.decoding.state import DRIVING, POSITION, STEPS, State, record, record_taking
+from fmssim.search.decoding.state import DRIVING, POSITION, STEPS, DecoderState, record, record_taking
 from fmssim.search.kernels.jit import NEVER, inlined, routine
 from fmssim.search.problem import Fleet
 
 
 @routine
-def bring(fleet: Fleet, state: State, part: int, destination: int, vehicle: int) -> None:
+def bring(fleet: Fleet, state: DecoderState, part: int, destination: int, vehicle: int) -> None:
     """Bring a part to a place. If the buffer there is full, its longest waiting part is parked first."""
     while state.at[part] != destination:
         place = _soonest_place(fleet, state, destination)
@@ -25,7 +25,7 @@ def bring(fleet: Fleet, state: State, part: int, destination: int, vehicle: int)
 
 
 @inlined
-def _soonest_place(fleet: Fleet, state: State, machine: int) -> int:
+def _soonest_place(fleet: Fleet, state: DecoderState, machine: int) -> int:
     """An empty buffer place if there is one, else the one whose part is finished first."""
     best, best_time = NONE, 2 * NEVER
     for place in range(fleet.first_place[machine], fleet.first_place[machine + 1]):
@@ -37,7 +37,7 @@ def _soonest_place(fleet: Fleet, state: State, machine: int) -> int:
 
 
 @inlined
-def _carry(fleet: Fleet, state: State, part: int, destination: int, place: int, vehicle: int) -> None:
+def _carry(fleet: Fleet, state: DecoderState, part: int, destination: int, place: int, vehicle: int) -> None:
     origin = state.at[part]
     duration = fleet.handling + fleet.travel[origin, destination]
     step = state.last_trip[part] = state.totals[STEPS]
@@ -48,18 +48,18 @@ def _carry(fleet: Fleet, state: State, part: int, destination: int, place: int, 
         needed = state.free[destination] - duration if destination < len(fleet.travel) - 1 else 0
         vehicle = _best_vehicle(fleet, state, origin, state.ready[part], max(state.ready[part], needed))
     empty = fleet.travel[state.vehicle_at[vehicle], origin]
-    delay_part(state, part, state.vehicle_free[vehicle] + empty, state.vehicle_culprit[vehicle])
+    delay_part(state, part, state.vehicle_free[vehicle] + empty, state.vehicle_predecessor[vehicle])
     record(state, TRIP, vehicle, part, destination, NONE)
     leave_buffer(fleet, state, origin, part, state.ready[part], AT_START)
     state.vehicle_free[vehicle] = state.ready[part] = state.ready[part] + duration
     state.vehicle_at[vehicle] = state.at[part] = destination
     is_parked = destination == len(fleet.travel) - 1
-    state.vehicle_culprit[vehicle] = state.part_culprit[part] if is_parked else state.totals[POSITION]
+    state.vehicle_predecessor[vehicle] = state.part_predecessor[part] if is_parked else state.totals[POSITION]
     state.totals[DRIVING] += empty + duration
 
 
 @inlined
-def _best_vehicle(fleet: Fleet, state: State, origin: int, ready: int, needed: int) -> int:
+def _best_vehicle(fleet: Fleet, state: DecoderState, origin: int, ready: int, needed: int) -> int:
     """The vehicle that delays the part least, and wastes least of its own time on driving and waiting."""
     best, best_cost = 0, 2 * NEVER
     for vehicle in range(fleet.vehicles):
@@ -72,7 +72,7 @@ def _best_vehicle(fleet: Fleet, state: State, origin: int, ready: int, needed: i
 
 
 @inlined
-def leave_buffer(fleet: Fleet, state: State, machine: int, part: int, time: int, moment: int) -> None:
+def leave_buffer(fleet: Fleet, state: DecoderState, machine: int, part: int, time: int, moment: int) -> None:
     place = held_by(state, fleet.first_place[machine], fleet.first_place[machine + 1], part)
     if place != NONE:
-        give(state, place, time, state.totals[STEPS] - 1, moment, state.part_culprit[part])
+        give(state, place, time, state.totals[STEPS] - 1, moment, state.part_predecessor[part])

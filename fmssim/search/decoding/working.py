@@ -6,34 +6,43 @@ import numpy as np
 
 from fmssim.model.schedule.plan import NONE
 from fmssim.search.calendars import work_with_pauses
-from fmssim.search.decoding.state import CHANGEOVER, POSITION, State
+from fmssim.search.decoding.state import CHANGEOVER, POSITION, DecoderState
 from fmssim.search.kernels.jit import NEVER, inlined, routine, signed
 from fmssim.search.problem import Problem
 
 
-class Heeds(NamedTuple):
-    """What the timing has to heed. Where a field is a constant False, the compiler drops its code."""
+class TimingFlags(NamedTuple):
+    """What the timing has to take into account.
+
+    Where a field is a constant False, the compiler drops its code.
+    """
 
     setups: bool
-    duties: bool
+    constraints: bool
     hours: bool
     crews: bool
     equipment: bool  # tools and vehicles; and the plan's steps are recorded
-    causes: bool
+    predecessors: bool
     moves: bool
 
 
 @inlined
 def occupy(
-    problem: Problem, state: State, heeds: Heeds, machine: int, start: int, duration: int, worker: int
+    problem: Problem,
+    state: DecoderState,
+    flags: TimingFlags,
+    machine: int,
+    start: int,
+    duration: int,
+    worker: int,
 ) -> int:
     """Work from `start` on, when the machine and the `worker` are free. Gives the end."""
     end = start + duration
-    if heeds.hours and end >= min(state.open_until[machine], state.open_until[worker]):
+    if flags.hours and end >= min(state.open_until[machine], state.open_until[worker]):
         end, closes = work_with_pauses(problem.hours, signed(machine), signed(worker), start, duration)
         state.open_until[machine] = state.open_until[worker] = closes
     state.free[machine] = end
-    if heeds.crews:
+    if flags.crews:
         state.free[worker] = end
     return end
 
@@ -41,8 +50,8 @@ def occupy(
 @inlined
 def staff(
     problem: Problem,
-    state: State,
-    heeds: Heeds,
+    state: DecoderState,
+    flags: TimingFlags,
     machine: int,
     team: int,
     start: int,
@@ -64,7 +73,7 @@ def staff(
         worker = members[index]
         free = state.free[worker]
         finish = max(start, free) + duration
-        if heeds.hours and finish >= min(state.open_until[machine], state.open_until[worker]):
+        if flags.hours and finish >= min(state.open_until[machine], state.open_until[worker]):
             finish = work_with_pauses(
                 problem.hours, signed(machine), signed(worker), finish - duration, duration
             )[0]
@@ -86,18 +95,20 @@ def person_of(problem: Problem, worker: int) -> int:
 
 
 @routine
-def change_over(problem: Problem, state: State, machine: int, earliest: int, duration: int, pick: int) -> int:
+def change_over(
+    problem: Problem, state: DecoderState, machine: int, earliest: int, duration: int, pick: int
+) -> int:
     """A set-up or a tool change. Gives its person."""
-    heeds = Heeds(True, True, problem.has_hours, problem.has_crews, True, True, False)
+    flags = TimingFlags(True, True, problem.has_hours, problem.has_crews, True, True, False)
     start = max(state.free[machine], earliest)
     own = _as_worker(machine)
     worker = own
-    if heeds.crews and duration > 0:
-        worker = staff(problem, state, heeds, own, problem.crews.setters[own], start, duration, pick)
+    if flags.crews and duration > 0:
+        worker = staff(problem, state, flags, own, problem.crews.setters[own], start, duration, pick)
         if state.free[worker] > start:
-            start, state.worker_culprit[own] = state.free[worker], state.worker_culprit[worker]
+            start, state.worker_predecessor[own] = state.free[worker], state.worker_predecessor[worker]
         if worker != own:
-            state.worker_culprit[worker] = state.totals[POSITION]
-    occupy(problem, state, heeds, own, start, duration, worker)
+            state.worker_predecessor[worker] = state.totals[POSITION]
+    occupy(problem, state, flags, own, start, duration, worker)
     state.totals[CHANGEOVER] += duration
     return person_of(problem, worker)

@@ -1,7 +1,7 @@
 """Named tuples of arrays that compiled code receives as one pointer.
 
 Numba passes a tuple as all the fields of all its arrays, which for a whole shop is hundreds of arguments
-to every function. That makes calls dear and compiling slow. A handle is the address of a table of words
+to every function. That makes calls expensive and compiling slow. A handle is the address of a table of words
 from which a kernel loads just the fields that it uses.
 """
 
@@ -75,7 +75,7 @@ def _words(value: Any) -> list[int]:
 
 
 @register_model(HandleType)
-class _Model(models.PrimitiveModel):  # type: ignore[misc]
+class _HandleModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: HandleType) -> None:
         super().__init__(manager, kind, _WORD.as_pointer())
 

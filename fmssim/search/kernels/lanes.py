@@ -1,4 +1,4 @@
-"""A time in each future of a bundle, as one value that the processor handles a few futures at a time.
+"""A time in each sample of a bundle, as one value that the processor handles a few samples at a time.
 
 Numba has no such type, and loops this short gain little from its vectorizer. So each function here has two
 bodies: what it means, in NumPy, and the LLVM instructions that a kernel gets. Ticks are held as floats, for
@@ -20,7 +20,7 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 
 from fmssim.search.kernels.jit import Floats, Function
 
-WIDTH = 16  # futures in a bundle
+WIDTH = 16  # samples in a bundle
 Lanes = Floats
 
 _VECTOR, _INDEX = ir.VectorType(ir.DoubleType(), WIDTH), ir.IntType(32)
@@ -31,7 +31,7 @@ class _LanesType(types.Type):  # type: ignore[misc]
 
 
 @register_model(_LanesType)
-class _Model(models.PrimitiveModel):  # type: ignore[misc]
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: _LanesType) -> None:
         super().__init__(manager, kind, _VECTOR)
 
@@ -154,5 +154,5 @@ def sooner(one: Lanes, two: Lanes | int) -> Lanes:
 
 @_compiled(types.int64(_LANES, _LANES), _build_reaching)
 def reaching(one: Lanes, two: Lanes) -> int:
-    """A bit for each future in which `one` is no sooner than `two`."""
-    return sum(1 << int(future) for future in np.flatnonzero(one >= two))
+    """A bit for each sample in which `one` is no sooner than `two`."""
+    return sum(1 << int(sample) for sample in np.flatnonzero(one >= two))

@@ -1,1 +1,1 @@
-"""The local searches with which ants finish their tours, one for each kind of shop."""
+"""The local searches with which ants improve their tours, one for each kind of shop."""

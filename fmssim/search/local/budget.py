@@ -6,8 +6,8 @@ loops in units that take about a nanosecond on a current core.
 
 from typing import NamedTuple
 
-from fmssim.search.kernels.chance import Chance, exponential
 from fmssim.search.kernels.jit import Ints, inlined
+from fmssim.search.kernels.rng import Rng, exponential
 
 WORK_PER_SECOND = 10**9
 
@@ -24,33 +24,36 @@ class Budget(NamedTuple):
 class Cooling(NamedTuple):
     """An annealing search's first and last temperature, in ticks."""
 
-    hot: float
-    cold: float
+    first: float
+    last: float
 
 
-class Climate(NamedTuple):
+class Temperatures(NamedTuple):
     """Temperatures as shares of a time that is typical of the shop."""
 
-    hottest: float  # lets the search rebuild a tour
-    mildest: float  # lets it only polish one
-    cold: float
+    highest_start: float  # lets the search rebuild a tour
+    lowest_start: float  # lets it only polish one
+    last: float
 
-    def cooling(self, heat: float, scale: float) -> Cooling:
-        """`heat` runs from 0 for the mildest start to 1 for the hottest."""
-        return Cooling(scale * self.mildest * (self.hottest / self.mildest) ** heat, scale * self.cold)
+    def cooling(self, exploration: float, scale: float) -> Cooling:
+        """`exploration` runs from 0 for the lowest start to 1 for the highest."""
+        return Cooling(
+            scale * self.lowest_start * (self.highest_start / self.lowest_start) ** exploration,
+            scale * self.last,
+        )
 
 
 @inlined
-def is_spent(budget: Budget, work: int, record: float) -> bool:
-    return bool(work >= budget.work or record <= budget.target or budget.stop[0])
+def is_spent(budget: Budget, work: int, incumbent: float) -> bool:
+    return bool(work >= budget.work or incumbent <= budget.target or budget.stop[0])
 
 
 @inlined
 def temperature(cooling: Cooling, budget: Budget, work: int) -> float:
-    return float(cooling.hot * (cooling.cold / cooling.hot) ** (work / max(budget.work, 1)))
+    return float(cooling.first * (cooling.last / cooling.first) ** (work / max(budget.work, 1)))
 
 
 @inlined
-def tolerance(temperature: float, chance: Chance) -> float:
+def tolerance(temperature: float, rng: Rng) -> float:
     """By how much the next change may be worse: Metropolis' test, drawn beforehand to reject early."""
-    return temperature * exponential(chance)
+    return temperature * exponential(rng)

@@ -6,15 +6,15 @@ from fmssim.search.kernels.jit import Indices, inlined
 
 
 @inlined
-def shift(part_of: Indices, order: Indices, origin: int, goal: int) -> None:
-    """Move the node at `origin` to `goal`, pushing along those of its own part that it meets."""
+def shift(part_of: Indices, order: Indices, origin: int, destination: int) -> None:
+    """Move the node at `origin` to `destination`, pushing along those of its own part that it meets."""
     node = order[origin]
-    step = 1 if goal > origin else -1
+    step = 1 if destination > origin else -1
     write = origin
-    for position in range(origin + step, goal + step, step):
+    for position in range(origin + step, destination + step, step):
         other = order[np.uint64(write)] = order[np.uint64(position)]
         write += step * (part_of[other] != part_of[node])
-    for position in range(write, goal + step, step):
+    for position in range(write, destination + step, step):
         order[np.uint64(position)] = node + position - write
 
 

@@ -1,4 +1,4 @@
-"""A plan followed strictly through a bundle of futures. It agrees with the simulation to the tick."""
+"""A plan followed strictly through a bundle of samples. It agrees with the simulation to the tick."""
 
 from typing import NamedTuple
 
@@ -26,14 +26,14 @@ from fmssim.model.schedule.plan import (
 from fmssim.model.shop.features import Feature
 from fmssim.search.calendars import work_with_pauses
 from fmssim.search.decoding.decoder import Decoder, setup_time
-from fmssim.search.decoding.state import CHANGEOVER, MOVED, State
+from fmssim.search.decoding.state import CHANGEOVER, MOVED, DecoderState
 from fmssim.search.kernels.bits import lowest_one
 from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import Floats, Ints, copy_into, inlined, kernel, routine, signed
 from fmssim.search.kernels.lanes import WIDTH, Lanes, filled, later, load, reaching, rounded, store
 from fmssim.search.objective import objective_value, other_terms
 from fmssim.search.problem import Problem
-from fmssim.search.risk.futures import Futures
+from fmssim.search.risk.samples import Samples
 from fmssim.search.routes import WORK
 
 SUPPORTED = frozenset(
@@ -54,13 +54,13 @@ SUPPORTED = frozenset(
 )
 
 
-class Clocks(NamedTuple):
-    """Working space. Each array of floats has a column for each future."""
+class SampleTimes(NamedTuple):
+    """Working space. Each array of floats has a column for each sample."""
 
     problem: Problem
-    futures: Futures
-    opening: Ints  # the memory of the floor at time 0
-    floor: State  # for what is the same in all futures: where things stand, and the machines' families
+    samples: Samples
+    initial: Ints  # the memory of the floor at time 0
+    state: DecoderState  # for what is the same in all samples: where things stand, and the machines' families
     node: Ints  # by operation
     first_operation: Ints  # by part
     next_operation: Ints
@@ -80,28 +80,28 @@ class Clocks(NamedTuple):
 START, END = range(2)
 
 
-def new_clocks(decoder: Decoder, futures: Futures, room: int) -> Clocks:
+def new_sample_times(decoder: Decoder, samples: Samples, room: int) -> SampleTimes:
     """For plans with at most `room` steps, and as many holds."""
-    problem, floor = decoder.problem, decoder.new_state()
+    problem, state = decoder.problem, decoder.new_state()
     routes, nodes = problem.routes, np.flatnonzero(problem.routes.kind == WORK)
     first_operation = np.searchsorted(nodes, routes.first_node[:-1])
     things = (
-        floor.free,
-        floor.vehicle_free,
-        floor.ready,
-        floor.unit_free,
-        floor.job_end,
-        floor.free,
+        state.free,
+        state.vehicle_free,
+        state.ready,
+        state.unit_free,
+        state.job_end,
+        state.free,
         (START, END),
     )
     worker, vehicle, part, unit, job, open_until, step = (np.zeros((len(one), WIDTH)) for one in things)
     first_hold, next_hold = np.zeros((2, GIVER + 1, room), np.int64)
     return handle(
-        Clocks(
+        SampleTimes(
             problem=problem,
-            futures=futures,
-            opening=decoder.start,
-            floor=floor,
+            samples=samples,
+            initial=decoder.start,
+            state=state,
             node=nodes,
             first_operation=first_operation,
             next_operation=first_operation.copy(),
@@ -118,105 +118,108 @@ def new_clocks(decoder: Decoder, futures: Futures, room: int) -> Clocks:
     )
 
 
-def objective_in_futures(decoder: Decoder, futures: Futures, plan: Plan) -> Floats:
-    """By future, in ticks."""
-    values = np.zeros((len(futures.processing), WIDTH))
-    clocks = new_clocks(decoder, futures, max(len(plan.steps), len(plan.holds)))
-    _evaluate_all(clocks, plan.steps, plan.holds, values)
+def objective_in_samples(decoder: Decoder, samples: Samples, plan: Plan) -> Floats:
+    """By sample, in ticks."""
+    values = np.zeros((len(samples.processing), WIDTH))
+    times = new_sample_times(decoder, samples, max(len(plan.steps), len(plan.holds)))
+    _evaluate_all(times, plan.steps, plan.holds, values)
     return values.ravel()
 
 
 @kernel
-def _evaluate_all(clocks: Clocks, steps: Ints, holds: Ints, values: Floats) -> None:
-    link_holds(clocks, len(steps), holds)
+def _evaluate_all(times: SampleTimes, steps: Ints, holds: Ints, values: Floats) -> None:
+    link_holds(times, len(steps), holds)
     for bundle in range(len(values)):
-        time_plan(clocks, steps, holds, bundle)
-        evaluate(clocks, values[bundle])
+        time_plan(times, steps, holds, bundle)
+        evaluate(times, values[bundle])
 
 
 @routine
-def time_plan(clocks: Clocks, steps: Ints, holds: Ints, bundle: int) -> None:
-    """Leaves the parts' completions in `clocks.part`, and the changeover time in the floor's totals."""
-    routes = clocks.problem.routes
-    _open_floor(clocks)
+def time_plan(times: SampleTimes, steps: Ints, holds: Ints, bundle: int) -> None:
+    """Leaves the parts' completions in `times.part`, and the changeover time in the state's totals."""
+    routes = times.problem.routes
+    _reset(times)
     for row in range(len(steps)):
         kind, resource, subject = steps[row, KIND], steps[row, RESOURCE], steps[row, SUBJECT]
         part, rest = subject if kind == TRIP else NONE, 0
         if kind == PROCESS:
-            part, rest = signed(routes.part[clocks.node[subject]]), routes.wait[clocks.node[subject]]
-        start = _approach(clocks, steps[row], bundle) if kind == TRIP else load(clocks.worker[resource])
+            part, rest = signed(routes.part[times.node[subject]]), routes.wait[times.node[subject]]
+        start = _approach(times, steps[row], bundle) if kind == TRIP else load(times.worker[resource])
         if part != NONE:
-            start = later(start, _ready(clocks, part))
-        hold = clocks.first_hold[TAKER, row]
+            start = later(start, _ready(times, part))
+        hold = times.first_hold[TAKER, row]
         while hold != NONE:
-            start, hold = later(start, load(clocks.unit[holds[hold, UNIT]])), clocks.next_hold[TAKER, hold]
+            start, hold = later(start, load(times.unit[holds[hold, UNIT]])), times.next_hold[TAKER, hold]
         if steps[row, PERSON] != NONE:
-            start = later(start, load(clocks.worker[clocks.problem.machines + steps[row, PERSON]]))
+            start = later(start, load(times.worker[times.problem.machines + steps[row, PERSON]]))
 
         end = (
-            _carry(clocks, steps[row], start, bundle)
+            _carry(times, steps[row], start, bundle)
             if kind == TRIP
-            else _work(clocks, steps[row], start, bundle)
+            else _work(times, steps[row], start, bundle)
         )
 
         rested = end + filled(rest)
         if part != NONE:
-            _pass_part_on(clocks, part, rested)
-        hold = clocks.first_hold[GIVER, row]
+            _pass_part_on(times, part, rested)
+        hold = times.first_hold[GIVER, row]
         while hold != NONE:
             moment = holds[hold, MOMENT]
             given = start if moment == AT_START else rested if moment == AFTER_WAIT else end
-            store(clocks.unit[holds[hold, UNIT]], given)
-            hold = clocks.next_hold[GIVER, hold]
+            store(times.unit[holds[hold, UNIT]], given)
+            hold = times.next_hold[GIVER, hold]
 
 
 @routine
-def link_holds(clocks: Clocks, steps: int, holds: Ints) -> None:
+def link_holds(times: SampleTimes, steps: int, holds: Ints) -> None:
     """Once for each plan, before it is timed."""
     for role in range(TAKER, GIVER + 1):
-        first = clocks.first_hold[role]
+        first = times.first_hold[role]
         for step in range(steps):
             first[step] = NONE
         for hold in range(len(holds)):
             row = holds[hold, role]
             if row != NONE:
-                clocks.next_hold[role, hold] = first[row]
+                times.next_hold[role, hold] = first[row]
                 first[row] = hold
 
 
 @routine
-def _spread(times: Floats, opening: Ints) -> None:
-    for index in range(len(opening)):
-        store(times[index], filled(opening[index]))
+def _spread(times: Floats, initial: Ints) -> None:
+    for index in range(len(initial)):
+        store(times[index], filled(initial[index]))
 
 
 @inlined
-def _open_floor(clocks: Clocks) -> None:
-    floor = clocks.floor
-    copy_into(floor.memory, clocks.opening)
-    copy_into(clocks.next_operation, clocks.first_operation)
-    _spread(clocks.open_until, floor.free)
-    _spread(clocks.worker, floor.free)
-    _spread(clocks.vehicle, floor.vehicle_free)
-    _spread(clocks.part, floor.ready)
-    _spread(clocks.unit, floor.unit_free)
-    _spread(clocks.job, floor.job_end)
+def _reset(times: SampleTimes) -> None:
+    state = times.state
+    copy_into(state.memory, times.initial)
+    copy_into(times.next_operation, times.first_operation)
+    _spread(times.open_until, state.free)
+    _spread(times.worker, state.free)
+    _spread(times.vehicle, state.vehicle_free)
+    _spread(times.part, state.ready)
+    _spread(times.unit, state.unit_free)
+    _spread(times.job, state.job_end)
 
 
 @inlined
-def _ready(clocks: Clocks, part: int) -> Lanes:
-    gates, ready = clocks.problem.gates, load(clocks.part[part])
-    if len(clocks.job):
-        for index in range(gates.first_before[gates.job[part]], gates.first_before[gates.job[part] + 1]):
-            ready = later(ready, load(clocks.job[gates.before[index]]))
+def _ready(times: SampleTimes, part: int) -> Lanes:
+    constraints, ready = times.problem.constraints, load(times.part[part])
+    if len(times.job):
+        for index in range(
+            constraints.first_before[constraints.job[part]],
+            constraints.first_before[constraints.job[part] + 1],
+        ):
+            ready = later(ready, load(times.job[constraints.before[index]]))
     return ready
 
 
 @inlined
-def _pass_part_on(clocks: Clocks, part: int, time: Lanes) -> None:
-    store(clocks.part[part], time)
-    if len(clocks.job):
-        job = clocks.job[clocks.problem.gates.job[part]]
+def _pass_part_on(times: SampleTimes, part: int, time: Lanes) -> None:
+    store(times.part[part], time)
+    if len(times.job):
+        job = times.job[times.problem.constraints.job[part]]
         store(job, later(load(job), time))
 
 
@@ -226,98 +229,96 @@ def _varied(time: int, factors: Floats, index: int) -> Lanes:
 
 
 @inlined
-def _leg(clocks: Clocks, trip: Ints) -> int:
+def _leg(times: SampleTimes, trip: Ints) -> int:
     """As `leg_to` and `leg_after` number them."""
-    return int(2 * clocks.next_operation[trip[SUBJECT]] - (trip[TARGET] == clocks.problem.machines))
+    return int(2 * times.next_operation[trip[SUBJECT]] - (trip[TARGET] == times.problem.machines))
 
 
 @inlined
-def _approach(clocks: Clocks, trip: Ints, bundle: int) -> Lanes:
+def _approach(times: SampleTimes, trip: Ints, bundle: int) -> Lanes:
     """When the vehicle is at the pick-up."""
-    time = clocks.problem.fleet.travel[
-        clocks.floor.vehicle_at[trip[RESOURCE]], clocks.floor.at[trip[SUBJECT]]
-    ]
-    drive = _varied(time, clocks.futures.empty_travel[bundle], _leg(clocks, trip))
-    return load(clocks.vehicle[trip[RESOURCE]]) + drive
+    time = times.problem.fleet.travel[times.state.vehicle_at[trip[RESOURCE]], times.state.at[trip[SUBJECT]]]
+    drive = _varied(time, times.samples.empty_travel[bundle], _leg(times, trip))
+    return load(times.vehicle[trip[RESOURCE]]) + drive
 
 
 @inlined
-def _carry(clocks: Clocks, trip: Ints, start: Lanes, bundle: int) -> Lanes:
-    fleet, floor = clocks.problem.fleet, clocks.floor
-    time = fleet.travel[floor.at[trip[SUBJECT]], trip[TARGET]]
-    drive = _varied(time, clocks.futures.loaded_travel[bundle], _leg(clocks, trip))
+def _carry(times: SampleTimes, trip: Ints, start: Lanes, bundle: int) -> Lanes:
+    fleet, state = times.problem.fleet, times.state
+    time = fleet.travel[state.at[trip[SUBJECT]], trip[TARGET]]
+    drive = _varied(time, times.samples.loaded_travel[bundle], _leg(times, trip))
     end = start + (drive + filled(fleet.handling))
-    store(clocks.vehicle[trip[RESOURCE]], end)
-    floor.vehicle_at[trip[RESOURCE]] = floor.at[trip[SUBJECT]] = trip[TARGET]
+    store(times.vehicle[trip[RESOURCE]], end)
+    state.vehicle_at[trip[RESOURCE]] = state.at[trip[SUBJECT]] = trip[TARGET]
     return end
 
 
 @inlined
-def _work(clocks: Clocks, step: Ints, start: Lanes, bundle: int) -> Lanes:
-    problem, machine = clocks.problem, step[RESOURCE]
+def _work(times: SampleTimes, step: Ints, start: Lanes, bundle: int) -> Lanes:
+    problem, machine = times.problem, step[RESOURCE]
     worker = machine if step[PERSON] == NONE else problem.machines + step[PERSON]
     end = start + (
-        _process(clocks, step, bundle) if step[KIND] == PROCESS else filled(_change_over(clocks, step))
+        _process(times, step, bundle) if step[KIND] == PROCESS else filled(_change_over(times, step))
     )
-    paused = reaching(end, load(clocks.open_until[machine]))
+    paused = reaching(end, load(times.open_until[machine]))
     if worker != machine:
-        paused |= reaching(end, load(clocks.open_until[worker]))
+        paused |= reaching(end, load(times.open_until[worker]))
     if paused:
-        store(clocks.step[START], start)
-        store(clocks.step[END], end)
-        _pause(clocks, machine, worker, bundle, paused)
-        end = load(clocks.step[END])
-    if not problem.gates.unlimited[machine]:
-        store(clocks.worker[machine], end)
+        store(times.step[START], start)
+        store(times.step[END], end)
+        _pause(times, machine, worker, bundle, paused)
+        end = load(times.step[END])
+    if not problem.constraints.unlimited[machine]:
+        store(times.worker[machine], end)
     if worker != machine:
-        store(clocks.worker[worker], end)
+        store(times.worker[worker], end)
     return end
 
 
 @inlined
-def _process(clocks: Clocks, step: Ints, bundle: int) -> Lanes:
+def _process(times: SampleTimes, step: Ints, bundle: int) -> Lanes:
     """Its working time."""
-    problem, machine, node = clocks.problem, step[RESOURCE], clocks.node[step[SUBJECT]]
+    problem, machine, node = times.problem, step[RESOURCE], times.node[step[SUBJECT]]
     option = problem.routes.first_option[node] + step[TARGET]
-    clocks.next_operation[problem.routes.part[node]] = step[SUBJECT] + 1
+    times.next_operation[problem.routes.part[node]] = step[SUBJECT] + 1
     if problem.has_setups:
-        clocks.floor.family[machine] = problem.routes.family[option]
-        clocks.floor.setup_row[machine] = problem.setups.row[option]
-    return _varied(problem.routes.time[option], clocks.futures.processing[bundle], step[SUBJECT])
+        times.state.family[machine] = problem.routes.family[option]
+        times.state.setup_row[machine] = problem.setups.row[option]
+    return _varied(problem.routes.time[option], times.samples.processing[bundle], step[SUBJECT])
 
 
 @inlined
-def _change_over(clocks: Clocks, step: Ints) -> int:
+def _change_over(times: SampleTimes, step: Ints) -> int:
     """The working time of a set-up or a tool change."""
-    problem, machine, subject = clocks.problem, step[RESOURCE], step[SUBJECT]
+    problem, machine, subject = times.problem, step[RESOURCE], step[SUBJECT]
     if step[KIND] == SETUP:
-        option = problem.routes.first_option[clocks.node[subject]] + step[TARGET]
-        time = setup_time(problem, clocks.floor, np.uint64(option))  # type: ignore[arg-type]
+        option = problem.routes.first_option[times.node[subject]] + step[TARGET]
+        time = setup_time(problem, times.state, np.uint64(option))  # type: ignore[arg-type]
     else:
         time = (problem.tooling.attach if step[KIND] == ATTACH else problem.tooling.detach)[machine, subject]
-    clocks.floor.totals[CHANGEOVER] += time
+    times.state.totals[CHANGEOVER] += time
     return time
 
 
 @routine
-def _pause(clocks: Clocks, machine: int, worker: int, bundle: int, futures: int) -> None:
-    """Mend a step's end in the futures of these bits, in which it may meet closed hours or a repair."""
-    start, end = clocks.step[START], clocks.step[END]
-    while futures:
-        future, futures = lowest_one(futures), futures & (futures - 1)
-        first, begins = (bundle * WIDTH + future) * clocks.problem.workers, int(start[future])
-        end[future], closes = work_with_pauses(
-            clocks.futures.hours, first + machine, first + worker, begins, int(end[future]) - begins
+def _pause(times: SampleTimes, machine: int, worker: int, bundle: int, samples: int) -> None:
+    """Correct a step's end in the samples of these bits, in which it may meet closed hours or a repair."""
+    start, end = times.step[START], times.step[END]
+    while samples:
+        sample, samples = lowest_one(samples), samples & (samples - 1)
+        first, begins = (bundle * WIDTH + sample) * times.problem.workers, int(start[sample])
+        end[sample], closes = work_with_pauses(
+            times.samples.hours, first + machine, first + worker, begins, int(end[sample]) - begins
         )
-        clocks.open_until[worker, future] = closes
-        clocks.open_until[machine, future] = 0 if clocks.problem.gates.unlimited[machine] else closes
+        times.open_until[worker, sample] = closes
+        times.open_until[machine, sample] = 0 if times.problem.constraints.unlimited[machine] else closes
 
 
 @routine
-def evaluate(clocks: Clocks, values: Floats) -> None:
-    """The objective in each future of the bundle that was just timed, in ticks."""
-    goal, makespan = clocks.problem.goal, filled(0)
-    for part in range(len(clocks.part)):
-        makespan = later(makespan, load(clocks.part[part]))
-    others = other_terms(goal, clocks.part, clocks.floor.totals[CHANGEOVER], clocks.floor.totals[MOVED])
-    store(values, objective_value(goal, makespan, others))
+def evaluate(times: SampleTimes, values: Floats) -> None:
+    """The objective in each sample of the bundle that was just timed, in ticks."""
+    objective, makespan = times.problem.objective, filled(0)
+    for part in range(len(times.part)):
+        makespan = later(makespan, load(times.part[part]))
+    others = other_terms(objective, times.part, times.state.totals[CHANGEOVER], times.state.totals[MOVED])
+    store(values, objective_value(objective, makespan, others))

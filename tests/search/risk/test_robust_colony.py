@@ -4,8 +4,8 @@ import fmssim
 from fmssim.model.shop.build import build_shop
 from fmssim.model.shop.disturbances import CHOSEN_ON, REPORTED, SEARCHED, draw_disturbances
 from fmssim.report.page import render_report
-from fmssim.search.risk import futures
-from fmssim.search.risk.colony import cautious
+from fmssim.search.risk import samples
+from fmssim.search.risk.colony import with_expected_repairs
 from fmssim.solving import replications
 from tests.shops import random_scenario, scenario_of
 from tests.solving.cells import fragile_or_steady
@@ -69,14 +69,14 @@ def test_a_weight_on_the_makespan_scales_the_foreseen_value():
     assert result.best.convergence[-1].best == pytest.approx(33)
 
 
-def test_searching_choosing_and_reporting_have_futures_of_their_own(monkeypatch):
+def test_searching_choosing_and_reporting_have_samples_of_their_own(monkeypatch):
     streams = []
 
     def draw(shop, seed, number, stream):
         streams.append(stream)
         return draw_disturbances(shop, seed, number, stream)
 
-    monkeypatch.setattr(futures, "draw_disturbances", draw)
+    monkeypatch.setattr(samples, "draw_disturbances", draw)
     monkeypatch.setattr(replications, "draw_disturbances", draw)
     solved(fragile_or_steady())
     assert list(dict.fromkeys(streams)) == [SEARCHED, CHOSEN_ON, REPORTED]
@@ -104,10 +104,13 @@ def test_a_shop_without_randomness_is_searched_as_it_is():
     assert (asked.activities, asked.parameters) == (plain.activities, plain.parameters)
 
 
-def test_cautious_times_allow_for_repairs_as_far_as_the_tools_last():
+def test_inflated_times_allow_for_repairs_as_far_as_the_tools_last():
     operations = [{"times": {"M": 8}}, {"times": {"M": 8}, "tools": ["T"]}]
     machines = {"M": {"failures": {"mtbf": 40, "mttr": 10}}}
     shop = build_shop(
         scenario_of(machines=machines, tools={"T": {"life": 9}}, jobs={"J": {"operations": operations}})
     )
-    assert [operation.options[0].time for operation in cautious(shop).operations] == [100_000, 90_000]
+    assert [operation.options[0].time for operation in with_expected_repairs(shop).operations] == [
+        100_000,
+        90_000,
+    ]

@@ -1,4 +1,4 @@
-"""The compiled timing of a plan in sampled futures agrees with the simulation."""
+"""The compiled timing of a plan in samples agrees with the simulation."""
 
 from dataclasses import replace
 
@@ -10,10 +10,10 @@ from fmssim.model.shop.disturbances import draw_disturbances
 from fmssim.model.shop.shop import Failures
 from fmssim.model.ticks import TICKS_PER_UNIT
 from fmssim.search.decoding.decoder import Decoder
+from fmssim.search.kernels.lanes import WIDTH
 from fmssim.search.problem import build_problem
-from fmssim.search.risk.futures import draw_futures, futures_of
-from fmssim.search.risk.lanes import WIDTH
-from fmssim.search.risk.timing import objective_in_futures
+from fmssim.search.risk.samples import draw_samples, samples_of
+from fmssim.search.risk.timing import objective_in_samples
 from fmssim.simulation.following.planning import plan_from_trace
 from fmssim.simulation.runs import dispatch, follow_plan
 from tests.shops import random_scenario, scenario_of
@@ -32,21 +32,21 @@ def troubled(shop, seed):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_every_future_ends_as_in_the_simulation(seed):
+def test_every_sample_ends_as_in_the_simulation(seed):
     shop = troubled(build_shop(random_scenario(seed, extras=seed % 3 > 0)), seed)
     plan = plan_from_trace(shop, dispatch(shop, "random", seed=seed).trace)
     drawn = [draw_disturbances(shop, seed, number) for number in range(2 * WIDTH)]
-    runs = [follow_plan(shop, plan, future, record=False) for future in drawn]
-    futures = futures_of(shop, drawn, horizon=max(max(run.completions) for run in runs) + 1)
-    values = objective_in_futures(Decoder(shop, build_problem(shop)), futures, plan) / TICKS_PER_UNIT
+    runs = [follow_plan(shop, plan, sample, record=False) for sample in drawn]
+    samples = samples_of(shop, drawn, horizon=max(max(run.completions) for run in runs) + 1)
+    values = objective_in_samples(Decoder(shop, build_problem(shop)), samples, plan) / TICKS_PER_UNIT
     assert values.tolist() == pytest.approx([score(shop, run).value for run in runs], abs=1e-6)
 
 
 def test_very_frequent_failures_are_drawn_as_fewer_that_cost_the_same_time():
     machines = {"M": {"failures": {"mtbf": 0.003, "mttr": 0.001}}}
     shop = build_shop(scenario_of(machines=machines, jobs={"J": {"operations": [{"times": {"M": 3000}}]}}))
-    futures = draw_futures(shop, 1, 3000 * TICKS_PER_UNIT)
+    samples = draw_samples(shop, 1, 3000 * TICKS_PER_UNIT)
     plan = plan_from_trace(shop, dispatch(shop, "fifo").trace)
-    values = objective_in_futures(Decoder(shop, build_problem(shop)), futures, plan) / TICKS_PER_UNIT
-    assert len(futures.hours.downtime) < 110 * len(values)
+    values = objective_in_samples(Decoder(shop, build_problem(shop)), samples, plan) / TICKS_PER_UNIT
+    assert len(samples.hours.downtime) < 110 * len(values)
     assert values.mean() == pytest.approx(4000, rel=0.02)

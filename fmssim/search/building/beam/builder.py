@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fmssim.search.building.beam.growth import Beam, Layer, Taste, grow, new_layer
-from fmssim.search.building.beam.outlook import Outlook, build_stages, look_ahead, price_machines
+from fmssim.search.building.beam.expansion import Beam, BeamWeights, Layer, expand, new_layer
+from fmssim.search.building.beam.lookahead import Lookahead, build_stages, look_ahead, price_machines
 from fmssim.search.building.beam.shortlist import EXTENSION, new_shortlist
 from fmssim.search.decoding.decoder import Decoder
 from fmssim.search.kernels.jit import Floats
@@ -16,40 +16,31 @@ from fmssim.search.tour import Tour
 
 # Deadlines are shares of the likely makespan, and penalties are divided by it. Waste is in mean trips,
 # and fineness in their inverse. A beam that is wide for its shop can afford to be strict and fine.
-BOLD = Taste(
-    future=1.12,
+LOOSE_WEIGHTS = BeamWeights(
+    remaining_cost=1.12,
     part_stretch=2.4,
     part_deadline=1.0,
     part_penalty=2,
     machine_stretch=1.0,
     machine_deadline=1.03,
     machine_penalty=2,
-    waste=1.0,
-    fineness=0,
+    largest_delay=1.0,
+    resolution=0,
 )
-STRICT = Taste(
-    future=1.12,
+STRICT_WEIGHTS = BeamWeights(
+    remaining_cost=1.12,
     part_stretch=1.2,
     part_deadline=0.9,
     part_penalty=15,
     machine_stretch=1.0,
     machine_deadline=0.9,
     machine_penalty=15,
-    waste=2.0,
-    fineness=3,
+    largest_delay=2.0,
+    resolution=3,
 )
-_TASTE_SPREAD = (
-    0.05,
-    0.15,
-    0.04,
-    0.5,
-    0.07,
-    0.04,
-    0.5,
-    0.1,
-    0,
-)  # of each weight's logarithm, for a trait of 1
-_HOMING, _HOMING_SPREAD = 0.6, 0.2
+# Of each weight's logarithm, for a strategy parameter of 1.
+_WEIGHTS_SPREAD = (0.05, 0.15, 0.04, 0.5, 0.07, 0.04, 0.5, 0.1, 0)
+_RETURN_COST, _RETURN_COST_SPREAD = 0.6, 0.2
 _LEAST_PRICE, _PRICE_SPREAD = 0.02, 0.3
 _WIDEST = 5000
 
@@ -57,54 +48,63 @@ _WIDEST = 5000
 class BeamBuilder:
     """Needs routes with separate trips."""
 
-    def __init__(self, decoder: Decoder, taste: Taste) -> None:
-        self._decoder, self._taste = decoder, taste
+    def __init__(self, decoder: Decoder, weights: BeamWeights) -> None:
+        self._decoder, self._weights = decoder, weights
         problem, routes = decoder.problem, decoder.problem.routes
         self._stages = stages = build_stages(problem)
         self._price, self._horizon = price_machines(problem, stages)
         self._trip = max(float(stages.loaded.mean()), 1.0)
         self._keys = np.random.default_rng(0).integers(0, 2**40, len(stages.place) + len(stages.empty))
-        self._twin = np.where(routes.lot == np.roll(routes.lot, 1), stages.start - 1, -1)
+        self._identical_before = np.where(routes.lot == np.roll(routes.lot, 1), stages.start - 1, -1)
         self._depth = int(np.count_nonzero(routes.kind != FETCH))
         branches = len(routes.lot) * len(stages.place) // self._depth
         self._row_work = 150 + 22 * len(routes.lot) + 15 * problem.machines + 4 * branches
-        self.traits = len(taste) + 1 + problem.machines
+        self.strategy = len(weights) + 1 + problem.machines
 
     def width(self, work: int, depth: int | None = None) -> int:
         """How many partial schedules this much work can carry through a whole tour, or through `depth`."""
         return min(work // (self._row_work * max(self._depth if depth is None else depth, 1)), _WIDEST)
 
-    def rebuild(self, tour: Tour, keep: int, traits: Floats, toll: Floats, budget: Budget) -> Tour:
-        """Keep the first `keep` nodes. `toll` is what each option costs for being off the trail, in trips."""
+    def rebuild(self, tour: Tour, keep: int, strategy: Floats, penalty: Floats, budget: Budget) -> Tour:
+        """Keep the first `keep` nodes.
+
+        `penalty` is what each option costs for being off the trail, in trips.
+        """
         routes, stages = self._decoder.problem.routes, self._stages
         keep = self._finish_started_operations(tour, keep)
         depth = self._depth - int(np.count_nonzero(routes.kind[tour.order[:keep]] != FETCH))
         width = max(self.width(budget.work, depth), 1)
-        taste, outlook = self._taste_of(traits), self._outlook_of(traits, toll)
+        weights, lookahead = self._weights_of(strategy), self._lookahead_of(strategy, penalty)
         history = np.empty((depth, width), EXTENSION)
-        beam = Beam(stages, outlook, taste, self._keys, self._twin, new_shortlist(width), history)
-        row = grow(beam, self._first_layer(tour, keep, outlook, width), self._new_layer(width), budget.stop)
+        beam = Beam(
+            stages, lookahead, weights, self._keys, self._identical_before, new_shortlist(width), history
+        )
+        row = expand(
+            beam, self._first_layer(tour, keep, lookahead, width), self._new_layer(width), budget.stop
+        )
         self._write_back(tour, history, row)
         return tour
 
-    def _taste_of(self, traits: Floats) -> Taste:
-        taste = Taste(*np.multiply(self._taste, np.exp(traits[: len(self._taste)] * _TASTE_SPREAD)).tolist())
-        return taste._replace(
-            part_deadline=taste.part_deadline * self._horizon,
-            part_penalty=taste.part_penalty / self._horizon,
-            machine_deadline=taste.machine_deadline * self._horizon,
-            machine_penalty=taste.machine_penalty / self._horizon,
-            waste=taste.waste * self._trip,
-            fineness=taste.fineness / self._trip,
+    def _weights_of(self, strategy: Floats) -> BeamWeights:
+        weights = BeamWeights(
+            *np.multiply(self._weights, np.exp(strategy[: len(self._weights)] * _WEIGHTS_SPREAD)).tolist()
+        )
+        return weights._replace(
+            part_deadline=weights.part_deadline * self._horizon,
+            part_penalty=weights.part_penalty / self._horizon,
+            machine_deadline=weights.machine_deadline * self._horizon,
+            machine_penalty=weights.machine_penalty / self._horizon,
+            largest_delay=weights.largest_delay * self._trip,
+            resolution=weights.resolution / self._trip,
         )
 
-    def _outlook_of(self, traits: Floats, toll: Floats) -> Outlook:
-        homing, prices = traits[len(self._taste)], traits[len(self._taste) + 1 :]
+    def _lookahead_of(self, strategy: Floats, penalty: Floats) -> Lookahead:
+        return_cost, prices = strategy[len(self._weights)], strategy[len(self._weights) + 1 :]
         return look_ahead(
             self._stages,
             (self._price + _LEAST_PRICE) * np.exp(_PRICE_SPREAD * prices),
-            _HOMING * np.exp(_HOMING_SPREAD * homing),
-            np.pad(toll * self._trip, (0, len(self._stages.place) - len(toll))),
+            _RETURN_COST * np.exp(_RETURN_COST_SPREAD * return_cost),
+            np.pad(penalty * self._trip, (0, len(self._stages.place) - len(penalty))),
         )
 
     def _finish_started_operations(self, tour: Tour, keep: int) -> int:
@@ -119,7 +119,7 @@ class BeamBuilder:
         problem = self._decoder.problem
         return new_layer(width, len(problem.routes.release), problem.machines + 1, problem.fleet.vehicles)
 
-    def _first_layer(self, tour: Tour, keep: int, outlook: Outlook, width: int) -> Layer:
+    def _first_layer(self, tour: Tour, keep: int, lookahead: Lookahead, width: int) -> Layer:
         routes, state = self._decoder.problem.routes, self._decoder.state_after(tour, keep)
         done = np.bincount(routes.part[tour.order[:keep]], minlength=len(routes.release))
         last = routes.first_node[:-1] + done - 1
@@ -129,7 +129,7 @@ class BeamBuilder:
         layer = self._new_layer(width)
         layer.stage[0] = np.where(done == 0, self._stages.start, stage)
         layer.ready[0], layer.free[0, :-1] = state.ready, state.free
-        layer.load[0] = outlook.load[layer.stage[0]].sum(axis=0)
+        layer.load[0] = lookahead.load[layer.stage[0]].sum(axis=0)
         layer.vehicle_free[0], layer.vehicle_at[0] = state.vehicle_free, state.vehicle_at
         return layer
 

@@ -1,4 +1,4 @@
-"""The most promising ways to extend a beam, with only the best of those that lead to one situation."""
+"""The most promising ways to extend a beam, with only the best of those that lead to one signature."""
 
 from typing import Any, NamedTuple
 
@@ -9,8 +9,8 @@ from fmssim.search.kernels.jit import Floats, Indices, inlined, routine
 
 EXTENSION = np.dtype(
     [
-        ("promise", np.float64),
-        ("situation", np.int64),
+        ("estimate", np.float64),
+        ("signature", np.int64),
         *((name, np.uint32) for name in ("parent", "part", "stage", "vehicle")),
     ]
 )
@@ -19,8 +19,8 @@ _SLACK = 3  # the list is cut back to the beam's width only when it has grown th
 
 class Shortlist(NamedTuple):
     entries: NDArray[Any]
-    by_situation: Indices  # a hash table of indices into `entries`; stale ones are harmless
-    promises: Floats  # working space
+    by_signature: Indices  # a hash table of indices into `entries`; stale ones are harmless
+    estimates: Floats  # working space
 
 
 def new_shortlist(width: int) -> Shortlist:
@@ -29,52 +29,52 @@ def new_shortlist(width: int) -> Shortlist:
 
 
 @inlined
-def _bucket(shortlist: Shortlist, situation: int) -> np.uint64:
-    return np.uint64(situation & (len(shortlist.by_situation) - 1))
+def _bucket(shortlist: Shortlist, signature: int) -> np.uint64:
+    return np.uint64(signature & (len(shortlist.by_signature) - 1))
 
 
 @inlined
 def propose(
     shortlist: Shortlist,
     count: int,
-    promise: float,
-    situation: int,
+    estimate: float,
+    signature: int,
     parent: int,
     part: int,
     stage: int,
     vehicle: int,
 ) -> int:
     """Enter an extension in a list that has `count` entries and room for more. Gives the new count."""
-    index = shortlist.by_situation[_bucket(shortlist, situation)]
-    if index >= count or shortlist.entries[index].situation != situation:
-        index = shortlist.by_situation[_bucket(shortlist, situation)] = np.uint32(count)
+    index = shortlist.by_signature[_bucket(shortlist, signature)]
+    if index >= count or shortlist.entries[index].signature != signature:
+        index = shortlist.by_signature[_bucket(shortlist, signature)] = np.uint32(count)
         count += 1
-    elif shortlist.entries[index].promise <= promise:
+    elif shortlist.entries[index].estimate <= estimate:
         return count
     entry = shortlist.entries[index]
-    entry.promise, entry.situation = promise, situation
+    entry.estimate, entry.signature = estimate, signature
     entry.parent, entry.part, entry.stage, entry.vehicle = parent, part, stage, vehicle
     return count
 
 
 @routine
 def cut_back(shortlist: Shortlist, count: int, width: int) -> float:
-    """Keep the best `width` of more entries. Gives the promise that a newcomer must now beat."""
+    """Keep the best `width` of more entries. Gives the estimate that a newcomer must now beat."""
     entries = shortlist.entries
     for index in range(count):
-        shortlist.promises[index] = entries[index].promise
-    limit = _select(shortlist.promises, count, width - 1)
+        shortlist.estimates[index] = entries[index].estimate
+    limit = _select(shortlist.estimates, count, width - 1)
     ties = width
     for index in range(count):
-        ties -= entries[index].promise < limit
+        ties -= entries[index].estimate < limit
     kept = 0
     for index in range(count):
-        promise = entries[index].promise
-        ties -= promise == limit
+        estimate = entries[index].estimate
+        ties -= estimate == limit
         entries[kept] = entries[index]
-        kept += (promise < limit) | ((promise == limit) & (ties >= 0))
+        kept += (estimate < limit) | ((estimate == limit) & (ties >= 0))
     for index in range(width):
-        shortlist.by_situation[_bucket(shortlist, entries[index].situation)] = index
+        shortlist.by_signature[_bucket(shortlist, entries[index].signature)] = index
     return limit
 
 

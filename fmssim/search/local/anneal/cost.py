@@ -10,58 +10,71 @@ from typing import NamedTuple
 import numpy as np
 
 from fmssim.search.calendars import NO_PAUSES, Pauses, on_the_wall, time_on_shift
-from fmssim.search.decoding.state import CHANGEOVER, DRIVING, MOVED, PROCESSING, State
+from fmssim.search.decoding.state import CHANGEOVER, DRIVING, MOVED, PROCESSING, DecoderState
 from fmssim.search.kernels.jit import Floats, inlined, routine, signed
 from fmssim.search.objective import job_lateness, objective_value, other_terms
 from fmssim.search.problem import Problem
 from fmssim.search.routes import typical_time
 
-# Weights beside the objective's: of the means over parts, machines, people and vehicles.
-_CREST, _FINISH, _FINISH_WITH_EQUIPMENT, _KNOCKING_OFF, _EFFORT, _DRIVING = 3.0, 0.1, 3.0, 2.0, 0.3, 0.3
-_TIE_BREAKING = 0.05  # the least weight of the makespan
-_BAND, _REACH = 2, 5  # in typical times
-_PULL = 0.5  # the share of a late job's weight that falls away as it comes near its due date
+# Weights beside the objective's. Each is for a mean over parts, machines, people or vehicles.
+_NEAR_MAKESPAN = 3.0  # the makespan falls only once all the parts that end near it end sooner
+_MACHINE_FINISH = 0.1  # only breaks ties, since a machine that ends early may just have had less to do
+_MACHINE_FINISH_WITH_EQUIPMENT = 3.0  # there it shows the tool changes and trips that a move has saved
+_PERSON_FINISH = 2.0  # a crew that is kept busy ends sooner
+_WORK_TIME = 0.3  # quicker options and fewer changeovers leave room for later moves
+_DRIVING = 0.3  # and so does less driving
+_TIE_BREAKING = 0.05  # the least weight of the makespan, which breaks ties under any objective
+_BAND = 2  # in typical times: how far below the makespan a part still counts as near it
+# `jobs_late` changes only in jumps. So a late job is relieved of up to this share of its weight as it comes
+# near its due date, and of half as much when it is late by so many typical times.
+_RELIEF, _HALF_RELIEF = 0.5, 5
 
 
-class Scales(NamedTuple):
+class CostWeights(NamedTuple):
     summed: float  # the share of the terms that sum over parts or jobs
     objective: float
     makespan: float  # on shift
-    crest: float  # for each part's time within the `band` below the shortest makespan so far
+    near_makespan: float  # for each part's time within the `band` below the shortest makespan so far
     band: int
-    finish: float  # for each machine
-    knocking_off: float  # the same for each person
-    effort: float
+    machine_finish: float  # for each machine
+    person_finish: float  # the same for each person
+    work_time: float
     driving: float
-    reach: float  # a job that is this late counts as halfway to hopeless
+    half_relief: float  # a job that is this late has half of the relief
     pauses: Pauses
 
 
-class Price(NamedTuple):
+class TourCost(NamedTuple):
     objective: float
     moves: int
     makespan: int
     cost: float
 
 
-def scales_for(problem: Problem, pauses: Pauses = NO_PAUSES) -> Scales:
-    goal, parts, time = problem.goal, len(problem.goal.due), typical_time(problem.routes)
-    reach = _REACH * time
-    by_part = goal.tardiness + goal.job_tardiness + goal.flow_time + goal.jobs_late / reach
+def cost_weights(problem: Problem, pauses: Pauses = NO_PAUSES) -> CostWeights:
+    objective, parts, time = problem.objective, len(problem.objective.due), typical_time(problem.routes)
+    half_relief = _HALF_RELIEF * time
+    by_part = (
+        objective.tardiness
+        + objective.job_tardiness
+        + objective.flow_time
+        + objective.jobs_late / half_relief
+    )
     usual = float(by_part[by_part > 0].mean()) if by_part.any() else 0.0
-    unit = goal.makespan + usual + goal.changeover or 1.0
-    makespan = max(goal.makespan / unit, _TIE_BREAKING)
-    return Scales(
+    unit = objective.makespan + usual + objective.changeover or 1.0
+    makespan = max(objective.makespan / unit, _TIE_BREAKING)
+    return CostWeights(
         summed=usual / unit,
         objective=1 / unit,
         makespan=makespan,
-        crest=goal.makespan / unit * _CREST / parts,
+        near_makespan=objective.makespan / unit * _NEAR_MAKESPAN / parts,
         band=int(_BAND * time),
-        finish=(_FINISH_WITH_EQUIPMENT if problem.has_equipment else _FINISH) / problem.machines,
-        knocking_off=_KNOCKING_OFF / max(problem.workers - problem.machines, 1),
-        effort=_EFFORT * max(1 / problem.machines, usual / unit),
+        machine_finish=(_MACHINE_FINISH_WITH_EQUIPMENT if problem.has_equipment else _MACHINE_FINISH)
+        / problem.machines,
+        person_finish=_PERSON_FINISH / max(problem.workers - problem.machines, 1),
+        work_time=_WORK_TIME * max(1 / problem.machines, usual / unit),
         driving=_DRIVING / max(problem.fleet.vehicles, 1),
-        reach=reach,
+        half_relief=half_relief,
         pauses=pauses,
     )
 
@@ -72,63 +85,69 @@ def _on_shift(problem: Problem, calendar: int, time: int) -> int:
 
 
 @inlined
-def strain(problem: Problem, scales: Scales, state: State) -> float:
+def secondary_cost(problem: Problem, weights: CostWeights, state: DecoderState) -> float:
     """The part of the cost that can be told before the end of a tour."""
     finish = 0.0
     for worker in range(np.uint64(problem.workers)):
-        weight = scales.finish if worker < np.uint64(problem.machines) else scales.knocking_off
+        weight = weights.machine_finish if worker < np.uint64(problem.machines) else weights.person_finish
         finish += weight * _on_shift(problem, signed(worker), state.free[worker])
-    effort = state.totals[PROCESSING] + state.totals[CHANGEOVER]
-    return float(finish + scales.effort * effort + scales.driving * state.totals[DRIVING])
+    work_time = state.totals[PROCESSING] + state.totals[CHANGEOVER]
+    return float(finish + weights.work_time * work_time + weights.driving * state.totals[DRIVING])
 
 
 @routine
-def price(problem: Problem, scales: Scales, state: State, shortest: int) -> Price:
+def tour_cost(problem: Problem, weights: CostWeights, state: DecoderState, shortest: int) -> TourCost:
     """Of a whole schedule. `shortest` is the makespan of the best so far."""
-    goal, ends = problem.goal, state.ready
-    makespan = crest = 0
-    foot = shortest - scales.band
+    objective, ends = problem.objective, state.ready
+    makespan = near_makespan = 0
+    band_start = shortest - weights.band
     for end in ends:
-        makespan, crest = max(makespan, end), crest + max(end - foot, 0)
-    if problem.has_hours and scales.crest:
-        crest, foot_on_shift = 0, _on_shift(problem, problem.workers, max(foot, 0))
+        makespan, near_makespan = max(makespan, end), near_makespan + max(end - band_start, 0)
+    if problem.has_hours and weights.near_makespan:
+        near_makespan, band_start_on_shift = 0, _on_shift(problem, problem.workers, max(band_start, 0))
         for end in ends:
-            crest += _on_shift(problem, problem.workers, end) - foot_on_shift if end > foot else 0
+            near_makespan += (
+                _on_shift(problem, problem.workers, end) - band_start_on_shift if end > band_start else 0
+            )
 
-    if len(scales.pauses.lag) > 1:
+    if len(weights.pauses.lag) > 1:
         ends = state.on_the_wall
         for part in range(np.uint64(len(ends))):
-            ends[part] = on_the_wall(scales.pauses, state.ready[part])
-    total = other_terms(goal, ends, state.totals[CHANGEOVER], state.totals[MOVED])
+            ends[part] = on_the_wall(weights.pauses, state.ready[part])
+    total = other_terms(objective, ends, state.totals[CHANGEOVER], state.totals[MOVED])
     late, relief = 0, 0.0
-    if goal.counts_late_jobs:
+    if objective.counts_late_jobs:
         for part in range(np.uint64(len(ends))):
-            late = job_lateness(goal, part, ends[part], late)
-            relief += goal.jobs_late[part] * (late > 0) * scales.reach / (scales.reach + late)
+            late = job_lateness(objective, part, ends[part], late)
+            relief += (
+                objective.jobs_late[part] * (late > 0) * weights.half_relief / (weights.half_relief + late)
+            )
 
-    cost = scales.objective * (total - _PULL * relief) + strain(problem, scales, state)
-    cost += scales.makespan * _on_shift(problem, problem.workers, makespan)
-    cost += scales.crest * crest
-    value = objective_value(goal, on_the_wall(scales.pauses, makespan), total)
-    return Price(value, state.totals[MOVED], makespan, cost)
+    cost = weights.objective * (total - _RELIEF * relief) + secondary_cost(problem, weights, state)
+    cost += weights.makespan * _on_shift(problem, problem.workers, makespan)
+    cost += weights.near_makespan * near_makespan
+    value = objective_value(objective, on_the_wall(weights.pauses, makespan), total)
+    return TourCost(value, state.totals[MOVED], makespan, cost)
 
 
 @routine
-def lay_blame(problem: Problem, scales: Scales, state: State, makespan: int, blame: Floats) -> None:
-    """How much the cost would gain from each part's ending sooner, as a running sum. Follows `price`."""
-    goal, total, job_weight = problem.goal, 0.0, 0.0
-    for part in range(len(blame) - 1, -1, -1):
+def rate_criticality(
+    problem: Problem, weights: CostWeights, state: DecoderState, makespan: int, criticality: Floats
+) -> None:
+    """How much the cost would gain from each part's ending sooner, as a running sum. Follows `tour_cost`."""
+    objective, total, job_weight = problem.objective, 0.0, 0.0
+    for part in range(len(criticality) - 1, -1, -1):
         end = state.ready[part]
-        is_late = (state.on_the_wall[part] if len(scales.pauses.lag) > 1 else end) > goal.due[part]
-        job_weight += goal.job_tardiness[part] + goal.jobs_late[part] / scales.reach
-        weight = goal.flow_time[part] + (goal.tardiness[part] + job_weight) * is_late
-        job_weight *= goal.follows[part]
+        is_late = (state.on_the_wall[part] if len(weights.pauses.lag) > 1 else end) > objective.due[part]
+        job_weight += objective.job_tardiness[part] + objective.jobs_late[part] / weights.half_relief
+        weight = objective.flow_time[part] + (objective.tardiness[part] + job_weight) * is_late
+        job_weight *= objective.follows[part]
         if (
             problem.has_initial_state
             and problem.routes.first_node[part] == problem.routes.first_node[part + 1]
         ):
-            blame[part] = total
+            criticality[part] = total
             continue
-        total += scales.objective * weight + scales.makespan * (end == makespan)
-        total += scales.crest * (end > makespan - scales.band)
-        blame[part] = total
+        total += weights.objective * weight + weights.makespan * (end == makespan)
+        total += weights.near_makespan * (end > makespan - weights.band)
+        criticality[part] = total

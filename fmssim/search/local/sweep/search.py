@@ -1,6 +1,6 @@
 """The sweep's annealing loop.
 
-Its cost is the makespan plus a share of the burden: all driving, and a little of the processing. That
+Its cost is the makespan plus a share of the busy time: all driving, and a little of the processing. That
 rewards a change which saves time even where another path still holds the makespan.
 """
 
@@ -10,9 +10,9 @@ import numpy as np
 
 from fmssim.model.schedule.plan import KIND, RESOURCE, TRIP
 from fmssim.search.decoding.decoder import Decoder
-from fmssim.search.kernels.chance import Chance, below
 from fmssim.search.kernels.jit import NEVER, inlined, kernel
-from fmssim.search.local.budget import Budget, Climate, Cooling, is_spent, temperature, tolerance
+from fmssim.search.kernels.rng import Rng, random_below
+from fmssim.search.local.budget import Budget, Cooling, Temperatures, is_spent, temperature, tolerance
 from fmssim.search.local.sweep.moves import propose
 from fmssim.search.local.sweep.timeline import (
     Frontier,
@@ -34,23 +34,23 @@ from fmssim.search.tour import Tour, copy_tour
 _TRIES_AT_A_TRIP = 16
 
 
-class Cost(NamedTuple):
+class SweepCost(NamedTuple):
     makespan: int
-    burden: int
+    busy_time: int
 
 
 class SweepSearch:
-    def __init__(self, decoder: Decoder, climate: Climate, burden_share: float) -> None:
-        self._decoder, self._climate = decoder, climate
+    def __init__(self, decoder: Decoder, temperatures: Temperatures, busy_time_share: float) -> None:
+        self._decoder, self._temperatures = decoder, temperatures
         fleet, routes = decoder.problem.fleet, decoder.problem.routes
-        self._weight = burden_share / fleet.vehicles
+        self._weight = busy_time_share / fleet.vehicles
         self._scale = max(float(fleet.travel.mean()) + fleet.handling, 0.3 * typical_time(routes))
 
-    def improve(self, tour: Tour, heat: float, budget: Budget, chance: Chance) -> Tour:
+    def improve(self, tour: Tour, exploration: float, budget: Budget, rng: Rng) -> Tour:
         problem = self._decoder.problem
         self._fix_vehicles(tour)
         best, window = tour.copy(), new_window(problem, new_timeline(problem), tour)
-        _anneal(window, best, self._weight, self._climate.cooling(heat, self._scale), budget, chance)
+        _anneal(window, best, self._weight, self._temperatures.cooling(exploration, self._scale), budget, rng)
         return best
 
     def _fix_vehicles(self, tour: Tour) -> None:
@@ -65,59 +65,57 @@ class SweepSearch:
 
 
 @kernel
-def _anneal(
-    window: Window, best: Tour, weight: float, cooling: Cooling, budget: Budget, chance: Chance
-) -> None:
+def _anneal(window: Window, best: Tour, weight: float, cooling: Cooling, budget: Budget, rng: Rng) -> None:
     problem, line, tour = window.problem, window.line, window.tour
     for node in range(len(tour.order)):
         describe(problem, line, tour, node)
-    record, work = (NEVER, NEVER), 0
+    incumbent, work = (NEVER, NEVER), 0
     while True:
-        makespan, burden = sort_by_time(problem, line, tour.order)
-        cost, burden_before = Cost(makespan, burden), 0
+        makespan, busy_time = sort_by_time(problem, line, tour.order)
+        cost, busy_time_before = SweepCost(makespan, busy_time), 0
         update_tails(line, tour.order, 0, len(tour.order))
         rewind(problem, line)
-        record = _keep_if_best(best, tour, cost, record)
+        incumbent = _keep_if_best(best, tour, cost, incumbent)
         for cursor in range(len(tour.order)):
-            if is_spent(budget, work, record[0]):
+            if is_spent(budget, work, incumbent[0]):
                 return
-            heat = temperature(cooling, budget, work)
+            temperature_now = temperature(cooling, budget, work)
             for _ in range(
-                _TRIES_AT_A_TRIP if is_trip(window, tour.order[cursor]) else min(below(chance, 3), 1)
+                _TRIES_AT_A_TRIP if is_trip(window, tour.order[cursor]) else min(random_below(rng, 3), 1)
             ):
                 window.marks[CURSOR], window.marks[SIZE], window.marks[CHANGES] = cursor, 0, 0
                 cost, spent = _try_change(
-                    window, cost, burden_before, weight, tolerance(heat, chance), chance
+                    window, cost, busy_time_before, weight, tolerance(temperature_now, rng), rng
                 )
-                record = _keep_if_best(best, tour, cost, record)
+                incumbent = _keep_if_best(best, tour, cost, incumbent)
                 work += spent
             node = tour.order[cursor]
-            burden_before += perform(line, line.now, line.tasks[node])
+            busy_time_before += perform(line, line.now, line.tasks[node])
             line.next_node[problem.routes.part[node]] = line.tasks[node].after
             work += 100
 
 
 @inlined
-def _keep_if_best(best: Tour, tour: Tour, cost: Cost, record: tuple[int, int]) -> tuple[int, int]:
-    if (cost.makespan, cost.burden) >= record:
-        return record
+def _keep_if_best(best: Tour, tour: Tour, cost: SweepCost, incumbent: tuple[int, int]) -> tuple[int, int]:
+    if (cost.makespan, cost.busy_time) >= incumbent:
+        return incumbent
     copy_tour(best, tour)
-    return cost.makespan, cost.burden
+    return cost.makespan, cost.busy_time
 
 
 @inlined
 def _try_change(
-    window: Window, cost: Cost, burden_before: int, weight: float, slack: float, chance: Chance
-) -> tuple[Cost, int]:
+    window: Window, cost: SweepCost, busy_time_before: int, weight: float, slack: float, rng: Rng
+) -> tuple[SweepCost, int]:
     """Make a random change if it costs at most `slack` more. Gives the cost then, and the work spent."""
     line = window.line
-    one, two = propose(window, chance)
+    one, two = propose(window, rng)
     cursor, size = window.marks[CURSOR], window.marks[SIZE]
     end, work = cursor + size, 140 + 8 * size
     by_part, within = run_window(line, window.order, size, end)
     by_vehicle, behind, crossed = _join_best_way(window, one, two, weight)
-    makespan, burden = max(by_part, by_vehicle), burden_before + within + behind
-    limit = cost.makespan + weight * (cost.burden - burden) + slack
+    makespan, busy_time = max(by_part, by_vehicle), busy_time_before + within + behind
+    limit = cost.makespan + weight * (cost.busy_time - busy_time) + slack
     if makespan <= limit:
         makespan = max(makespan, join_machines(line, end))
         if makespan < cost.makespan:
@@ -131,7 +129,7 @@ def _try_change(
         _relabel(window, end, one, two)
         work += 2 * end
     update_tails(line, window.tour.order, cursor, end)
-    return Cost(makespan, burden), work + 30 * size
+    return SweepCost(makespan, busy_time), work + 30 * size
 
 
 @inlined
@@ -139,14 +137,14 @@ def _join_best_way(window: Window, one: int, two: int, weight: float) -> tuple[i
     """Join the vehicles to their later trips, with two of them crossed if that is better."""
     line, vehicles = window.line, window.problem.fleet.vehicles
     end = window.marks[CURSOR] + window.marks[SIZE]
-    longest, burden = join_vehicles(line, vehicles, end)
+    longest, busy_time = join_vehicles(line, vehicles, end)
     if one != two:
         _exchange(line.trial, one, two)
-        crossed, crossed_burden = join_vehicles(line, vehicles, end)
-        if window.marks[SIZE] == 0 or crossed + weight * crossed_burden < longest + weight * burden:
-            return crossed, crossed_burden, True
+        crossed, crossed_busy_time = join_vehicles(line, vehicles, end)
+        if window.marks[SIZE] == 0 or crossed + weight * crossed_busy_time < longest + weight * busy_time:
+            return crossed, crossed_busy_time, True
         _exchange(line.trial, one, two)
-    return longest, burden, False
+    return longest, busy_time, False
 
 
 @inlined

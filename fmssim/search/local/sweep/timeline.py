@@ -1,7 +1,7 @@
-"""A schedule of machines and vehicles in which a change to a short window is priced exactly.
+"""A schedule of machines and vehicles in which a change to a short window is evaluated exactly.
 
 A cursor sweeps along the order. What lies before it is summed up in when and where each resource is
-free. What lies behind any position is summed up in tails. So the price of a change depends on the
+free. What lies behind any position is summed up in tails. So the cost of a change depends on the
 length of its window, and not on the size of the shop.
 """
 
@@ -20,12 +20,12 @@ from fmssim.search.tour import Tour
 TASK = np.dtype(
     [
         *((name, np.uint32) for name in ("resource", "origin", "destination", "before", "after", "position")),
-        *((name, np.int64) for name in ("time", "burden", "end", "tail", "key")),
+        *((name, np.int64) for name in ("time", "busy_time", "end", "tail", "key")),
     ],
     align=True,
 )
-Task = Any  # a record of TASK
-_PROCESSING_BURDEN = 0.1  # of its time; all driving counts in full
+TaskRecord = Any  # a record of TASK
+_PROCESSING_BUSY_TIME = 0.1  # of its time; all driving counts in full
 
 
 class Frontier(NamedTuple):
@@ -43,7 +43,7 @@ class Timeline(NamedTuple):
     next_node: Indices  # by part, at the cursor
     tails: Ints  # by position and resource: the tail of its next task
     pickups: Indices  # by position and vehicle: where its next task starts
-    burden_behind: Ints  # by position
+    busy_time_behind: Ints  # by position
 
 
 def new_timeline(problem: Problem) -> Timeline:
@@ -65,7 +65,7 @@ def new_timeline(problem: Problem) -> Timeline:
         next_node=np.zeros(parts, np.uint32),
         tails=np.zeros((nodes + 1, resources), np.int64),
         pickups=np.full((nodes + 1, resources), nowhere, np.uint32),
-        burden_behind=np.zeros(nodes + 1, np.int64),
+        busy_time_behind=np.zeros(nodes + 1, np.int64),
     )
 
 
@@ -77,26 +77,26 @@ def describe(problem: Problem, line: Timeline, tour: Tour, node: int) -> None:
     if routes.kind[node] == WORK:
         task.resource = problem.fleet.vehicles + routes.machine[tour.option[node]]
         task.time = routes.time[tour.option[node]]
-        task.burden = int(task.time * _PROCESSING_BURDEN)
+        task.busy_time = int(task.time * _PROCESSING_BUSY_TIME)
         return
     origin = station if is_first(routes, node) else routes.machine[tour.option[node - 1]]
     destination = station if routes.kind[node] == RETURN else routes.machine[tour.option[node + 1]]
     if origin == destination:
-        task.resource, task.time, task.burden = len(line.now.free) - 1, 0, 0
+        task.resource, task.time, task.busy_time = len(line.now.free) - 1, 0, 0
     else:
         task.resource, task.origin, task.destination = tour.vehicle[node], origin, destination
-        task.time = task.burden = problem.fleet.handling + line.travel[origin, destination]
+        task.time = task.busy_time = problem.fleet.handling + line.travel[origin, destination]
 
 
 @inlined
-def perform(line: Timeline, frontier: Frontier, task: Task) -> int:
-    """Schedule a task at the frontier, and give the burden that it adds."""
+def perform(line: Timeline, frontier: Frontier, task: TaskRecord) -> int:
+    """Schedule a task at the frontier, and give the busy time that it adds."""
     resource = task.resource
     empty = line.travel[frontier.at[resource], task.origin]
     task.end = max(frontier.free[resource] + empty, line.tasks[task.before].end) + task.time
     frontier.free[resource], frontier.at[resource] = task.end, task.destination
     frontier.free[np.uint64(len(frontier.free) - 1)] = 0
-    return int(empty + task.burden)
+    return int(empty + task.busy_time)
 
 
 @inlined
@@ -118,7 +118,7 @@ def update_tails(line: Timeline, order: Indices, first: int, end: int) -> None:
         task.tail = task.time + max(empty + tails[task.resource], line.tasks[task.after].tail)
         tails[task.resource], pickups[task.resource] = task.tail, task.origin
         tails[len(tails) - 1] = 0
-        line.burden_behind[position] = line.burden_behind[position + 1] + task.burden + empty
+        line.busy_time_behind[position] = line.busy_time_behind[position + 1] + task.busy_time + empty
 
 
 @inlined
@@ -126,16 +126,16 @@ def sort_by_time(problem: Problem, line: Timeline, order: Indices) -> tuple[int,
     """Put trips in the order of their starts, and all else as early as it can stand.
 
     The schedule stays the same, but tasks that are close in time come close in the order.
-    Gives the makespan and the burden.
+    Gives the makespan and the busy time.
     """
     rewind(problem, line)
     last_key = line.trial.free
     copy_into(last_key, line.now.free)
-    makespan = burden = 0
+    makespan = busy_time = 0
     for position in range(len(order)):
         node = order[position]
         task = line.tasks[node]
-        burden += perform(line, line.now, task)
+        busy_time += perform(line, line.now, task)
         makespan = max(makespan, task.end)
         task.key = max(line.tasks[task.before].key, last_key[task.resource])
         if task.resource < problem.fleet.vehicles:
@@ -146,32 +146,32 @@ def sort_by_time(problem: Problem, line: Timeline, order: Indices) -> tuple[int,
             order[position] = order[position - 1]
             position -= 1
         order[position] = node
-    return makespan, burden
+    return makespan, busy_time
 
 
 @inlined
 def run_window(line: Timeline, window: Indices, size: int, end: int) -> tuple[int, int]:
-    """Schedule a window from the cursor on. Gives the longest path out along a part, and the burden."""
+    """Schedule a window from the cursor on. Gives the longest path out along a part, and the busy time."""
     for resource in range(len(line.now.free)):
         line.trial.free[resource], line.trial.at[resource] = line.now.free[resource], line.now.at[resource]
-    longest = burden = 0
+    longest = busy_time = 0
     for index in range(size):
         task = line.tasks[window[index]]
-        burden += perform(line, line.trial, task)
+        busy_time += perform(line, line.trial, task)
         after = line.tasks[task.after]
         longest = max(longest, task.end + after.tail * (after.position >= end))
-    return longest, burden
+    return longest, busy_time
 
 
 @inlined
 def join_vehicles(line: Timeline, vehicles: int, end: int) -> tuple[int, int]:
-    """The longest path out of the window along a vehicle, and the burden from there on."""
-    longest, burden = 0, line.burden_behind[end]
+    """The longest path out of the window along a vehicle, and the busy time from there on."""
+    longest, busy_time = 0, line.busy_time_behind[end]
     for vehicle in range(vehicles):
         empty = line.travel[line.trial.at[vehicle], line.pickups[end, vehicle]]
         longest = max(longest, line.trial.free[vehicle] + empty + line.tails[end, vehicle])
-        burden += empty
-    return longest, burden
+        busy_time += empty
+    return longest, busy_time
 
 
 @inlined

@@ -26,7 +26,7 @@ class Window(NamedTuple):
 
 def new_window(problem: Problem, line: Timeline, tour: Tour) -> Window:
     nodes = len(tour.order)
-    log = np.zeros((nodes + 8, 3), np.int64)  # a chain may hand over a node again
+    log = np.zeros((nodes + 8, 3), np.int64)  # moving a run may reassign a node again
     return Window(problem, line, tour, np.zeros(nodes, np.uint32), log, np.zeros(3, np.int64))
 
 
@@ -64,19 +64,19 @@ def take_back(window: Window) -> None:
 
 
 @inlined
-def hand_over(window: Window, node: int, vehicle: int) -> None:
+def assign_vehicle(window: Window, node: int, vehicle: int) -> None:
     if is_trip(window, node) and vehicle != window.tour.vehicle[node]:
         remember(window, node)
         window.tour.vehicle[node] = window.line.tasks[node].resource = vehicle
 
 
 @inlined
-def move_task(window: Window, origin: int, goal: int) -> None:
+def move_task(window: Window, origin: int, destination: int) -> None:
     """A task that goes earlier takes along its part's operations that stand right behind it."""
-    while goal < origin:
+    while destination < origin:
         following = reach(window, origin + 1)
         node = window.order[following]
         if node != window.order[origin] + 1 or is_trip(window, node):
             break
         origin = following
-    shift(window.problem.routes.part, window.order, origin, goal)
+    shift(window.problem.routes.part, window.order, origin, destination)

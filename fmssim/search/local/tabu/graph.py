@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fmssim.model.schedule.plan import NONE
-from fmssim.search.kernels.chance import Chance, below
 from fmssim.search.kernels.jit import Indices, Ints, inlined, routine, signed
+from fmssim.search.kernels.rng import Rng, random_below
 from fmssim.search.problem import Problem
 from fmssim.search.routes import Routes, nodes_of_options
 from fmssim.search.tour import Tour
@@ -132,12 +132,14 @@ def _enqueue(graph: Graph, node: int, machine: int, slot: int) -> None:
 
 
 @inlined
-def _drag(graph: Graph, job_link: Indices, machine_link: Indices, origin: int, goal: int, step: int) -> None:
-    """Mend the order: carry the node at `origin`, and all that hangs on it, past the one at `goal`."""
+def _drag(
+    graph: Graph, job_link: Indices, machine_link: Indices, origin: int, destination: int, step: int
+) -> None:
+    """Repair the order: carry the node at `origin`, with its dependants, past the one at `destination`."""
     graph.dragged[0] = graph.order[origin]
     graph.is_dragged[graph.order[origin]] = 1
     count, write = 1, signed(origin)
-    for rank in range(origin + step, goal + step, step):
+    for rank in range(origin + step, destination + step, step):
         node = graph.order[rank]
         hangs_on = graph.is_dragged[job_link[node]] | graph.is_dragged[machine_link[node]]
         graph.is_dragged[node] = hangs_on
@@ -163,7 +165,7 @@ def _update_paths(graph: Graph, first: int, last: int) -> None:
 
 
 @inlined
-def trace_critical_path(graph: Graph, chance: Chance) -> tuple[int, int]:
+def trace_critical_path(graph: Graph, rng: Rng) -> tuple[int, int]:
     """Pick one longest path at random. Gives its number of nodes and the makespan."""
     node = makespan = ties = 0
     for machine in range(len(graph.queue_end)):
@@ -172,10 +174,10 @@ def trace_critical_path(graph: Graph, chance: Chance) -> tuple[int, int]:
             if graph.end[last] >= makespan:
                 ties = ties + 1 if graph.end[last] == makespan else 1
                 makespan = graph.end[last]
-                if below(chance, ties) == 0:
+                if random_below(rng, ties) == 0:
                     node = last
     length = 0
-    coins = below(chance, 1 << 31)
+    coins = random_below(rng, 1 << 31)
     while node < len(graph.order):
         graph.critical_path[length] = node
         length += 1

@@ -13,14 +13,14 @@ _PAIRS = 1 << 17
 _PATHS = 1 << 10
 
 
-class Memory(NamedTuple):
+class TabuMemory(NamedTuple):
     pair: NDArray[np.int32]  # hashed: the step until which one node may not be put before another
     option: NDArray[np.int32]  # the step until which an option may not be taken again
     paths: Ints  # hashes of recent critical paths
 
 
-def new_memory(routes: Routes) -> Memory:
-    return Memory(
+def new_memory(routes: Routes) -> TabuMemory:
+    return TabuMemory(
         np.zeros(_PAIRS, np.int32), np.zeros(len(routes.time), np.int32), np.zeros(_PATHS, np.int64)
     )
 
@@ -32,7 +32,7 @@ def pair_key(first: int, second: int) -> int:
 
 @inlined
 def forbid_return(
-    memory: Memory, graph: Graph, node: int, old_option: int, option: int, slot: int, until: int
+    memory: TabuMemory, graph: Graph, node: int, old_option: int, option: int, slot: int, until: int
 ) -> None:
     if option != old_option:
         memory.option[old_option] = until
@@ -44,7 +44,7 @@ def forbid_return(
 
 
 @inlined
-def has_seen(memory: Memory, graph: Graph, length: int) -> bool:
+def has_seen(memory: TabuMemory, graph: Graph, length: int) -> bool:
     """Whether the critical path was met lately, with the same times. It is noted for the next steps."""
     signature = 0
     for node in graph.critical_path[:length]:

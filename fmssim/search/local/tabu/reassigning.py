@@ -1,4 +1,4 @@
-"""Moves to another machine, priced from heads and tails without being made.
+"""Moves to another machine, evaluated from heads and tails without being made.
 
 In a queue, the slots from the first node that ends after the moved one is ready to the first whose
 tail is no longer than its own include the best, and none closes a cycle (Mastrolilli and Gambardella).
@@ -9,19 +9,23 @@ import numpy as np
 from fmssim.model.schedule.plan import NONE
 from fmssim.search.kernels.jit import NEVER, Ints, inlined, signed
 from fmssim.search.local.tabu.graph import Graph, duration
-from fmssim.search.local.tabu.selection import Step, offer
+from fmssim.search.local.tabu.selection import TabuStep, offer
 from fmssim.search.routes import Routes
 
 
 @inlined
-def price_other_machines(
-    routes: Routes, graph: Graph, step: Step, node: int, current: int, toll: Ints
+def evaluate_other_machines(
+    routes: Routes, graph: Graph, step: TabuStep, node: int, current: int, penalty: Ints
 ) -> None:
     ready, rest, best = graph.end[graph.job_before[node]], graph.tail[graph.job_after[node]], step.best
     best.work += routes.first_option[node + 1] - routes.first_option[node]
     for option in range(routes.first_option[node], routes.first_option[node + 1]):
-        machine, time, extra = routes.machine[option], duration(routes, option), toll[option] - toll[current]
-        if ready + time + rest + extra > best.price or option == current:
+        machine, time, extra = (
+            routes.machine[option],
+            duration(routes, option),
+            penalty[option] - penalty[current],
+        )
+        if ready + time + rest + extra > best.cost or option == current:
             continue
         if machine == routes.machine[current]:
             if time < graph.time[node]:  # a quicker way on the same machine can only gain
@@ -33,10 +37,10 @@ def price_other_machines(
         while True:
             waiting = graph.tail[graph.queue[slot]] if slot < end else 0
             makespan = free + time + max(rest, waiting)
-            if makespan + extra <= best.price and (makespan < step.record or not forbidden):
+            if makespan + extra <= best.cost and (makespan < step.incumbent or not forbidden):
                 offer(step, makespan + extra, node, option, slot, NONE)
             if slot < end and not forbidden:
-                _price_swap(routes, graph, step, node, current, option, slot, toll)
+                _evaluate_swap(routes, graph, step, node, current, option, slot, penalty)
             if waiting <= rest:
                 break
             free = graph.end[graph.queue[slot]]
@@ -45,8 +49,15 @@ def price_other_machines(
 
 
 @inlined
-def _price_swap(
-    routes: Routes, graph: Graph, step: Step, node: int, current: int, option: int, slot: int, toll: Ints
+def _evaluate_swap(
+    routes: Routes,
+    graph: Graph,
+    step: TabuStep,
+    node: int,
+    current: int,
+    option: int,
+    slot: int,
+    penalty: Ints,
 ) -> None:
     """Trade places with the node at `slot`. Where all machines are full, no single move can gain."""
     other = graph.queue[slot]
@@ -56,14 +67,19 @@ def _price_swap(
     step.best.work += 2
     there = _path_around(graph, node, other) + duration(routes, option)
     here = _path_around(graph, other, node) + duration(routes, back)
-    tolls = toll[option] - toll[current] + toll[back] - toll[graph.option_on[other, routes.machine[option]]]
-    price = max(there, here) + tolls
+    penalties = (
+        penalty[option]
+        - penalty[current]
+        + penalty[back]
+        - penalty[graph.option_on[other, routes.machine[option]]]
+    )
+    cost = max(there, here) + penalties
     if (
-        price <= step.best.price
+        cost <= step.best.cost
         and step.memory.option[back] <= step.number
         and routes.part[other] != routes.part[node]
     ):
-        offer(step, price, node, option, slot, other)
+        offer(step, cost, node, option, slot, other)
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""Moves within a machine's queue, priced from heads and tails without being made."""
+"""Moves within a machine's queue, evaluated from heads and tails without being made."""
 
 import numpy as np
 
@@ -6,14 +6,14 @@ from fmssim.model.schedule.plan import NONE
 from fmssim.search.kernels.jit import inlined, signed
 from fmssim.search.local.tabu.graph import Graph
 from fmssim.search.local.tabu.memory import pair_key
-from fmssim.search.local.tabu.selection import Step, offer
+from fmssim.search.local.tabu.selection import TabuStep, offer
 from fmssim.search.tour import Tour
 
-_LONGEST_SHIFT = 200  # a limit keeps the pricing of very long blocks linear
+_LONGEST_SHIFT = 200  # a limit keeps the evaluation of very long blocks linear
 
 
 @inlined
-def price_blocks(graph: Graph, step: Step, tour: Tour, length: int) -> None:
+def evaluate_blocks(graph: Graph, step: TabuStep, tour: Tour, length: int) -> None:
     """A block is a run of the critical path on one machine. Only moves to or from its edges can gain."""
     path, index = graph.critical_path, 0
     while index < length:
@@ -28,14 +28,14 @@ def price_blocks(graph: Graph, step: Step, tour: Tour, length: int) -> None:
             option = tour.option[graph.queue[slot]]
             leaves_front, leaves_back = slot == first and not opens_path, slot == last and not ends_path
             if slot < last and (leaves_front or not ends_path):
-                _price_later(graph, step, option, slot, slot + 1 if leaves_front else last, last)
+                _evaluate_later(graph, step, option, slot, slot + 1 if leaves_front else last, last)
             if slot > first and (leaves_back or not opens_path):
-                _price_earlier(graph, step, option, slot, first, slot - 1 if leaves_back else first)
+                _evaluate_earlier(graph, step, option, slot, first, slot - 1 if leaves_back else first)
 
 
 @inlined
-def _price_later(graph: Graph, step: Step, option: int, slot: int, first: int, last: int) -> None:
-    """Price putting the node at `slot` right behind each of those from `first` to `last`."""
+def _evaluate_later(graph: Graph, step: TabuStep, option: int, slot: int, first: int, last: int) -> None:
+    """Evaluate putting the node at `slot` right behind each of those from `first` to `last`."""
     node, best = graph.queue[slot], step.best
     ready, follower = graph.end[graph.job_before[node]], graph.job_after[node]
     rest = graph.tail[follower]
@@ -47,18 +47,18 @@ def _price_later(graph: Graph, step: Step, option: int, slot: int, first: int, l
             return
         end = max(end, graph.end[graph.job_before[other]]) + graph.time[other]
         longest = max(longest, end + graph.tail[graph.job_after[other]])
-        if longest > best.price:
+        if longest > best.cost:
             return
         forbidden |= step.memory.pair[pair_key(other, node)] > step.number
         if target >= first:
             own = max(end, ready) + graph.time[node] + max(rest, graph.tail[graph.machine_after[other]])
-            price = max(longest, own)
-            if price <= best.price and (price < step.record or not forbidden):
-                offer(step, price, node, option, target, NONE)
+            cost = max(longest, own)
+            if cost <= best.cost and (cost < step.incumbent or not forbidden):
+                offer(step, cost, node, option, target, NONE)
 
 
 @inlined
-def _price_earlier(graph: Graph, step: Step, option: int, slot: int, first: int, last: int) -> None:
+def _evaluate_earlier(graph: Graph, step: TabuStep, option: int, slot: int, first: int, last: int) -> None:
     """The mirror image: right before each of the nodes from `last` back to `first`."""
     node, best = graph.queue[slot], step.best
     rest, leader = graph.tail[graph.job_after[node]], graph.job_before[node]
@@ -71,14 +71,14 @@ def _price_earlier(graph: Graph, step: Step, option: int, slot: int, first: int,
             return
         tail = max(tail, graph.tail[graph.job_after[other]]) + graph.time[other]
         longest = max(longest, tail + graph.end[graph.job_before[other]])
-        if longest > best.price:
+        if longest > best.cost:
             return
         forbidden |= step.memory.pair[pair_key(node, other)] > step.number
         if target <= last:
             own = max(tail, rest) + graph.time[node] + max(ready, graph.end[graph.machine_before[other]])
-            price = max(longest, own)
-            if price <= best.price and (price < step.record or not forbidden):
-                offer(step, price, node, option, target, NONE)
+            cost = max(longest, own)
+            if cost <= best.cost and (cost < step.incumbent or not forbidden):
+                offer(step, cost, node, option, target, NONE)
 
 
 @inlined

@@ -1,30 +1,30 @@
-"""Keeping the cheapest of the moves that are priced in one step."""
+"""Keeping the cheapest of the moves that are evaluated in one step."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fmssim.search.kernels.chance import Chance, below
 from fmssim.search.kernels.jit import inlined
-from fmssim.search.local.tabu.memory import Memory
+from fmssim.search.kernels.rng import Rng, random_below
+from fmssim.search.local.tabu.memory import TabuMemory
 
-# A partner goes to the machine that the node leaves. `work` counts what the pricing has looked at.
-MOVE = np.dtype([(name, np.int64) for name in ("price", "ties", "node", "option", "slot", "partner", "work")])
+# A partner goes to the machine that the node leaves. `work` counts what the evaluation has looked at.
+MOVE = np.dtype([(name, np.int64) for name in ("cost", "ties", "node", "option", "slot", "partner", "work")])
 Move = Any  # a record of MOVE
 
 
-class Step(NamedTuple):
+class TabuStep(NamedTuple):
     number: int
-    record: int  # a move that promises less than this makespan is never tabu
-    memory: Memory
+    incumbent: int  # a move that is estimated at less than this makespan is never tabu
+    memory: TabuMemory
     best: Move
-    chance: Chance
+    rng: Rng
 
 
 @inlined
-def offer(step: Step, price: int, node: int, option: int, slot: int, partner: int) -> None:
-    """Offer a move that is no dearer than the best. Each of equal moves has the same chance."""
+def offer(step: TabuStep, cost: int, node: int, option: int, slot: int, partner: int) -> None:
+    """Offer a move that is no more expensive than the best. Each of equal moves has the same probability."""
     best = step.best
-    best.ties = best.ties + 1 if price == best.price else 1
-    if best.ties == 1 or below(step.chance, best.ties) == 0:
-        best.price, best.node, best.option, best.slot, best.partner = price, node, option, slot, partner
+    best.ties = best.ties + 1 if cost == best.cost else 1
+    if best.ties == 1 or random_below(step.rng, best.ties) == 0:
+        best.cost, best.node, best.option, best.slot, best.partner = cost, node, option, slot, partner

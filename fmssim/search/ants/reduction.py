@@ -1,4 +1,4 @@
-"""A shop without the limits that cannot change which tour is best. Ants search that one.
+"""The reduced instance, which the ants search: a shop without what cannot change which tour is best.
 
 Their tours are decoded and judged on the real shop, so leaving out too much could only cost quality.
 """
@@ -39,7 +39,7 @@ _MOST_PAUSES = 100_000
 _ROUNDING = 1e-3  # ticks; a local search sums its objective in floating point
 
 
-class Essence(NamedTuple):
+class ReducedInstance(NamedTuple):
     shop: Shop  # with the same operations and options
     clock: WorkClock  # by which its times run; its due dates stay on the wall
     pauses: Pauses  # of that clock, if the objective needs them
@@ -52,24 +52,24 @@ class Essence(NamedTuple):
         return bound * TICKS_PER_UNIT + _ROUNDING
 
 
-def essence_of(shop: Shop, known_makespan: Callable[[], int]) -> Essence:
+def reduced_instance(shop: Shop, known_makespan: Callable[[], int]) -> ReducedInstance:
     """`known_makespan` is that of a schedule which the search will not fall behind."""
     features = features_of(shop)
     if Feature.CLOSED_HOURS not in features or not features <= _WITHOUT_LATE_STOPS:
-        return Essence(shop, WALL, NO_PAUSES)
+        return ReducedInstance(shop, WALL, NO_PAUSES)
     terms = list(weights(shop.objective))
     # Under another objective, a better schedule may well be longer.
     horizon = known_makespan() * (1 if terms == ["makespan"] else 2)
     shop = _without_stops_after(shop, horizon)
     hours = {(worker.calendar, worker.downtime) for worker in shop.workers}
     if not features <= _IN_WORKING_TIME or len(hours) > 1 or hours == {(None, ())}:
-        return Essence(shop, WALL, NO_PAUSES)
+        return ReducedInstance(shop, WALL, NO_PAUSES)
     # All pause together, so the same orders give the same schedule in working time.
     calendar, downtime = hours.pop()
     clock, pauses = WorkClock(calendar, downtime), NO_PAUSES
     if terms != ["makespan"]:
         if calendar and horizon // calendar.period * len(calendar.open) > _MOST_PAUSES:
-            return Essence(shop, WALL, NO_PAUSES)
+            return ReducedInstance(shop, WALL, NO_PAUSES)
         pauses = pauses_until(calendar, downtime, horizon)
     in_working_time = replace(
         shop,
@@ -77,7 +77,7 @@ def essence_of(shop: Shop, known_makespan: Callable[[], int]) -> Essence:
         people=tuple(person._replace(calendar=None, downtime=()) for person in shop.people),
         parts=tuple(part._replace(release=clock.worked(part.release)) for part in shop.parts),
     )
-    return Essence(in_working_time, clock, pauses)
+    return ReducedInstance(in_working_time, clock, pauses)
 
 
 def _without_stops_after(shop: Shop, horizon: int) -> Shop:

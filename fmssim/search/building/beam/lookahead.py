@@ -26,13 +26,13 @@ class Stages(NamedTuple):
     loaded: Floats
 
 
-class Outlook(NamedTuple):
-    toll: Floats  # by stage: what taking it costs beside its trip
-    cost: Floats  # by stage: the trips and tolls still to come
+class Lookahead(NamedTuple):
+    penalty: Floats  # by stage: what taking it costs beside its trip
+    cost: Floats  # by stage: the trips and penalties still to come
     length: Floats  # the time still needed without waiting
     load: Floats  # by stage and machine: the work still to come
     price: Floats  # by machine: what its time is worth in vehicle time
-    homing: Floats  # by place: the empty trip that a vehicle there owes to the station
+    return_cost: Floats  # by place: the empty trip that a vehicle there owes to the station
 
 
 def build_stages(problem: Problem) -> Stages:
@@ -43,10 +43,10 @@ def build_stages(problem: Problem) -> Stages:
     part = np.concatenate([routes.part[node[:-parts]], np.arange(parts)])
     # FETCH and WORK nodes alternate, so the next operation is two nodes on.
     goes_on = node + 2 < routes.first_node[part + 1]
-    goes_home = node + 2 == routes.first_node[part + 1]
+    goes_back = node + 2 == routes.first_node[part + 1]
     following = np.where(goes_on, node + 2, 0)
-    first_next = np.where(goes_home, options + part, routes.first_option[following])
-    end_next = np.where(goes_on, routes.first_option[following + 1], first_next + goes_home)
+    first_next = np.where(goes_back, options + part, routes.first_option[following])
+    end_next = np.where(goes_on, routes.first_option[following + 1], first_next + goes_back)
     empty = fleet.travel.astype(np.float64)
     return Stages(
         place=np.append(routes.machine, np.full(len(node) - options, station)).astype(np.uint32),
@@ -61,51 +61,51 @@ def build_stages(problem: Problem) -> Stages:
     )
 
 
-def look_ahead(stages: Stages, price: Floats, homing: float, toll: Floats | float = 0.0) -> Outlook:
+def look_ahead(stages: Stages, price: Floats, return_cost: float, penalty: Floats | float = 0.0) -> Lookahead:
     count, price = len(stages.place), np.append(price, 0)
-    outlook = Outlook(
-        toll=toll + np.zeros(count),
+    lookahead = Lookahead(
+        penalty=penalty + np.zeros(count),
         cost=np.zeros(count),
         length=np.zeros(count),
         load=np.zeros((count, len(price))),
         price=price,
-        homing=homing * stages.empty[:, -1],
+        return_cost=return_cost * stages.empty[:, -1],
     )
-    _cheapest_routes(stages, outlook)
-    return outlook
+    _cheapest_routes(stages, lookahead)
+    return lookahead
 
 
 @kernel
-def _cheapest_routes(stages: Stages, outlook: Outlook) -> None:
+def _cheapest_routes(stages: Stages, lookahead: Lookahead) -> None:
     for stage in stages.backwards:
         here, best, least = stages.place[stage], stage, np.inf
         for following in range(stages.first_next[stage], stages.end_next[stage]):
             there = stages.place[following]
-            cost = stages.loaded[here, there] + outlook.homing[there] - outlook.homing[here]
+            cost = stages.loaded[here, there] + lookahead.return_cost[there] - lookahead.return_cost[here]
             cost += (
-                outlook.price[there] * stages.time[following]
-                + outlook.toll[following]
-                + outlook.cost[following]
+                lookahead.price[there] * stages.time[following]
+                + lookahead.penalty[following]
+                + lookahead.cost[following]
             )
             if cost < least:
                 best, least = signed(following), cost
         if best != stage:
             there = stages.place[best]
-            outlook.cost[stage] = least
-            outlook.length[stage] = stages.loaded[here, there] + stages.time[best] + outlook.length[best]
-            for machine in range(len(outlook.price)):
-                outlook.load[stage, machine] = outlook.load[best, machine]
-            outlook.load[stage, there] += stages.time[best]
+            lookahead.cost[stage] = least
+            lookahead.length[stage] = stages.loaded[here, there] + stages.time[best] + lookahead.length[best]
+            for machine in range(len(lookahead.price)):
+                lookahead.load[stage, machine] = lookahead.load[best, machine]
+            lookahead.load[stage, there] += stages.time[best]
 
 
 def price_machines(problem: Problem, stages: Stages) -> tuple[Floats, float]:
     """Prices at which the cheapest routes overload no machine, by subgradient; and a likely makespan."""
     price, horizon = np.zeros(problem.machines), 1.0
     for step in range(_PRICING_ROUNDS):
-        outlook = look_ahead(stages, price, 1.0)
-        load = outlook.load[stages.start].sum(axis=0)[:-1]
-        longest_part = (problem.routes.release + outlook.length[stages.start]).max()
+        lookahead = look_ahead(stages, price, 1.0)
+        load = lookahead.load[stages.start].sum(axis=0)[:-1]
+        longest_part = (problem.routes.release + lookahead.length[stages.start]).max()
         worth = problem.fleet.vehicles + _WORKABLE_LOAD * price.sum()
-        horizon = max(outlook.cost[stages.start].sum() / worth, longest_part, 1.0)
+        horizon = max(lookahead.cost[stages.start].sum() / worth, longest_part, 1.0)
         price = np.maximum(price + (load / horizon - _WORKABLE_LOAD) * 2 / (10 + step), 0)
     return price, float(horizon)

@@ -1,4 +1,4 @@
-"""The least times that the shop's rules allow for moving a part, preparing a machine and working on it."""
+"""The least times that the shop rules allow for moving a part, preparing a machine and working on it."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -11,17 +11,17 @@ from fmssim.search.bounds.clock import WALL, clocks_of, common_clock
 Reach = list[tuple[int, int]]  # places, each with a time
 
 
-class Entry(NamedTuple):
+class LeastSetup(NamedTuple):
     """The shortest set-ups into a family on a machine, by whichever of the family's options."""
 
     change: int  # from another family
     first: int  # before the family first runs there, which may be the machine's first work
 
 
-NO_SETUP = Entry(0, 0)
+NO_SETUP = LeastSetup(0, 0)
 
 
-class Floor:
+class LeastTimes:
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
         self.clocks = clocks_of(shop.machines)
@@ -31,12 +31,12 @@ class Floor:
         self.returns = shop.transport is not None and shop.transport.return_to_station
         self.has_setups = any(machine.has_setups for machine in shop.machines)
         self.is_always_open = all(clock is WALL for clock in (*self.clocks, *self.person_clocks))
-        self.entries = _entries(shop)  # by machine and family
+        self.least_setups = _least_setups(shop)  # by machine and family
         self._crew_clocks: dict[tuple[int, ...], WorkClock] = {(): WALL}
-        self.prepared_by = self._all_prepared()  # after this, no first preparation holds a part up
+        self.prepared_by = self._all_prepared()  # after this, no first changeover holds a part up
 
-    def entry(self, option: Option) -> Entry:
-        return self.entries[option.machine].get(option.family, NO_SETUP)
+    def setup_into(self, option: Option) -> LeastSetup:
+        return self.least_setups[option.machine].get(option.family, NO_SETUP)
 
     def arrival(self, ready: Reach, place: int) -> int:
         """The earliest time at a place, for a part that is ready at any one of several."""
@@ -55,14 +55,18 @@ class Floor:
     def prepared(self, option: Option) -> int:
         """The earliest time at which the option's machine can have its tools and its set-up."""
         machine = self.shop.machines[option.machine]
-        work = self.entry(option).first + (_first_tool_change(machine, option.tools) if option.tools else 0)
+        work = self.setup_into(option).first + (
+            _first_tool_change(machine, option.tools) if option.tools else 0
+        )
         return work and self.finish(option.machine, machine.setters, 0, work)
 
     def _all_prepared(self) -> int:
         latest = 0
-        for index, (machine, entries) in enumerate(zip(self.shop.machines, self.entries, strict=True)):
+        for index, (machine, least_setups) in enumerate(
+            zip(self.shop.machines, self.least_setups, strict=True)
+        ):
             tools = len(machine.attach) if machine.magazine is None else machine.magazine
-            work = max([entry.first for entry in entries.values()], default=0)
+            work = max([setup_into.first for setup_into in least_setups.values()], default=0)
             work += tools * (max(machine.attach, default=0) + max(machine.detach, default=0))
             latest = max(latest, self.finish(index, machine.setters, 0, work))
         return latest
@@ -70,7 +74,7 @@ class Floor:
     def changeover(self, before: Option, after: Option) -> int:
         """The least work between two operations on one machine, whatever else runs between them."""
         machine = self.shop.machines[after.machine]
-        work = 0 if before.family == after.family else self.entry(after).change
+        work = 0 if before.family == after.family else self.setup_into(after).change
         swaps = 0 if machine.magazine is None else len({*before.tools, *after.tools}) - machine.magazine
         if swaps > 0:
             work += sum(
@@ -95,16 +99,16 @@ def _least_moves(shop: Shop) -> list[list[int]]:
     return [[min(row[b], row[shop.station] + onward[b]) for b in places] for row in direct]
 
 
-def _entries(shop: Shop) -> list[dict[int, Entry]]:
+def _least_setups(shop: Shop) -> list[dict[int, LeastSetup]]:
     own_setups: list[set[tuple[int, int | None]]] = [set() for _ in shop.machines]
     if any(machine.has_setups for machine in shop.machines):
         for options in {id(step.options): step.options for step in shop.operations}.values():
             for option in options:
                 own_setups[option.machine].add((option.family, option.setup))
-    return [_entries_on(*pair) for pair in zip(shop.machines, own_setups, strict=True)]
+    return [_least_setups_on(*pair) for pair in zip(shop.machines, own_setups, strict=True)]
 
 
-def _entries_on(machine: Machine, own_setups: set[tuple[int, int | None]]) -> dict[int, Entry]:
+def _least_setups_on(machine: Machine, own_setups: set[tuple[int, int | None]]) -> dict[int, LeastSetup]:
     if not machine.has_setups:
         return {}
     possible = {machine.family, *(family for family, _ in own_setups)} - {NO_FAMILY}
@@ -112,7 +116,7 @@ def _entries_on(machine: Machine, own_setups: set[tuple[int, int | None]]) -> di
     for (before, after), time in machine.setups.items():
         if before != after and before in possible:
             listed[after].append(time)
-    entries: dict[int, Entry] = {}
+    least_setups: dict[int, LeastSetup] = {}
     for family, own in own_setups:
         times = listed.get(family, [])
         if len(times) < len(possible) - 1:
@@ -122,10 +126,10 @@ def _entries_on(machine: Machine, own_setups: set[tuple[int, int | None]]) -> di
             first = 0
         elif machine.family == NO_FAMILY:
             first = min(change, own or 0)
-        if other := entries.get(family):
+        if other := least_setups.get(family):
             change, first = min(change, other.change), min(first, other.first)
-        entries[family] = Entry(change, first)
-    return entries
+        least_setups[family] = LeastSetup(change, first)
+    return least_setups
 
 
 def _first_tool_change(machine: Machine, tools: Sequence[int]) -> int:

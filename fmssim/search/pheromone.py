@@ -1,51 +1,55 @@
-"""The trail that one ant smells: from two of the colony's guides, or from none."""
+"""The pheromone trail that one ant follows: that of two elite solutions, or none."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from fmssim.model.schedule.plan import NONE
+from fmssim.search.elite import EliteSolution
 from fmssim.search.kernels.jit import Floats, Ints
 from fmssim.search.problem import Problem
 from fmssim.search.routes import WORK, Routes
-from fmssim.search.trails import Guide
 
 
 class Trail(NamedTuple):
     on_option: Floats
     place: Floats  # by node: where in the order it belongs; rises along each part's route
     vehicle: Ints
-    style: Ints
+    overrides: Ints
 
 
-class Mixing(NamedTuple):
-    """How two guides' trails are mixed. Otherwise each node lies between its two places."""
+class Crossover(NamedTuple):
+    """How two elite solutions' trails are mixed. Otherwise each node lies between its two places."""
 
-    by_part: float  # the chance that each part follows one of the guides
-    by_time: float  # the chance that one guide leads up to some point, and the other from there on
-    second: float  # the second guide's share
-    strays: float  # about this many operations of a tour take an option that neither guide took
+    by_part: float  # the probability that each part follows one of the elite solutions
+    by_time: (
+        float  # the probability that one elite solution leads up to some point, and the other from there on
+    )
+    second: float  # the second elite solution's share
+    mutations: float  # about this many operations of a tour take an option that neither elite solution took
 
 
-def mixed_trail(routes: Routes, one: Guide, two: Guide, mixing: Mixing, random: np.random.Generator) -> Trail:
+def trail_of_elites(
+    routes: Routes, one: EliteSolution, two: EliteSolution, crossover: Crossover, random: np.random.Generator
+) -> Trail:
     nodes, draw = len(one.place), random.random()
-    if draw < mixing.by_part:
-        share = (random.random(len(routes.release)) >= mixing.second)[routes.part].astype(np.float64)
+    if draw < crossover.by_part:
+        share = (random.random(len(routes.release)) >= crossover.second)[routes.part].astype(np.float64)
         place = share * one.place + (1 - share) * two.place
-    elif draw < mixing.by_part + mixing.by_time:
+    elif draw < crossover.by_part + crossover.by_time:
         early, one_leads = one.place < random.random() * nodes, random.random() < 0.5
         share = (early == one_leads).astype(np.float64)
         place = share * one.place + (1 - share) * two.place + nodes * ~early
     else:
-        share = np.full(nodes, 1 - mixing.second)
+        share = np.full(nodes, 1 - crossover.second)
         place = share * one.place + (1 - share) * two.place
-    on_option = np.full(len(routes.time), mixing.strays / len(routes.time))
+    on_option = np.full(len(routes.time), crossover.mutations / len(routes.time))
     on_option[one.option] += share[routes.kind == WORK]
     on_option[two.option] += 1 - share[routes.kind == WORK]
     from_one = (random.random(nodes) < share) | (one is two)
-    # The guides may number the same vehicles differently, so only the first one's are kept.
+    # The elite solutions may number the same vehicles differently, so only the first one's are kept.
     vehicle = np.where(from_one, one.tour.vehicle, NONE)
-    return Trail(on_option, place, vehicle, np.where(from_one, one.tour.style, two.tour.style))
+    return Trail(on_option, place, vehicle, np.where(from_one, one.tour.overrides, two.tour.overrides))
 
 
 def no_trail(problem: Problem, random: np.random.Generator) -> Trail:
@@ -71,5 +75,5 @@ def _turns(problem: Problem, random: np.random.Generator) -> Ints:
     key = random.random(parts)
     if random.random() < 0.5:
         key = random.random(parts)[routes.lot] + 0.1 * key
-    by_due_date = problem.goal.counts_lateness and random.random() < 0.7
-    return np.argsort(np.lexsort((key, problem.goal.due * by_due_date)))
+    by_due_date = problem.objective.counts_lateness and random.random() < 0.7
+    return np.argsort(np.lexsort((key, problem.objective.due * by_due_date)))

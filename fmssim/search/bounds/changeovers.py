@@ -4,15 +4,15 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 from fmssim.model.shop.shop import NO_FAMILY, Shop
-from fmssim.search.bounds.floor import NO_SETUP, Floor
+from fmssim.search.bounds.least_times import NO_SETUP, LeastTimes
 from fmssim.search.bounds.rounding import divide_up
-from fmssim.search.bounds.routes import Route
-from fmssim.search.bounds.work import Chore, Preparations
+from fmssim.search.bounds.routes import TimedRoute
+from fmssim.search.bounds.work import Changeovers, WorkItem
 
 Group = frozenset[int]  # of machines
 
 
-def tool_changes(shop: Shop, routes: Sequence[Route]) -> Preparations:
+def tool_changes(shop: Shop, routes: Sequence[TimedRoute]) -> Changeovers:
     """Once the magazines are full, each attach needs a detach too. Free slots are credited with theirs."""
     attaches = _attaches(shop, routes)
     free = [None if m.magazine is None else m.magazine - len(m.loaded) for m in shop.machines]
@@ -21,18 +21,18 @@ def tool_changes(shop: Shop, routes: Sequence[Route]) -> Preparations:
         min(machine.detach, default=0) if crowded and slots is not None else 0
         for machine, slots in zip(shop.machines, free, strict=True)
     ]
-    certain: Counter[Chore] = Counter()
-    usual: Counter[Chore] = Counter()
+    certain: Counter[WorkItem] = Counter()
+    usual: Counter[WorkItem] = Counter()
     for (tool, group), count in attaches.items():
-        chore = tuple((machine, shop.machines[machine].attach[tool]) for machine in sorted(group))
-        certain[chore] += count
-        usual[tuple((machine, time + detach[machine]) for machine, time in chore)] += count
-    return Preparations(
+        item = tuple((machine, shop.machines[machine].attach[tool]) for machine in sorted(group))
+        certain[item] += count
+        usual[tuple((machine, time + detach[machine]) for machine, time in item)] += count
+    return Changeovers(
         certain, usual, [time * (slots or 0) for time, slots in zip(detach, free, strict=True)]
     )
 
 
-def _attaches(shop: Shop, routes: Sequence[Route]) -> Counter[tuple[int, Group]]:
+def _attaches(shop: Shop, routes: Sequence[TimedRoute]) -> Counter[tuple[int, Group]]:
     """How often each tool must be attached within a group of machines, to be there and to be fresh."""
     groups: dict[int, list[Group]] = defaultdict(list)
     wear: dict[int, int] = defaultdict(int)
@@ -53,31 +53,33 @@ def _attaches(shop: Shop, routes: Sequence[Route]) -> Counter[tuple[int, Group]]
     return +attaches
 
 
-def setups(floor: Floor, routes: Sequence[Route]) -> Preparations:
+def setups(least: LeastTimes, routes: Sequence[TimedRoute]) -> Changeovers:
     """A machine without a starting family is credited with what its first set-up can save."""
-    machines = floor.shop.machines
+    machines = least.shop.machines
     groups: dict[int, list[Group]] = defaultdict(list)
-    for route in routes if floor.has_setups else ():
+    for route in routes if least.has_setups else ():
         for stage in route.stages:
             if len(families := {option.family for option in stage.operation.options}) == 1:
                 groups[families.pop()].append(stage.machines)
     ready: dict[int, set[int]] = defaultdict(set)
     for index, machine in enumerate(machines):
         ready[machine.family].add(index)
-    certain: Counter[Chore] = Counter()
-    usual: Counter[Chore] = Counter()
+    certain: Counter[WorkItem] = Counter()
+    usual: Counter[WorkItem] = Counter()
     for family, own in groups.items():
         for group in _apart(own, ready.get(family, ())):
-            entries = [(machine, floor.entries[machine].get(family, NO_SETUP)) for machine in sorted(group)]
-            certain[tuple([(machine, entry.first) for machine, entry in entries])] += 1
-            usual[tuple([(machine, entry.change) for machine, entry in entries])] += 1
+            least_setups = [
+                (machine, least.least_setups[machine].get(family, NO_SETUP)) for machine in sorted(group)
+            ]
+            certain[tuple([(machine, setup_into.first) for machine, setup_into in least_setups])] += 1
+            usual[tuple([(machine, setup_into.change) for machine, setup_into in least_setups])] += 1
     credits = [
-        max((change - first for change, first in entries.values()), default=0)
+        max((change - first for change, first in least_setups.values()), default=0)
         if machine.family == NO_FAMILY
         else 0
-        for machine, entries in zip(machines, floor.entries, strict=True)
+        for machine, least_setups in zip(machines, least.least_setups, strict=True)
     ]
-    return Preparations(certain, usual, credits)
+    return Changeovers(certain, usual, credits)
 
 
 def _apart(groups: Sequence[Group], served: Iterable[int]) -> list[Group]:

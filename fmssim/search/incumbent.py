@@ -1,75 +1,29 @@
-"""The simulation judges candidates, and a ledger keeps the best of them and the search's figures."""
+"""The best plans of a search so far, with its clock and its figures."""
 
 import time
 from itertools import zip_longest
 from operator import itemgetter
 from statistics import fmean
-from typing import NamedTuple
 
 import numpy as np
 
-from fmssim.model.schedule.objective import Score, score
-from fmssim.model.schedule.plan import Plan
+from fmssim.model.schedule.objective import Score
 from fmssim.model.schedule.records import ProgressPoint
-from fmssim.search.decoding.decoder import Decoded
+from fmssim.search.evaluation import Evaluation
 from fmssim.search.task import Candidate, SearchOutcome, SearchTask
 
 _KEPT_PLANS = 8
 _KEPT_POINTS = 500
 
-
-class Verdict(NamedTuple):
-    candidate: Candidate
-    simulated: bool
-    seconds: float
-    cautious_score: Score | None = None  # on times that allow for repairs
-
-
 _Ranked = tuple[Score, Candidate]
 
 
-def judge(task: SearchTask, decoded: Decoded, to_beat: Score | None) -> Verdict:
-    """Replay a candidate; with `validate="best"` only if its own timing beats the best so far."""
-    planned = score(task.shop, decoded)
-    ranked = _foreseen(task, decoded.plan, planned)
-    if task.validate == "none" or (task.validate == "best" and to_beat is not None and ranked >= to_beat):
-        return Verdict(Candidate(decoded.plan, ranked, planned.makespan), False, 0.0)
-    simulated, seconds = _replay(task, decoded.plan)
-    if task.foresee:
-        simulated = simulated._replace(value=ranked.value)
-    return Verdict(Candidate(decoded.plan, simulated, planned.makespan), True, seconds)
-
-
-def judge_start(task: SearchTask, plan: Plan) -> Verdict:
-    """Replay a plan that the search must not fall behind."""
-    simulated, seconds = _replay(task, plan)
-    return Verdict(Candidate(plan, _foreseen(task, plan, simulated), simulated.makespan), True, seconds)
-
-
-def _foreseen(task: SearchTask, plan: Plan, nominal: Score) -> Score:
-    return nominal._replace(value=task.foresee(plan)) if task.foresee else nominal
-
-
-def _kept(plans: list[_Ranked], new: _Ranked) -> list[_Ranked]:
-    """The best few that differ, the best first."""
-    if len(plans) == _KEPT_PLANS and new[0] >= plans[-1][0]:
-        return plans
-    if any(np.array_equal(new[1].plan.steps, old.plan.steps) for _, old in plans):
-        return plans
-    return sorted([*plans, new], key=itemgetter(0))[:_KEPT_PLANS]
-
-
-def _replay(task: SearchTask, plan: Plan) -> tuple[Score, float]:
-    started = time.thread_time()
-    return score(task.shop, task.evaluate(plan)), time.thread_time() - started
-
-
-class Ledger:
+class Incumbent:
     def __init__(self, task: SearchTask) -> None:
         self._task = task
         self._started = time.perf_counter()
         self._best: list[_Ranked] = []
-        self._most_efficient: list[_Ranked] = []  # by their cautious score
+        self._most_efficient: list[_Ranked] = []  # by their score with repairs
         self._points: list[ProgressPoint] = []
         self._candidates = self._simulated = 0
         self._simulation_seconds = 0.0
@@ -96,37 +50,40 @@ class Ledger:
         at_bound = self._best[0][0][:2] <= (self._task.bound, 0)  # and with no moves
         return at_bound or self.iterations == self._task.iterations or self.seconds_left == 0
 
-    def _enter(self, verdict: Verdict) -> None:
+    def _enter(self, evaluation: Evaluation) -> None:
         self._candidates += 1
-        self._simulated += verdict.simulated
-        self._simulation_seconds += verdict.seconds
-        new = verdict.candidate
-        if verdict.simulated:
+        self._simulated += evaluation.simulated
+        self._simulation_seconds += evaluation.seconds
+        new = evaluation.candidate
+        if evaluation.simulated:
             self._best = _kept(self._best, (new.score, new))
-            if verdict.cautious_score:
-                self._most_efficient = _kept(self._most_efficient, (verdict.cautious_score, new))
+            if evaluation.score_with_repairs:
+                self._most_efficient = _kept(self._most_efficient, (evaluation.score_with_repairs, new))
 
     def close_iteration(
-        self, verdicts: list[Verdict], share_on_best: float | None = None, branching: float | None = None
+        self,
+        evaluations: list[Evaluation],
+        share_on_best: float | None = None,
+        branching: float | None = None,
     ) -> None:
         self.iterations += 1
-        mean = fmean(verdict.candidate.score.value for verdict in verdicts)
-        self._note(verdicts, mean, share_on_best, branching)
+        mean = fmean(evaluation.candidate.score.value for evaluation in evaluations)
+        self._note(evaluations, mean, share_on_best, branching)
 
-    def close_short(self, verdicts: list[Verdict]) -> None:
+    def close_short(self, evaluations: list[Evaluation]) -> None:
         """Take candidates that make no whole iteration."""
-        self._note(verdicts, None, None, None)
+        self._note(evaluations, None, None, None)
 
     def _note(
         self,
-        verdicts: list[Verdict],
+        evaluations: list[Evaluation],
         mean: float | None,
         share_on_best: float | None,
         branching: float | None,
     ) -> None:
         before = self.best_score
-        for verdict in verdicts:
-            self._enter(verdict)
+        for evaluation in evaluations:
+            self._enter(evaluation)
         best = self._best[0][0].value
         self._points.append(
             ProgressPoint(self.seconds, self.iterations, best, mean, share_on_best, branching)
@@ -163,3 +120,12 @@ class Ledger:
             for index, point in enumerate(points)
             if index % stride == 0 or point is points[-1] or point.best < points[index - 1].best
         )
+
+
+def _kept(plans: list[_Ranked], new: _Ranked) -> list[_Ranked]:
+    """The best few that differ, the best first."""
+    if len(plans) == _KEPT_PLANS and new[0] >= plans[-1][0]:
+        return plans
+    if any(np.array_equal(new[1].plan.steps, old.plan.steps) for _, old in plans):
+        return plans
+    return sorted([*plans, new], key=itemgetter(0))[:_KEPT_PLANS]

@@ -1,6 +1,6 @@
-"""The sampled futures that a search is judged on, as arrays for kernels.
+"""The samples that a search is judged on, as arrays for kernels.
 
-They come in bundles. A kernel times one plan in all the futures of a bundle side by side.
+They come in bundles. A kernel times one plan in all the samples of a bundle side by side.
 """
 
 from collections.abc import Iterable, Sequence
@@ -13,26 +13,26 @@ import numpy as np
 from fmssim.model.shop.calendar import merge_intervals
 from fmssim.model.shop.disturbances import SEARCHED, Disturbances, draw_disturbances, leg_to
 from fmssim.model.shop.shop import Failures, Interval, Machine, Shop
-from fmssim.search.calendars import Hours, repeated_hours
+from fmssim.search.calendars import OpenHours, repeated_hours
 from fmssim.search.kernels.handles import handle
 from fmssim.search.kernels.jit import Floats
 from fmssim.search.kernels.lanes import WIDTH
 
 _MOST_BUNDLES = 16
-_MOST_DRAWS = 300_000  # over all futures, unless one bundle needs more
-_MOST_REPAIRS = 100  # of one machine in one future
+_MOST_DRAWS = 300_000  # over all samples, unless one bundle needs more
+_MOST_REPAIRS = 100  # of one machine in one sample
 _OVERRUN = 2  # no plan worth judging takes longer than this many times what is expected
 
 
-class Futures(NamedTuple):
-    # Factors by bundle, operation or leg, and future. Where times are nominal, one row of ones serves all.
+class Samples(NamedTuple):
+    # Factors by bundle, operation or leg, and sample. Where times are nominal, one row of ones serves all.
     processing: Floats
     empty_travel: Floats
     loaded_travel: Floats
-    hours: Hours  # all the workers, once for each future, with its repairs as downtime
+    hours: OpenHours  # all the workers, once for each sample, with its repairs as downtime
 
 
-def draw_futures(shop: Shop, seed: int, makespan: int) -> Futures:
+def draw_samples(shop: Shop, seed: int, makespan: int) -> Samples:
     """As many as are quick to draw. `makespan` is that of some plan with nominal times."""
     horizon = _horizon(shop, makespan)
     shop = replace(shop, machines=tuple(_with_few_failures(machine, horizon) for machine in shop.machines))
@@ -40,23 +40,23 @@ def draw_futures(shop: Shop, seed: int, makespan: int) -> Futures:
     repairs = sum(horizon // sum(machine.failures) for machine in shop.machines if machine.failures)
     draws = len(shop.operations) + 2 * legs + 4 * repairs + 10 * len(shop.workers)
     count = WIDTH * min(max(_MOST_DRAWS // (WIDTH * draws), 1), _MOST_BUNDLES)
-    return futures_of(
+    return samples_of(
         shop, [draw_disturbances(shop, seed, number, SEARCHED) for number in range(count)], horizon
     )
 
 
-def futures_of(shop: Shop, drawn: Sequence[Disturbances], horizon: int) -> Futures:
+def samples_of(shop: Shop, drawn: Sequence[Disturbances], horizon: int) -> Samples:
     """Whole bundles of them. No machine fails after the horizon."""
     downtime = [
-        _with_repairs(worker.downtime, future.repairs.get(index, ()), horizon)
-        for future in drawn
+        _with_repairs(worker.downtime, sample.repairs.get(index, ()), horizon)
+        for sample in drawn
         for index, worker in enumerate(shop.workers)
     ]
     return handle(
-        Futures(
-            processing=_bundled([future.processing for future in drawn]),
-            empty_travel=_bundled([future.empty_travel for future in drawn]),
-            loaded_travel=_bundled([future.loaded_travel for future in drawn]),
+        Samples(
+            processing=_bundled([sample.processing for sample in drawn]),
+            empty_travel=_bundled([sample.empty_travel for sample in drawn]),
+            loaded_travel=_bundled([sample.loaded_travel for sample in drawn]),
             hours=repeated_hours(shop, downtime),
         )
     )
@@ -88,5 +88,5 @@ def _with_repairs(
 
 
 def _bundled(factors: Sequence[Sequence[float]]) -> Floats:
-    by_future = np.array([own or (1.0,) for own in factors], np.float64)
-    return np.ascontiguousarray(by_future.reshape(len(factors) // WIDTH, WIDTH, -1).transpose(0, 2, 1))
+    by_sample = np.array([own or (1.0,) for own in factors], np.float64)
+    return np.ascontiguousarray(by_sample.reshape(len(factors) // WIDTH, WIDTH, -1).transpose(0, 2, 1))
