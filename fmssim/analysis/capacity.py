@@ -30,7 +30,7 @@ class Bottleneck(NamedTuple):
     utilization: float  # from 0 to 1
 
 
-class Load(NamedTuple):
+class PeriodLoad(NamedTuple):
     """By period, in ticks."""
 
     work: list[int]
@@ -98,7 +98,7 @@ def bottleneck(among: Iterable[Group], ticks: Sequence[TicksByState]) -> Bottlen
     return max(found, key=lambda candidate: candidate.utilization, default=None)
 
 
-def load(shop: Shop, group: Group, timelines: Sequence[Timeline], edges: Ints) -> Load:
+def load(shop: Shop, group: Group, timelines: Sequence[Timeline], edges: Ints) -> PeriodLoad:
     """A group's work and open time between each edge and the next, which may lie after the makespan."""
     workers = [
         *shop.machines,
@@ -116,4 +116,4 @@ def load(shop: Shop, group: Group, timelines: Sequence[Timeline], edges: Ints) -
         for state, spans in timelines[member].items():
             if state in WORKING_STATES:
                 work += spans.within(starts, ends)
-    return Load(work.tolist(), capacity.tolist())
+    return PeriodLoad(work.tolist(), capacity.tolist())

@@ -87,7 +87,7 @@ class History:
         return _split(self._rows_by(self.resource), self.resource, len(self.resource_names))
 
     @cached_property
-    def duties(self) -> list[Ints]:
+    def person_rows(self) -> list[Ints]:
         """The rows of each person."""
         return _split(self._rows_by(self.person), self.person, len(self.shop.people))
 

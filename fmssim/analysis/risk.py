@@ -21,8 +21,8 @@ class Risk:
     estimate: Estimate  # of the objective
     p90: float
     makespan: Estimate
-    on_time: dict[str, float]  # for each job with a due date, the chance that none of its parts is late
-    promised: dict[str, float]  # for each job with work left, when it is done with a chance of 90%
+    on_time: dict[str, float]  # for each job with a due date, the probability that none of its parts is late
+    promised: dict[str, float]  # for each job with work left, when it is done with a probability of 90%
     baseline: str | None  # the rule that ranks first
     difference: Estimate | None  # from the baseline, so below 0 is better; None for the baseline itself
 
@@ -41,9 +41,9 @@ def risks(record: ResultRecord) -> list[Risk]:
         key=lambda run: standing(run.replications, statistic),
         default=None,
     )
-    ways = [(run, mode, own) for run in record.runs for mode, own in run.by_mode.items()]
-    ways.sort(key=lambda way: standing(way[2], statistic))
-    return [_risk(scenario, *way, baseline) for way in ways]
+    entries = [(run, mode, own) for run in record.runs for mode, own in run.by_mode.items()]
+    entries.sort(key=lambda entry: standing(entry[2], statistic))
+    return [_risk(scenario, *entry, baseline) for entry in entries]
 
 
 def standing(replications: Sequence[Replication], statistic: Statistic) -> Score:

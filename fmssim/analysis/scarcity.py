@@ -12,11 +12,11 @@ from fmssim.model.schedule.holds import Hold, given_back_at, holds_of_machine, h
 from fmssim.model.schedule.plan import AFTER_WAIT, AT_END, AT_START, ATTACH, DETACH, NONE, PROCESS, TRIP
 from fmssim.model.shop.shop import PoolKey
 
-Step = list[int]  # the rows of a piece of work, which has several if it pauses
+ActivityRows = list[int]  # the rows of a piece of work, which has several if it pauses
 
 
 class PoolUse:
-    def __init__(self, history: History, key: PoolKey, holds: Sequence[Hold[Step]]) -> None:
+    def __init__(self, history: History, key: PoolKey, holds: Sequence[Hold[ActivityRows]]) -> None:
         self._history = history
         times = {AT_START: history.start, AT_END: history.end, AFTER_WAIT: history.rested}
 
@@ -31,7 +31,7 @@ class PoolUse:
         self.held_ticks = sum(
             max(min(end, history.makespan) - start, 0) for start, end in zip(starts, ends, strict=True)
         )
-        self._gifts = sorted(
+        self._returns = sorted(
             (end, hold.giver[-1]) for hold, end in zip(holds, ends, strict=True) if hold.giver
         )
 
@@ -44,16 +44,16 @@ class PoolUse:
             for resource, rows in grouped(self.takers, history.resource[self.takers])
         }
 
-    def handovers(self, until: int) -> Sequence[tuple[int, int]]:
+    def last_returns(self, until: int) -> Sequence[tuple[int, int]]:
         """The times and rows of the last units to come back, if the pool had none left before."""
-        stop = bisect_right(self._gifts, (until, FOREVER))
+        stop = bisect_right(self._returns, (until, FOREVER))
         if not stop:
             return ()
-        time = self._gifts[stop - 1][0]
+        time = self._returns[stop - 1][0]
         # A plan can wait for one unit while others are free, so a unit that comes just in time counts too.
         if time < until and not self.full.covers(time - 1):
             return ()
-        return self._gifts[bisect_left(self._gifts, (time, NONE)) : stop]
+        return self._returns[bisect_left(self._returns, (time, NONE)) : stop]
 
 
 class Scarcity:
@@ -84,32 +84,38 @@ class Scarcity:
                 needs[row][key] = None
         return {row: tuple(keys) for row, keys in needs.items() if row != NONE}
 
-    def _holds(self) -> Iterator[Hold[Step]]:
+    def _holds(self) -> Iterator[Hold[ActivityRows]]:
         history, shop, trace = self._history, self._history.shop, self._history.trace
         kinds = {kind for kind, _ in shop.pools}
         if kinds - {"copy"}:
             places: dict[str | None, int] = {name: index for index, name in enumerate(shop.place_names)}
             operations, parts = history.operation.tolist(), history.part.tolist()
-            for part, steps in groupby(self._steps(history.routes.tolist()), lambda step: parts[step[0]]):
+            for part, activities in groupby(
+                self._activities(history.routes.tolist()), lambda activity: parts[activity[0]]
+            ):
                 route = [
-                    (step, TRIP, places[trace[step[0]].destination])
-                    if operations[step[0]] == NONE
-                    else (step, PROCESS, operations[step[0]])
-                    for step in steps
+                    (activity, TRIP, places[trace[activity[0]].destination])
+                    if operations[activity[0]] == NONE
+                    else (activity, PROCESS, operations[activity[0]])
+                    for activity in activities
                 ]
                 yield from holds_of_part(shop, part, route)
         if "copy" in kinds:
             for machine, rows in enumerate(history.lanes[: len(shop.machines)]):
                 changes = (
-                    (step, ATTACH if trace[step[0]].kind == "attach" else DETACH, history.tool.item(step[0]))
-                    for step in self._steps(rows[history.tool[rows] != NONE].tolist())
+                    (
+                        activity,
+                        ATTACH if trace[activity[0]].kind == "attach" else DETACH,
+                        history.tool.item(activity[0]),
+                    )
+                    for activity in self._activities(rows[history.tool[rows] != NONE].tolist())
                 )
                 yield from holds_of_machine(shop, machine, changes)
 
-    def _steps(self, rows: list[int]) -> list[Step]:
-        steps: list[Step] = []
+    def _activities(self, rows: list[int]) -> list[ActivityRows]:
+        activities: list[ActivityRows] = []
         for row, before in zip(rows, self._history.resumes[rows].tolist(), strict=True):
             if before == NONE:
-                steps.append([])
-            steps[-1].append(row)
-        return steps
+                activities.append([])
+            activities[-1].append(row)
+        return activities

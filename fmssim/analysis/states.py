@@ -127,7 +127,7 @@ class PhaseStates:
     def person(self, index: int) -> Timeline:
         """A person is blocked while held by work whose machine is closed."""
         if index not in self._people:
-            person, rows = self._history.shop.people[index], self._history.duties[index]
+            person, rows = self._history.shop.people[index], self._history.person_rows[index]
             layers = self._work(rows, MACHINE_WORK) | self._closures_of(person)._asdict()
             self._people[index] = self._timeline(layers | {"blocked": self._held(rows)}, "idle")
         return self._people[index]

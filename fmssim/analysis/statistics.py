@@ -41,9 +41,9 @@ def paired_difference(values: Sequence[float], baseline: Sequence[float]) -> Est
 
 
 def safe_limit(values: Sequence[float]) -> float | None:
-    """The least of the values that a further draw stays within with a chance of at least 90%.
+    """The least of the values that a further draw stays within with a probability of at least 90%.
 
-    Whatever the distribution, the k-th smallest of n does so with a chance of k / (n + 1). So fewer than
+    Whatever the distribution, the k-th smallest of n does so with a probability of k / (n + 1). So fewer than
     nine values give none.
     """
     rank = -(-9 * (len(values) + 1) // 10)

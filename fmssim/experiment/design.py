@@ -24,7 +24,7 @@ MOST_VARIANTS = 10_000  # each is checked before anything runs
 
 
 @dataclass(frozen=True)
-class Row:
+class DesignRow:
     variants: Variants
     variant: Variant
     method: str
@@ -71,14 +71,14 @@ class Design:
         self._in_scenario = [factor for factor in study.factors if factor.setting is None]
         self._of_runs = [factor for factor in study.factors if factor.setting is not None]
 
-    def rows(self, scenarios: Sequence[Variants] | None = None) -> Iterator[Row]:
+    def rows(self, scenarios: Sequence[Variants] | None = None) -> Iterator[DesignRow]:
         """Made as they are asked for, so that a study's size costs no memory."""
         for variants in scenarios or self.scenarios:
             for variant in variants.sound:
                 for levels in product(*(range(len(factor.values)) for factor in self._of_runs)):
                     yield from self._rows(variants, variant, levels)
 
-    def _rows(self, variants: Variants, variant: Variant, run_levels: Levels) -> Iterator[Row]:
+    def _rows(self, variants: Variants, variant: Variant, run_levels: Levels) -> Iterator[DesignRow]:
         values = [
             factor_value(factor, level) for factor, level in zip(self._of_runs, run_levels, strict=True)
         ]
@@ -90,7 +90,7 @@ class Design:
             settings = self._settings(method, list(zip(self._of_runs, values, strict=True)))
             varied = frozenset(one.setting or "" for one in self._of_runs if method in one.methods)
             for seed in self.study.seeds:
-                yield Row(variants, variant, method, seed, levels, cells, settings, varied)
+                yield DesignRow(variants, variant, method, seed, levels, cells, settings, varied)
 
     def _settings(self, method: str, varied: Sequence[tuple[Factor, Cell]]) -> dict[str, Any]:
         given = {factor.setting or "": value for factor, value in varied if method in factor.methods}

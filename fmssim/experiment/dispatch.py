@@ -5,14 +5,14 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import NamedTuple, Protocol
 
 from fmssim.experiment.store import RunStore
-from fmssim.experiment.task import Outcome, Task, rehearsal
+from fmssim.experiment.task import Outcome, Task, warm_up
 from fmssim.search.parameters import PARAMETERS
 
 _RUNS_A_WORKER = 3  # one under way and the next ones at hand, so that no worker waits for the disk
 _GLANCE_SECONDS = 0.5
 
 
-class Pool(Protocol):
+class WorkerPool(Protocol):
     def size(self) -> int:
         """How many runs it can do at once, just now."""
 
@@ -49,8 +49,10 @@ class StudyWatcher:
         """A run has ended and is stored."""
 
 
-class Dispatcher:
-    def __init__(self, pool: Pool, store: RunStore, observer: StudyWatcher, most: int | None = None) -> None:
+class RunSubmitter:
+    def __init__(
+        self, pool: WorkerPool, store: RunStore, observer: StudyWatcher, most: int | None = None
+    ) -> None:
         """`most` limits the runs under way, for a pool that would do more at once."""
         self._pool = pool
         self._store = store
@@ -58,7 +60,7 @@ class Dispatcher:
         self._most = most
         self._under_way: dict[Future[Outcome], str] = {}
         self._compiled: set[str] = set()
-        self._deserted = False
+        self._has_no_workers = False
 
     def run(self, tasks: Iterable[tuple[str, Task]]) -> None:
         for key, task in tasks:
@@ -72,9 +74,9 @@ class Dispatcher:
 
     def _room(self) -> int:
         size = self._pool.size()
-        if not size and not self._deserted:
+        if not size and not self._has_no_workers:
             self._observer.without_workers()
-        self._deserted = not size
+        self._has_no_workers = not size
         room = max(size * _RUNS_A_WORKER, 1)
         return min(room, self._most or room)
 
@@ -83,10 +85,10 @@ class Dispatcher:
         if task.method in PARAMETERS and task.code not in self._compiled:
             self._compiled.add(task.code)
             self._observer.preparing(task.method)
-            rehearsals = self._pool.submit_to_each_host(rehearsal(task))
-            while not all(future.done() for future in rehearsals):
+            warm_ups = self._pool.submit_to_each_host(warm_up(task))
+            while not all(future.done() for future in warm_ups):
                 self._room()
-                self._collect(also=[future for future in rehearsals if not future.done()])
+                self._collect(also=[future for future in warm_ups if not future.done()])
 
     def _collect(self, also: Iterable[Future[Outcome]] = ()) -> None:
         done, _ = wait([*self._under_way, *also], _GLANCE_SECONDS, FIRST_COMPLETED)

@@ -27,7 +27,7 @@ class _Child(NamedTuple):
 
 def find_targets(scenario: Scenario, path: str) -> list[Target]:
     """All that a path names. A `*` covers those names that have the rest of the path."""
-    walk = _Walk(scenario)
+    walk = _PathResolver(scenario)
     targets = list(dict.fromkeys(walk.follow(scenario, (), path.split("."))))
     if not targets:
         raise PathError(max(walk.dead_ends, key=lambda dead_end: dead_end[0])[1])
@@ -51,7 +51,7 @@ def value_at(node: Any, target: Target) -> Any:
     return node
 
 
-class _Walk:
+class _PathResolver:
     """Walks the validated scenario, which has the keys that its file leaves at their default."""
 
     def __init__(self, scenario: Scenario) -> None:

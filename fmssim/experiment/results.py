@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from fmssim.experiment.design import Design, Row
+from fmssim.experiment.design import Design, DesignRow
 from fmssim.experiment.factors import BUDGETS, Cell, Factor, factor_value
 from fmssim.experiment.store import RunStore, StoredRun
 from fmssim.experiment.task import MEASURES, SPREADS
@@ -57,7 +57,7 @@ class StudyResults:
         }
         self.failures = self._failures()
 
-    def _stored(self, row: Row) -> StoredRun:
+    def _stored(self, row: DesignRow) -> StoredRun:
         return self._store.find(row.keys())
 
     def _failures(self) -> tuple[Failure, ...]:
@@ -70,7 +70,7 @@ class StudyResults:
                 examples.setdefault(reason, self._describe(row))
         return tuple(Failure(reason, count, examples[reason]) for reason, count in counts.most_common())
 
-    def _describe(self, row: Row) -> str:
+    def _describe(self, row: DesignRow) -> str:
         factors = zip(self._design.study.factors, row.levels, strict=True)
         varied = [factor.assignment(level) for factor, level in factors if row.method in factor.methods]
         return ", ".join([row.variants.source.label, row.method, f"seed {row.seed}", *varied])
@@ -146,7 +146,7 @@ class StudyResults:
         unit, warnings = scenario.time_unit, scenario.remarks.warnings
         return ScenarioData(label, objective, unit, replicated, tuple(observations), curves, warnings)
 
-    def _groups(self, row: Row) -> list[Group]:
+    def _groups(self, row: DesignRow) -> list[Group]:
         """`aco-2003` paces itself by its budget, so curves under different budgets are never averaged."""
         factors = self._design.study.factors
         smaller = {

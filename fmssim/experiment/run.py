@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from fmssim.experiment.cluster import DaskPool
 from fmssim.experiment.design import Design
-from fmssim.experiment.dispatch import Dispatcher, StudySize, StudyWatcher
+from fmssim.experiment.dispatch import RunSubmitter, StudySize, StudyWatcher
 from fmssim.experiment.pool import LocalPool
 from fmssim.experiment.results import StudyResults
 from fmssim.experiment.store import RunStore
@@ -81,7 +81,7 @@ def conduct_study(
         size, missing = _survey(design, store)
         observer.planned(size)
         most = None if scheduler is None else workers
-        Dispatcher(pool, store, observer, most).run(_tasks(design, missing))
+        RunSubmitter(pool, store, observer, most).run(_tasks(design, missing))
     results = StudyResults(design, store)
     command = _command(path, seed)
     writers = {

@@ -91,10 +91,10 @@ def read_study_file(path: Path) -> StudyFile:
     if "scenarios" not in data and "jobs" in data:
         faults.add((), "this is a scenario; a study is a file of its own that names it: `scenarios: [FILE]`")
     faults.raise_any()
-    return _Reader(data, path, faults).read()
+    return _StudyReader(data, path, faults).read()
 
 
-class _Reader:
+class _StudyReader:
     def __init__(self, data: dict[str, Any], path: Path, faults: Faults) -> None:
         self._data = data
         self._path = path

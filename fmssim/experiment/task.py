@@ -29,8 +29,8 @@ SPREADS: dict[str, tuple[Mode | None, Statistic]] = {
     "priorities_mean": ("priorities", "mean"),
     "priorities_p90": ("priorities", "p90"),
 }
-_REHEARSAL = {"iterations": 1, "time_limit": 0.05, "replications": 0, "parameters": {"ants": 1}}
-_rehearsed: set[str] = set()  # the code that this process has loaded
+_WARM_UP = {"iterations": 1, "time_limit": 0.05, "replications": 0, "parameters": {"ants": 1}}
+_warmed_up: set[str] = set()  # the code that this process has loaded
 
 
 @dataclass(frozen=True)
@@ -61,11 +61,11 @@ class Outcome(BaseModel):
     error: str = ""
 
 
-def rehearsal(task: Task) -> Task:
+def warm_up(task: Task) -> Task:
     """The least run that compiles or loads the code which the task needs."""
     if task.method == COLONY:  # where there is randomness, this search needs all that a nominal one does
-        return replace(task, settings=_REHEARSAL | {"parameters": {"ants": 1, "risk": "mean"}})
-    return replace(task, settings=_REHEARSAL if task.method in PARAMETERS else {"replications": 0})
+        return replace(task, settings=_WARM_UP | {"parameters": {"ants": 1, "risk": "mean"}})
+    return replace(task, settings=_WARM_UP if task.method in PARAMETERS else {"replications": 0})
 
 
 def perform(task: Task) -> Outcome:
@@ -82,9 +82,9 @@ def _perform(task: Task) -> Outcome:
     if task.version != __version__:
         raise FmssimError(f"the worker has fmssim {__version__}, and the study needs {task.version}")
     source = _source(task.scenario)
-    if task.code not in _rehearsed:  # loading must not count as the first run's time
-        _solve(source, rehearsal(task))
-        _rehearsed.add(task.code)
+    if task.code not in _warmed_up:  # loading must not count as the first run's time
+        _solve(source, warm_up(task))
+        _warmed_up.add(task.code)
     cpu, wall = time.process_time(), time.perf_counter()
     record = _solve(source, task)
     # A run has one core. Any more is the work of other threads in a Dask worker.

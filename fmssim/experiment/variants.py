@@ -58,7 +58,7 @@ class Variants:
             self.sound = list(self._check_all(unsound))
         for message in (message for message in noted if message not in known):
             warn(message, f"{source.label}, as varied")
-        self._blame(unsound, study.faults)
+        self._report_faults(unsound, study.faults)
         self._check_distinct(study.faults)
 
     def as_json(self, levels: Levels) -> str:
@@ -105,7 +105,7 @@ class Variants:
             cells = {variant.levels[index]: variant.cells[index] for variant in self.sound}
             faults.check_distinct(("vary", factor.path), list(cells.values()))
 
-    def _blame(self, unsound: dict[str, list[Levels]], faults: Faults) -> None:
+    def _report_faults(self, unsound: dict[str, list[Levels]], faults: Faults) -> None:
         by_cause: dict[tuple[tuple[int, int], ...], list[str]] = defaultdict(list)
         own = self._own_faults()
         for message, variants in unsound.items():

@@ -35,8 +35,8 @@ def gather_choices(columns: Pairs | None, settings: Pairs | None, file: FilePath
     kept = _read_choices(file) if file is not None else Choices()
     chosen = tuple(_pairs(columns, "column"))
     keys, headings = {key for key, _ in chosen} - {"ignore"}, {heading for _, heading in chosen}
-    standing = (pair for pair in kept.columns if pair[0] not in keys and pair[1] not in headings)
-    return Choices((*standing, *chosen), {**kept.settings, **dict(_pairs(settings, "set"))})
+    remaining = (pair for pair in kept.columns if pair[0] not in keys and pair[1] not in headings)
+    return Choices((*remaining, *chosen), {**kept.settings, **dict(_pairs(settings, "set"))})
 
 
 def write_choices(choices: Choices, path: FilePath) -> None:

@@ -67,8 +67,8 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 
 def _decode_western(content: bytes, source: str) -> str:
-    if doubt := _NOT_WESTERN.search(content):
-        raise _encoding_error(content, doubt.start(), "neither UTF-8 nor Western European text", source)
+    if foreign := _NOT_WESTERN.search(content):
+        raise _encoding_error(content, foreign.start(), "neither UTF-8 nor Western European text", source)
     try:
         text = content.decode("cp1252")
     except UnicodeDecodeError as error:
@@ -99,20 +99,20 @@ def move_into_place(new: Path, old: Path, source: str) -> None:
 def write_atomically(path: FilePath, content: str | bytes) -> None:
     """Replace the file in one step, making its folder if need be. Text is written as UTF-8."""
     target = Path(os.path.realpath(path))
-    draft = target.parent / f".{secrets.token_hex(8)}.part"
+    temporary = target.parent / f".{secrets.token_hex(8)}.part"
     try:
         if target.exists() and not target.is_file():
             raise OSError("something other than a file has that name")
         target.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("xb") as file:
+        with temporary.open("xb") as file:
             file.write(content.encode(errors="replace") if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
         if target.is_file():
-            draft.chmod(target.stat().st_mode)
-        move_into_place(draft, target, str(path))
+            temporary.chmod(target.stat().st_mode)
+        move_into_place(temporary, target, str(path))
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror or error}", str(path)) from None
     finally:
         with contextlib.suppress(OSError):
-            draft.unlink()
+            temporary.unlink()

@@ -130,7 +130,7 @@ def _work_lists(scenario: Scenario, rows: list[dict[str, Any]]) -> dict[str, lis
 def read_schedule(
     path: FilePath, scenario: Scenario, *, decimal: str | None = None, encoding: str | None = None
 ) -> Schedule:
-    """The activities of a .csv or .xlsx schedule. Whether they obey the rules is for the audit to say."""
+    """The activities of a .csv or .xlsx schedule. The audit says whether they obey the shop rules."""
     source = str(path)
     notation = Notation(
         reading_setting("decimal", decimal),
@@ -148,7 +148,7 @@ def read_schedule(
         if table is None:
             raise InputError(faults.faults, source)
         notation.date_order = _date_order(table, notation)
-        reader = _RowReader(scenario, notation, is_replanned=REPLANNED_AT in table.columns)
+        reader = _ScheduleRowReader(scenario, notation, is_replanned=REPLANNED_AT in table.columns)
         rows, at = reader.rows(table), reader.replanned_at(table)
         if notation.settle():
             faults.faults.clear()
@@ -210,7 +210,7 @@ def _date_order(table: Table, notation: Notation) -> str | None:
     return None
 
 
-def _read_work_list(sheet: Sheet, owner: str, reader: "_RowReader", source: str) -> WorkList:
+def _read_work_list(sheet: Sheet, owner: str, reader: "_ScheduleRowReader", source: str) -> WorkList:
     """A work list is only a copy, so its faults do not stop the reading."""
     faults, rows = FaultList(source), []
     with suppress(InputError):  # too many of them
@@ -261,7 +261,7 @@ def kind_in(cells: dict[str, Any]) -> str:
     return str(cells.get("kind", "")).lower().replace(" ", "_").replace("set-up", "setup")
 
 
-class _RowReader:
+class _ScheduleRowReader:
     def __init__(self, scenario: Scenario, notation: Notation, *, is_replanned: bool) -> None:
         self.notation = notation
         # A replanned schedule's past may have work that was cancelled since. The audit judges the rest.

@@ -95,15 +95,20 @@ class Changes:
         moved = f"{counted(moves, 'operation')} move{'s' * (moves == 1)}" if moves else "no operation moves"
         moved += f", {machines:,} to another machine" if machines else ""
         if value < kept:
-            merit = f"The {name} is {scale.amount(value)}; keeping the old plan gives {scale.amount(kept)}."
+            comparison = (
+                f"The {name} is {scale.amount(value)}; keeping the old plan gives {scale.amount(kept)}."
+            )
         elif moves:
-            merit = (
+            comparison = (
                 f"The {name} is {scale.amount(value)} on paper, and {scale.amount(kept)} with the old plan."
             )
         else:
-            merit = f"Nothing better was found than keeping the old plan: its {name} is {scale.amount(kept)}."
+            comparison = (
+                f"Nothing better was found than keeping the old plan: its {name} is {scale.amount(kept)}."
+            )
         return (
-            f"Replanned {'on' if self._clock.start else 'at'} {self._clock.text(self.now)}: {moved}. {merit}"
+            f"Replanned {'on' if self._clock.start else 'at'} {self._clock.text(self.now)}: {moved}. "
+            f"{comparison}"
         )
 
     def _new_orders(self) -> Iterator[str]:

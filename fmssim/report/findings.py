@@ -34,21 +34,21 @@ class Findings:
     def sentences(self) -> list[str]:
         if self._run.violations:
             return [f"Do not use {_name(self._run)}: it fails the audit."]
-        merits = [self._lead(), self._bound()]
+        strengths = [self._lead(), self._bound()]
         if self._risks:
-            calm = self.calm_outcome(named=not self._clock.start)
+            nominal = self.calm_outcome(named=not self._clock.start)
             spread = [self._spread(), *self._plan_against_rule()]
-            verdict = self._advice_under_risk()
-            head = [f"{verdict} {calm}"] if self._clock.start else [verdict, *spread, calm]
+            advice = self._advice_under_risk()
+            head = [f"{advice} {nominal}"] if self._clock.start else [advice, *spread, nominal]
             if self._clock.start:
-                lead, bound = merits
-                merits = [*spread, lead.replace("Its ", "If nothing goes wrong, its ", 1), bound]
+                lead, bound = strengths
+                strengths = [*spread, lead.replace("Its ", "If nothing goes wrong, its ", 1), bound]
         elif len(self._record.runs) > 1:
             head = [f"Use {_name(self._run)}. {capital(self.outcome(named=False))}"]
         else:
             head = [capital(self.outcome())]
         orders = [*self.due_dates(), self._jobs_at_risk(), self.bottleneck()]
-        rest = [*orders, *_with_subject(merits)] if self._leads_with_orders else [*merits, *orders]
+        rest = [*orders, *_with_subject(strengths)] if self._leads_with_orders else [*strengths, *orders]
         return [sentence for sentence in (*head, *rest) if sentence]
 
     def outcome(self, *, named: bool = True) -> str:
@@ -168,15 +168,17 @@ class Findings:
     def _bound(self) -> str:
         bound = self._record.objective_bound
         distance = gap(self._run.objective, bound)
-        calm = " without disturbances" if self._risks else ""
+        nominal = " without disturbances" if self._risks else ""
         if distance == 0:
-            meaning = "" if self._record.doubts else f": no schedule can have a lower {self._objective}{calm}"
+            meaning = (
+                "" if self._record.doubts else f": no schedule can have a lower {self._objective}{nominal}"
+            )
             return f"That is {optimal(self._record)}{meaning}."
         doubt = " with the times as they were read" if self._record.doubts else ""
         if distance is None:
             return ""
         if not self._assessment.bound_is_close:
-            return f"No schedule can have a {self._objective} below {self._amount(bound)}{calm}{doubt}."
+            return f"No schedule can have a {self._objective} below {self._amount(bound)}{nominal}{doubt}."
         return (
             f"It is {percent(distance, 1)} above the lower bound of {self._amount(bound)}, "
             f"which no schedule can beat{doubt}."
@@ -185,12 +187,12 @@ class Findings:
     def _jobs_at_risk(self) -> str:
         if not self._risks or not (chances := self._risks[0].on_time):
             return ""
-        shaky = sorted((job for job in chances if chances[job] < SAFE_CHANCE), key=chances.__getitem__)
-        if not shaky:
+        at_risk = sorted((job for job in chances if chances[job] < SAFE_CHANCE), key=chances.__getitem__)
+        if not at_risk:
             return (
                 f"In the replications every order is on time in at least {percent(SAFE_CHANCE)} of the runs."
             )
-        jobs = listed([f"{job} ({percent(chances[job])})" for job in shaky], 5)
+        jobs = listed([f"{job} ({percent(chances[job])})" for job in at_risk], 5)
         late = number(sum(1 - chance for chance in chances.values()), 1)
         orders = "order" if late == "1" else "orders"
         return f"The replications average {late} late {orders}. Least often on time: {jobs}."
@@ -213,7 +215,7 @@ def optimal(record: ResultRecord) -> str:
     if not record.doubts:
         return "optimal"
     more = f"; and {counted(len(record.doubts) - 1, 'more warning')}" if len(record.doubts) > 1 else ""
-    doubt = record.doubts[0].partition("; ")[0].rstrip(".")  # without how to mend it
+    doubt = record.doubts[0].partition("; ")[0].rstrip(".")  # without its remedy
     return f"optimal only for the times as they were read, which are in doubt ({doubt}{more})"
 
 

@@ -46,13 +46,13 @@ def main_waits(analysis: Analysis) -> str:
         for cause, ticks in waits.most_common(3)
         if ticks >= waits.total() / 10
     ]
-    opening = (
+    lead_in = (
         "Apart from closed hours, the"
         if any(one.reason == "closed" for one in analysis.late_waits)
         else "The"
     )
     subject = "late order" if len(analysis.late) == 1 else "late orders"
-    return f"{opening} {subject} waited mostly for {listed(shares)}." if shares else ""
+    return f"{lead_in} {subject} waited mostly for {listed(shares)}." if shares else ""
 
 
 def due_date_advice(assessment: Assessment, clock: Clock) -> str:

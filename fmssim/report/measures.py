@@ -24,7 +24,7 @@ class Measure(NamedTuple):
         return self.scale.heading(self.name)
 
 
-class Column(NamedTuple):
+class ComparisonColumn(NamedTuple):
     """Of a table with a row for each run."""
 
     heading: str
@@ -44,7 +44,7 @@ def measure(record: ResultRecord, clock: Clock, term: Term | None = None) -> Mea
     return Measure(name, clock.scale(size, is_work=term == "changeover", is_exact=term == "makespan"))
 
 
-def term_columns(assessment: Assessment, clock: Clock, *, brief: bool = False) -> list[Column]:
+def term_columns(assessment: Assessment, clock: Clock, *, brief: bool = False) -> list[ComparisonColumn]:
     """The objective, its gap if that informs, and the other terms. With dates, late orders come first.
 
     Brief headings name a term as a scenario does.
@@ -52,7 +52,7 @@ def term_columns(assessment: Assessment, clock: Clock, *, brief: bool = False) -
     record, shop = assessment.record, assessment.shop
     runs, counted = record.runs, weights(shop.objective)
 
-    def column(term: Term | None) -> Column:
+    def column(term: Term | None) -> ComparisonColumn:
         name, scale = measure(record, clock, term)
         if brief:
             name = (term or sole_term(shop.objective) or "objective").replace("_", " ")
@@ -76,7 +76,7 @@ def term_columns(assessment: Assessment, clock: Clock, *, brief: bool = False) -
     return [*planners, *columns, *terms] if clock.start else [*columns, *terms, *planners]
 
 
-def figure_columns(assessment: Assessment, clock: Clock) -> list[Column]:
+def figure_columns(assessment: Assessment, clock: Clock) -> list[ComparisonColumn]:
     """Those that apply to the shop."""
     record, shop = assessment.record, assessment.shop
     figures = [analysis.figures for analysis in assessment.analyses]
@@ -101,6 +101,8 @@ def _column(
     values: Sequence[float | None],
     text: Callable[[float], str] = rounded,
     is_objective: bool = False,
-) -> Column:
+) -> ComparisonColumn:
     texts = ["-" if value is None else text(value) for value in values]
-    return Column(heading, [None if value is None else float(value) for value in values], texts, is_objective)
+    return ComparisonColumn(
+        heading, [None if value is None else float(value) for value in values], texts, is_objective
+    )

@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 from fmssim.analysis.audit import audit
-from fmssim.analysis.checks.hours import Hours
+from fmssim.analysis.checks.hours import AuditClock
 from fmssim.model.scenario.spec import CalendarSpec
 from fmssim.model.ticks import to_ticks
 from tests.analysis.schedules import attach, carry, detach, drive, job, process, setup
@@ -318,7 +318,7 @@ class TestPeople:
         for _ in range(100):
             spans = [(draw.randint(3, 9), *sorted(draw.sample(range(4), 2))) for _ in range(2)]
             one, other = (
-                Hours([], CalendarSpec(period=period, open=[window]), []) for period, *window in spans
+                AuditClock([], CalendarSpec(period=period, open=[window]), []) for period, *window in spans
             )
             start, end = sorted(draw.sample(range(30), 2))
             meet = any(all(a <= time % period < b for period, a, b in spans) for time in range(start, end))

@@ -68,7 +68,7 @@ def test_it_follows_a_person_and_counts_their_night_as_closed():
         jobs={"A": job(("M1", 4)), "B": job(("M2", 2))},
     ).critical_path()
     assert spans(path.links) == [(0, 4, "processing"), (4, 10, "waiting"), (10, 12, "processing")]
-    assert (to_time(path.closed_ticks), path.handovers) == (6, {("person", "Ann"): 1})
+    assert (to_time(path.closed_ticks), path.crossings) == (6, {("person", "Ann"): 1})
 
 
 def test_it_follows_a_fixture_that_came_back_while_the_machine_was_down():
@@ -79,7 +79,7 @@ def test_it_follows_a_fixture_that_came_back_while_the_machine_was_down():
         jobs={"A": job(("M1", 3), fixture="vice"), "B": job(("M2", 1), fixture="vice")},
     ).critical_path()
     assert spans(path.links) == [(0, 3, "processing"), (3, 5, "waiting"), (5, 6, "processing")]
-    assert path.handovers == {("unit", "a fixture vice"): 1}
+    assert path.crossings == {("unit", "a fixture vice"): 1}
 
 
 def test_it_follows_a_component_through_its_rest():
@@ -89,7 +89,7 @@ def test_it_follows_a_component_through_its_rest():
         jobs={"A": {"operations": [{"times": {"M1": 3}, "wait": 2}]}, "B": job(("M2", 1), after=["A"])},
     ).critical_path()
     assert spans(path.links) == [(0, 3, "processing"), (3, 5, "resting"), (5, 6, "processing")]
-    assert path.handovers == {("component", "A"): 1}
+    assert path.crossings == {("component", "A"): 1}
 
 
 def test_work_on_an_unlimited_machine_does_not_wait_for_other_work():

@@ -58,8 +58,8 @@ def test_all_faults_are_listed_at_once_with_their_lines(write_study):
     )
     faults = faults_of(study)
     assert [fault.split(":")[0] for fault in faults] == [f"line {n}" for n in (1, 2, 3, 5, 6, 9, 9)]
-    mends = ["lost.yaml", "'spt'?", "'seeds'?", "'beta'?", "'attach'?", "machines.M1.magazine = 0: "]
-    assert all(mend in fault for mend, fault in zip(mends, faults, strict=False))
+    remedies = ["lost.yaml", "'spt'?", "'seeds'?", "'beta'?", "'attach'?", "machines.M1.magazine = 0: "]
+    assert all(remedy in fault for remedy, fault in zip(remedies, faults, strict=False))
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 from concurrent.futures import ThreadPoolExecutor
 
-from fmssim.experiment.dispatch import Dispatcher, StudyWatcher
+from fmssim.experiment.dispatch import RunSubmitter, StudyWatcher
 from fmssim.experiment.store import RunStore
 from fmssim.experiment.task import Outcome, Task
 
@@ -32,7 +32,7 @@ def dispatched(folder, tasks, most=None):
     with ThreadPoolExecutor(2) as threads:
         pool = LoggingPool(threads)
         keyed = ((str(key), task) for key, task in enumerate(tasks))
-        Dispatcher(pool, RunStore(folder), StudyWatcher(), most).run(keyed)
+        RunSubmitter(pool, RunStore(folder), StudyWatcher(), most).run(keyed)
     return pool
 
 

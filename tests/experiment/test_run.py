@@ -169,8 +169,8 @@ def test_a_failed_run_is_recorded_and_tried_again(write_study, performed, comman
 
 
 def test_a_study_whose_runs_all_fail_still_has_results(write_study, performed, monkeypatch):
-    own_task = design.Row.task
-    monkeypatch.setattr(design.Row, "task", lambda row: replace(own_task(row), version="0.0.1"))
+    own_task = design.DesignRow.task
+    monkeypatch.setattr(design.DesignRow, "task", lambda row: replace(own_task(row), version="0.0.1"))
     frame = fmssim.run_study(write_study(GRID), out="out")
     assert set(frame.error) == {f"the worker has fmssim {fmssim.__version__}, and the study needs 0.0.1"}
     assert "No run succeeded" in Path("out/report.html").read_text(encoding="utf-8")

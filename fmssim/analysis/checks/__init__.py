@@ -1,1 +1,1 @@
-"""The audit's checks. They restate the shop's rules from the scenario alone, on purpose."""
+"""The audit's checks. They restate the shop rules from the scenario alone, on purpose."""

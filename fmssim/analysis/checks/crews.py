@@ -1,49 +1,51 @@
-"""Rule 23: work has a member of its crew from start to end, who is open and does one thing at a time."""
+"""Shop rule 23: work has a member of its crew from start to end, who is open and does one thing at a time."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from fmssim.analysis.checks.facts import Facts
+from fmssim.analysis.checks.activities import AuditActivity, AuditSchedule, overlaps
+from fmssim.analysis.checks.lookup import ScenarioLookup
 from fmssim.analysis.checks.violation import Violation, describe, during
-from fmssim.analysis.checks.work import Schedule, Work, overlaps
 from fmssim.model.scenario.spec import Crews, crew_names
 from fmssim.model.schedule.trace import Trace
 
 
-def check_crews(facts: Facts, schedule: Schedule) -> Iterator[Violation]:
+def check_crews(lookup: ScenarioLookup, schedule: AuditSchedule) -> Iterator[Violation]:
     """An operator is part of an option, and is checked with it."""
-    if not facts.crews:
+    if not lookup.crews:
         return
-    people: defaultdict[str, list[Work]] = defaultdict(list)
-    for name, works in schedule.machines.items():
-        setter = facts.machines[name].setter
-        for work in works:
-            if not work.ticks:
+    people: defaultdict[str, list[AuditActivity]] = defaultdict(list)
+    for name, activities in schedule.machines.items():
+        setter = lookup.machines[name].setter
+        for activity in activities:
+            if not activity.ticks:
                 continue
-            person = work.activity.person
-            if work.activity.kind != "process" and not facts.is_staffed(setter, person):
-                yield wrong_person(work, [setter])
-            yield from _check_stretches(facts, work, schedule.trace)
+            person = activity.record.person
+            if activity.record.kind != "process" and not lookup.is_staffed(setter, person):
+                yield wrong_person(activity, [setter])
+            yield from _check_stretches(lookup, activity, schedule.trace)
             if person is not None:
-                people[person].append(work)
-    for person, works in people.items():
-        for fault in overlaps(23, sorted(works)):
+                people[person].append(activity)
+    for person, activities in people.items():
+        for fault in overlaps(23, sorted(activities)):
             yield fault._replace(message=f"{person} does two things at once: {fault.message}")
 
 
-def wrong_person(work: Work, allowed: Iterable[Crews | None]) -> Violation:
+def wrong_person(activity: AuditActivity, allowed: Iterable[Crews | None]) -> Violation:
     names = (name for crews in allowed for name in crew_names(crews))
     needed = " or ".join(dict.fromkeys(names)) or "no one"
-    return Violation(23, f"{work} needs {needed}, but has {work.activity.person or 'no one'}", work.rows)
+    return Violation(
+        23, f"{activity} needs {needed}, but has {activity.record.person or 'no one'}", activity.rows
+    )
 
 
-def _check_stretches(facts: Facts, work: Work, trace: Trace) -> Iterator[Violation]:
-    first = work.activity.person
-    for row in work.rows:
+def _check_stretches(lookup: ScenarioLookup, activity: AuditActivity, trace: Trace) -> Iterator[Violation]:
+    first = activity.record.person
+    for row in activity.rows:
         stretch = trace[row]
         if stretch.person != first:
-            message = f"{work} passes from {first or 'no one'} to {stretch.person or 'no one'}"
-            yield Violation(23, f"{message}, but one person must see it through", (work.rows[0], row))
-        elif first is not None and not facts.person_hours[first].allow(stretch.start, stretch.end):
+            message = f"{activity} passes from {first or 'no one'} to {stretch.person or 'no one'}"
+            yield Violation(23, f"{message}, but one person must see it through", (activity.rows[0], row))
+        elif first is not None and not lookup.person_hours[first].allow(stretch.start, stretch.end):
             message = f"{first} works on {describe(stretch)} {during(stretch.start, stretch.end)}"
             yield Violation(23, f"{message}, although off shift or away within that time", (row,))

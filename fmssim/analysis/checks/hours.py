@@ -1,4 +1,4 @@
-"""Rules 13 and 21: how long a machine or a person is open between two times."""
+"""Shop rules 13 and 21: how long a machine or a person is open between two times."""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
@@ -59,7 +59,7 @@ def holidays(scenario: Scenario) -> Iterator[tuple[int, int]]:
         yield opens, closes
 
 
-class Hours:
+class AuditClock:
     """Holidays close calendars, so what has no calendar works through them."""
 
     def __init__(
@@ -78,7 +78,7 @@ class Hours:
             return end - start
         return self._clock(end) - self._clock(start) - (self._down.before(end) - self._down.before(start))
 
-    def meets(self, other: "Hours", start: int, end: int) -> bool:
+    def meets(self, other: "AuditClock", start: int, end: int) -> bool:
         """Whether both are open at some time in between. The stretch is halved until the sums tell."""
         own, others = self.open_ticks(start, end), other.open_ticks(start, end)
         if not own or not others:

@@ -7,40 +7,44 @@ gets the benefit of the doubt.
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
+from fmssim.analysis.checks.activities import AuditActivity, rows_of
 from fmssim.analysis.checks.violation import Violation
-from fmssim.analysis.checks.work import Work, rows_of
 
 BUDGET = 200_000  # for an instant: moves tried, times the rows that tie
 
 State = TypeVar("State", bound=Hashable)
 Event = TypeVar("Event", bound=tuple[Any, ...])
 Chains = tuple[tuple[Event, ...], ...]  # events that remain; each chain keeps its own order
-Step = Callable[[State | None, Event], State | Violation | None]
+Transition = Callable[[State | None, Event], State | Violation | None]
 
 
-def instants(works: Iterable[Work]) -> Iterator[list[Work]]:
+def instants(activities: Iterable[AuditActivity]) -> Iterator[list[AuditActivity]]:
     """Sorted work, one piece at a time, except that what takes no time comes together with its ties."""
-    group: list[Work] = []
-    for work in works:
-        if group and not group[0].start == group[0].end == work.start == work.end:
+    group: list[AuditActivity] = []
+    for activity in activities:
+        if group and not group[0].start == group[0].end == activity.start == activity.end:
             yield group
             group = []
-        group.append(work)
+        group.append(activity)
     if group:
         yield group
 
 
-def chains_of(group: Sequence[Work], event_of: Callable[[Work], Event]) -> Chains[Event]:
+def chains_of(group: Sequence[AuditActivity], event_of: Callable[[AuditActivity], Event]) -> Chains[Event]:
     """The operations of one part form a chain, and all else stands alone."""
     chains: dict[object, list[Event]] = {}
-    for work in sorted(group, key=_position):
-        key = (work.activity.job, work.activity.part) if work.activity.kind == "process" else work.rows
-        chains.setdefault(key, []).append(event_of(work))
+    for activity in sorted(group, key=_position):
+        key = (
+            (activity.record.job, activity.record.part)
+            if activity.record.kind == "process"
+            else activity.rows
+        )
+        chains.setdefault(key, []).append(event_of(activity))
     return tuple(sorted(tuple(chain) for chain in chains.values()))
 
 
-def _position(work: Work) -> int:
-    return (work.activity.operation or 0) if work.activity.kind == "process" else 0
+def _position(activity: AuditActivity) -> int:
+    return (activity.record.operation or 0) if activity.record.kind == "process" else 0
 
 
 def reachable(
@@ -61,48 +65,48 @@ def reachable(
 
 
 def follow(
-    works: Sequence[Work],
+    activities: Sequence[AuditActivity],
     start: State | None,
-    event_of: Callable[[Work], Event],
-    step: Step[State, Event],
+    event_of: Callable[[AuditActivity], Event],
+    transition: Transition[State, Event],
     finish: Callable[[State], Violation | None],
 ) -> Iterator[Violation]:
-    """Take sorted work through `step`, which gives the next state or says what is wrong.
+    """Take sorted work through `transition`, which gives the next state or says what is wrong.
 
-    The state None stands for "not known", and `step` lets anything follow it. So a fault is reported once,
-    and not again with all that comes after it.
+    The state None stands for "not known", and `transition` lets anything follow it. So a fault is reported
+    once, and not again with all that comes after it.
     """
     states: set[State | None] = {start}
-    for group in instants(works):
+    for group in instants(activities):
         if len(group) > 1:
-            after = _after_ties(states, group, event_of, step)
+            after = _after_ties(states, group, event_of, transition)
         else:
             event, after = event_of(group[0]), set()
             for state in states:
-                if not isinstance(following := step(state, event), Violation):
+                if not isinstance(following := transition(state, event), Violation):
                     after.add(following)
         if not after:
-            fault = _first_fault(min(states, key=repr), chains_of(group, event_of), step)
+            fault = _first_fault(min(states, key=repr), chains_of(group, event_of), transition)
             subject = f"{group[0]}" if len(group) == 1 else f"{group[0]} and its ties fit in no order; one"
             yield Violation(fault.rule, f"{subject} {fault.message}", rows_of(group))
         states = after or {None}
     faults = [None if state is None else finish(state) for state in states]
     if all(faults):
-        yield min(filter(None, faults))._replace(rows=works[-1].rows if works else ())
+        yield min(filter(None, faults))._replace(rows=activities[-1].rows if activities else ())
 
 
 def _after_ties(
     states: set[State | None],
-    group: list[Work],
-    event_of: Callable[[Work], Event],
-    step: Step[State, Event],
+    group: list[AuditActivity],
+    event_of: Callable[[AuditActivity], Event],
+    transition: Transition[State, Event],
 ) -> set[State | None]:
     def moves(node: tuple[State | None, Chains[Event]]) -> Iterator[tuple[State | None, Chains[Event]]]:
         state, chains = node
         for index, chain in enumerate(chains):
             if index and chain == chains[index - 1]:
                 continue
-            after = step(state, chain[0])
+            after = transition(state, chain[0])
             if not isinstance(after, Violation):
                 rest = (*chains[:index], chain[1:], *chains[index + 1 :])
                 yield after, tuple(sorted(filter(None, rest)))
@@ -112,10 +116,12 @@ def _after_ties(
     return {None} if nodes is None else {state for state, chains in nodes if not chains}
 
 
-def _first_fault(state: State | None, chains: Chains[Event], step: Step[State, Event]) -> Violation:
+def _first_fault(
+    state: State | None, chains: Chains[Event], transition: Transition[State, Event]
+) -> Violation:
     for chain in chains:
         for event in chain:
-            after = step(state, event)
+            after = transition(state, event)
             if isinstance(after, Violation):
                 return after
             state = after

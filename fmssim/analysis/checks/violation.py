@@ -7,7 +7,7 @@ from fmssim.model.ticks import to_time
 
 
 class Violation(NamedTuple):
-    rule: int  # the shop's rule that is broken, from 1 to 24
+    rule: int  # the shop rule that is broken, from 1 to 24
     message: str
     rows: tuple[int, ...] = ()  # indices into the trace; none when the fault is a missing row
 
@@ -19,19 +19,19 @@ def part_name(job: str | None, number: int | None) -> str:
     return f"{job} part {number}"
 
 
-def describe(activity: Activity) -> str:
-    match activity.kind:
+def describe(record: Activity) -> str:
+    match record.kind:
         case "process":
-            return f"operation {activity.operation} of {part_name(activity.job, activity.part)}"
+            return f"operation {record.operation} of {part_name(record.job, record.part)}"
         case "attach" | "detach":
-            return f"the {activity.kind} of {activity.tool}"
+            return f"the {record.kind} of {record.tool}"
         case "setup":
             return "a set-up"
         case "empty_trip":
-            return f"the empty trip from {activity.origin} to {activity.destination}"
+            return f"the empty trip from {record.origin} to {record.destination}"
         case "loaded_trip":
-            load = part_name(activity.job, activity.part)
-            return f"the trip of {load} from {activity.origin} to {activity.destination}"
+            load = part_name(record.job, record.part)
+            return f"the trip of {load} from {record.origin} to {record.destination}"
 
 
 def during(start: int, end: int) -> str:

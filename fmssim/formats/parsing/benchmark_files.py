@@ -28,7 +28,7 @@ _Route = list[list[tuple[_Token, _Token]]]  # for each operation, its pairs of m
 _Body = tuple[list[_Route], list[_Token]]  # the routes, and the travel matrix
 
 
-class _MisfitError(Exception):
+class _LayoutError(Exception):
     """The numbers do not fit a layout."""
 
     def __init__(self, line: int, message: str) -> None:
@@ -42,7 +42,7 @@ class _Numbers:
 
     def take(self, what: str) -> _Token:
         if self.at == len(self.tokens):
-            raise _MisfitError(self.last_line, f"the file is cut off: it ends before {what}")
+            raise _LayoutError(self.last_line, f"the file is cut off: it ends before {what}")
         self.at += 1
         return self.tokens[self.at - 1]
 
@@ -71,8 +71,8 @@ def parse_benchmark(text: str, source: str, layout: str | None = None) -> Docume
     try:
         body = tokens[len(header) :], tokens[-1].line, (sizes := _sizes(header))
         routes, matrix = _body(*body, layout) if layout else _recognise(*body, source)
-    except _MisfitError as misfit:
-        raise InputError([misfit.fault], source) from None
+    except _LayoutError as mismatch:
+        raise InputError([mismatch.fault], source) from None
     return _document(routes, matrix, sizes[1], source)
 
 
@@ -99,15 +99,15 @@ def _whole(token: _Token) -> int | None:
 
 def _count(token: _Token, what: str, limit: int = MAX_OPERATIONS) -> int:
     if not (count := _whole(token)):
-        raise _MisfitError(token.line, f"expected {what}, a whole number from 1, found {shown(token.text)}")
+        raise _LayoutError(token.line, f"expected {what}, a whole number from 1, found {shown(token.text)}")
     if count > limit:
-        raise _MisfitError(token.line, f"{what} is more than the limit of {limit:,}")
+        raise _LayoutError(token.line, f"{what} is more than the limit of {limit:,}")
     return count
 
 
 def _sizes(header: list[_Token]) -> tuple[int, int]:
     if len(header) not in (2, 3) or not re.fullmatch(r"[\d.,]+", header[-1].text):
-        raise _MisfitError(header[0].line, "the first line must hold the numbers of jobs and of machines")
+        raise _LayoutError(header[0].line, "the first line must hold the numbers of jobs and of machines")
     return _count(header[0], "the number of jobs"), _count(header[1], "the number of machines", MAX_MACHINES)
 
 
@@ -123,7 +123,7 @@ def _recognise(tokens: list[_Token], last_line: int, sizes: tuple[int, int], sou
     from_zero = any(_whole(token) == 0 for token in tokens[: 2 * machines : 2])
     try:
         flexible = _body(tokens, last_line, sizes, "either")
-    except _MisfitError:
+    except _LayoutError:
         first_row = [token for token in tokens[: 2 * machines + 1] if token.line == tokens[0].line]
         begins_well = len(first_row) == 2 * machines and _visit_each_machine(first_row, machines)
         if not (visits_all or (begins_well and from_zero) or _is_pairs_from_zero(tokens, jobs, machines)):
@@ -173,7 +173,7 @@ def _job_shop(numbers: _Numbers, jobs: int, machines: int) -> list[_Route]:
         for job, length in enumerate(lengths, start=1)
     ]
     if rest := numbers.rest():
-        raise _MisfitError(rest[0].line, f"{len(rest)} numbers follow the last job; check the first line")
+        raise _LayoutError(rest[0].line, f"{len(rest)} numbers follow the last job; check the first line")
     return routes
 
 
@@ -185,7 +185,7 @@ def _flexible(numbers: _Numbers, jobs: int, machines: int, layout: str) -> _Body
     if (rest or layout == "travel") and len(rest) != side**2:
         message = f"{len(rest)} numbers follow the last job, where a travel matrix has {side} by {side}"
         line = rest[0].line if rest else numbers.last_line
-        raise _MisfitError(line, f"{message}; check the first line, and that the file is not cut off")
+        raise _LayoutError(line, f"{message}; check the first line, and that the file is not cut off")
     return routes, rest
 
 
@@ -193,7 +193,7 @@ def _flexible_route(numbers: _Numbers, job: str) -> Iterator[list[tuple[_Token, 
     operations = numbers.count(f"the number of operations of {job}")
     numbers.operations += operations
     if numbers.operations > MAX_OPERATIONS:
-        raise _MisfitError(numbers.tokens[numbers.at - 1].line, past_limit("operations", MAX_OPERATIONS))
+        raise _LayoutError(numbers.tokens[numbers.at - 1].line, past_limit("operations", MAX_OPERATIONS))
     for _ in range(operations):
         yield [numbers.pair(job) for _ in range(numbers.count(f"a number of options of {job}"))]
 

@@ -192,8 +192,8 @@ def _yaml_error(error: yaml.MarkedYAMLError, text: str, tree: _Tree) -> InputErr
     if error.context_mark and error.context_mark.line + 1 < line:
         message += f" ({error.context} from line {error.context_mark.line + 1})"
     has_tab = lines[line - 1].lstrip(" ").startswith("\t")
-    mend = "indent with spaces, not tabs" if has_tab else "check the indentation, brackets and quotes"
-    return tree.refuse(line, f"{message}; {mend}")
+    remedy = "indent with spaces, not tabs" if has_tab else "check the indentation, brackets and quotes"
+    return tree.refuse(line, f"{message}; {remedy}")
 
 
 def parse_json(text: str, source: str) -> Document:

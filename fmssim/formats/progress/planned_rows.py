@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from fmssim.formats.faults import some_of, warn
-from fmssim.formats.progress.rows import Entry
+from fmssim.formats.progress.rows import ProgressRow
 from fmssim.model.scenario.matching import Renumbering
 from fmssim.model.scenario.spec import Scenario
 from fmssim.model.schedule.records import ResultRecord
@@ -23,14 +23,14 @@ class PlannedRows:
             self._by_work[_work(row._replace(operation=operation))].append(row)
             self.counts.update((row.resource, row.person))
 
-    def is_changed(self, entry: Entry) -> bool:
+    def is_changed(self, entry: ProgressRow) -> bool:
         """In its times, its machine or its person."""
         row = entry.activity
         return entry.is_edited or not any(
             one.resource == row.resource and row.person in (None, one.person) for one in self._planned(entry)
         )
 
-    def warn_of_the_future(self, entries: Sequence[Entry], at: int, source: str) -> None:
+    def warn_of_the_future(self, entries: Sequence[ProgressRow], at: int, source: str) -> None:
         """A planner who types, moves or deletes work that is still to come may expect that to count."""
         if typed := [entry.place for entry in entries if self._is_typed_future(entry, at)]:
             warn(
@@ -46,16 +46,16 @@ class PlannedRows:
                 source,
             )
 
-    def _planned(self, entry: Entry) -> list[Activity]:
+    def _planned(self, entry: ProgressRow) -> list[Activity]:
         return self._by_work.get(_work(entry.activity), [])
 
-    def _is_typed_future(self, entry: Entry, at: int) -> bool:
+    def _is_typed_future(self, entry: ProgressRow, at: int) -> bool:
         if entry.start is not None:
             return entry.start >= at and (not entry.is_of_work_list or self.is_changed(entry))
         # An empty start says that work has not begun, which is news only if it should have.
         return entry.is_of_work_list and all(row.start >= at for row in self._planned(entry))
 
-    def _deleted(self, entries: Sequence[Entry], at: int) -> Iterator[Activity]:
+    def _deleted(self, entries: Sequence[ProgressRow], at: int) -> Iterator[Activity]:
         starts: defaultdict[object, list[int | None]] = defaultdict(list)
         for entry in entries:
             starts[_work(entry.activity)].append(entry.start)

@@ -10,7 +10,7 @@ from fmssim.formats.files import FilePath, decode, read_bytes
 from fmssim.formats.parsing.csv_text import parse_delimited
 from fmssim.formats.parsing.grid import Sheet, is_workbook
 from fmssim.formats.progress.planned_rows import PlannedRows
-from fmssim.formats.progress.rows import PROGRESS, Entry, RowReader
+from fmssim.formats.progress.rows import PROGRESS, ProgressRow, ProgressRowReader
 from fmssim.formats.schedules import MAIN_SHEET, work_list_sheets
 from fmssim.formats.tables.headers import find_table, header_index
 from fmssim.formats.validation.references import names_in
@@ -45,7 +45,7 @@ def read_progress(
     else:
         sheet, separator = parse_delimited(decode(content, source, reading.get("encoding")), source)
         sheets, notation.decimal = [sheet], notation.decimal or (None if separator == "," else "comma")
-    reader, planned = RowReader(earlier, scenario, notation), PlannedRows(earlier, scenario)
+    reader, planned = ProgressRowReader(earlier, scenario, notation), PlannedRows(earlier, scenario)
     entries = _entries(sheets, reader, earlier.scenario, planned, faults)
     if notation.settle():
         faults.faults.clear()
@@ -63,15 +63,19 @@ def read_progress(
 
 
 def _entries(
-    sheets: list[Sheet], reader: RowReader, scenario: Scenario, planned: PlannedRows, faults: FaultList
-) -> list[Entry]:
+    sheets: list[Sheet],
+    reader: ProgressRowReader,
+    scenario: Scenario,
+    planned: PlannedRows,
+    faults: FaultList,
+) -> list[ProgressRow]:
     """A saved workbook has each row twice or more, and the sheet that was typed in counts."""
 
-    def read(sheet: Sheet, resource: str | None = None) -> list[Entry]:
+    def read(sheet: Sheet, resource: str | None = None) -> list[ProgressRow]:
         table = find_table(sheet, PROGRESS, faults)
         return reader.entries(table, resource) if table else []
 
-    def is_edited(entries: Sequence[Entry], owner: str) -> bool:
+    def is_edited(entries: Sequence[ProgressRow], owner: str) -> bool:
         return len(entries) != planned.counts[owner] or any(map(planned.is_changed, entries))
 
     resources = names_in(scenario)["resource"]
@@ -99,17 +103,17 @@ def _entries(
     return entries
 
 
-def _times(entries: Sequence[Entry]) -> Counter[object]:
+def _times(entries: Sequence[ProgressRow]) -> Counter[object]:
     return Counter(
         (entry.activity.job, entry.activity.operation, entry.activity.person, entry.start, entry.end)
         for entry in entries
     )
 
 
-def _by_work(entries: Sequence[Entry]) -> list[list[Entry]]:
+def _by_work(entries: Sequence[ProgressRow]) -> list[list[ProgressRow]]:
     """Work that pauses has a row for each stretch."""
-    works: list[list[Entry]] = []
-    latest: defaultdict[object, list[Entry]] = defaultdict(list)  # by resource, and by operation
+    works: list[list[ProgressRow]] = []
+    latest: defaultdict[object, list[ProgressRow]] = defaultdict(list)  # by resource, and by operation
     for entry in entries:
         row = entry.activity
         own = (row.job, row.part, row.operation) if row.kind == "process" else row.resource
@@ -123,7 +127,7 @@ def _by_work(entries: Sequence[Entry]) -> list[list[Entry]]:
     return works
 
 
-def _report(stretches: list[Entry], at: int, source: str) -> list[Report]:
+def _report(stretches: list[ProgressRow], at: int, source: str) -> list[Report]:
     """None if the work has not begun."""
     first = stretches[0]
     if first.start is None:
@@ -148,7 +152,7 @@ def _report(stretches: list[Entry], at: int, source: str) -> list[Report]:
     return [Report(activity, first.place, is_running, any(entry.is_edited for entry in stretches))]
 
 
-def _check_stretches(stretches: list[Entry]) -> None:
+def _check_stretches(stretches: list[ProgressRow]) -> None:
     if len(machines := dict.fromkeys(entry.activity.resource for entry in stretches)) > 1:
         places = listed(entry.place for entry in stretches[1:])
         raise BadValueError(

@@ -38,7 +38,7 @@ PROGRESS = Columns(
 )
 
 
-class Entry(NamedTuple):
+class ProgressRow(NamedTuple):
     activity: Activity  # without times
     place: str
     start: int | None
@@ -52,7 +52,7 @@ class Entry(NamedTuple):
         return self.is_start_typed or self.is_end_typed or self.start is None or self.end is None
 
 
-class RowReader:
+class ProgressRowReader:
     """Names may be those of the earlier plan or of the new scenario, whose places all operations get."""
 
     def __init__(self, earlier: ResultRecord, scenario: Scenario, notation: Notation) -> None:
@@ -76,7 +76,7 @@ class RowReader:
         names["vehicle"] = dict.fromkeys(scenario.transport.vehicle_names if scenario.transport else ())
         self._finders = {kind: NameFinder(kind, known) for kind, known in names.items()}
 
-    def entries(self, table: Table, resource: str | None) -> list[Entry]:
+    def entries(self, table: Table, resource: str | None) -> list[ProgressRow]:
         """`resource` is the one whose sheet it is."""
         if unused := [column.heading for column in table.unused() if column.values()]:
             warn(f"these columns are not read: {listed(unused)}", table.faults.source)
@@ -99,7 +99,7 @@ class RowReader:
 
     def _entry(
         self, row: Activity, cells: dict[str, Any], table: Table, filled: set[str], place: str
-    ) -> Entry:
+    ) -> ProgressRow:
         is_actual = "actual_start" in table.columns
         is_work_list = "kind" in table.columns and not is_actual
         planned = self._planned.get(_identity(row), []) if is_work_list else []
@@ -112,7 +112,7 @@ class RowReader:
                 self._time({one: cells.get(one) for one in columns}, [getattr(one, key) for one in planned])
             )
         (start, is_start_typed), (end, is_end_typed) = times
-        return Entry(row, place, start, end, is_start_typed, is_end_typed, is_work_list)
+        return ProgressRow(row, place, start, end, is_start_typed, is_end_typed, is_work_list)
 
     def _time(self, cells: dict[str, Any], planned: list[int]) -> tuple[int | None, bool]:
         """And whether it was typed. A work list has each time twice, and the changed cell counts."""

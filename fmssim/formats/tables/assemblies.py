@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 from fmssim.formats.choices import spelled_flag
 from fmssim.formats.faults import shown, unknown
-from fmssim.formats.tables.gathered import Draft, names_in_cell
+from fmssim.formats.tables.gathered import RawScenario, names_in_cell
 from fmssim.formats.tables.headers import Column, Table
 from fmssim.formats.tables.language.vocabulary import joined
 
 LINKING = ("after", "parent")
 
 
-class Link(NamedTuple):
+class AssemblyLink(NamedTuple):
     job: str
     key: str
     cell: Any
@@ -24,9 +24,9 @@ class Link(NamedTuple):
         return self.table.first(self.key)
 
 
-def link_jobs(links: list[Link], over: Collection[str], draft: Draft) -> None:
+def link_jobs(links: list[AssemblyLink], over: Collection[str], raw: RawScenario) -> None:
     """Nothing waits for a job that is `over`."""
-    jobs = draft.data.get("jobs", {})
+    jobs = raw.data.get("jobs", {})
     everyone = {*jobs, *over}
     named = [(link, names_in_cell(link.cell, everyone, at_spaces=link.key == "after")) for link in links]
     of_jobs = {
@@ -38,17 +38,17 @@ def link_jobs(links: list[Link], over: Collection[str], draft: Draft) -> None:
         place = link.table.place(link.row, link.key)
         for other in () if link.column in strange else names:
             pair = (link.job, other) if link.key == "after" else (other, link.job)
-            if other not in everyone and draft.decisions.get("missing_job") != "skip":
+            if other not in everyone and raw.decisions.get("missing_job") != "skip":
                 flag = spelled_flag("set", "missing_job", "skip")
-                draft.faults.add(
+                raw.faults.add(
                     place, f"{unknown('job', str(other), jobs)} (if it is outside this plan, add {flag})"
                 )
             elif other in jobs and pair not in seen and (other != link.job or link.key == "after"):
                 seen.add(pair)
-                draft.append(("jobs", pair[0], "after"), pair[1], place)
+                raw.append(("jobs", pair[0], "after"), pair[1], place)
     for column, link in strange.items():
         message = f"{shown(link.cell)} is no job here, so this column's order of work is not kept"
-        draft.warn(link.table.place(link.row, link.key), message)
+        raw.warn(link.table.place(link.row, link.key), message)
         link.table.assign(column, None)
 
 

@@ -11,13 +11,13 @@ from fmssim.formats.faults import BadValueError, listed, shown
 from fmssim.formats.parsing.grid import Sheet
 from fmssim.formats.parsing.yaml_json import Document
 from fmssim.formats.settings import with_settings
-from fmssim.formats.tables.gathered import Draft, names_in_cell
+from fmssim.formats.tables.gathered import RawScenario, names_in_cell
 from fmssim.formats.tables.headers import Table, open_table
 from fmssim.formats.tables.jobs import Jobs, owner_column
 from fmssim.formats.tables.language.vocabulary import joined, known
 from fmssim.formats.tables.layout import KINDS
 from fmssim.formats.tables.moments import clarify_moments
-from fmssim.formats.tables.options import Settings, column_choices, refuse_unmet_choices
+from fmssim.formats.tables.options import TableSettings, column_choices, refuse_unmet_choices
 from fmssim.formats.tables.orders import find_link
 from fmssim.formats.tables.progress import settle_progress_columns
 from fmssim.formats.tables.reading import account_for_the_rest, with_reading
@@ -38,71 +38,69 @@ def read_tables(
     sheets: Sequence[Sheet], origin: Origin, choices: Choices, name: str = "scenario"
 ) -> Scenario:
     """A sound scenario, with its reading. `name` is for one whose tables give none."""
-    reader = _Reader(sheets, replace(origin, is_table=True), choices)
+    reader = _TablesReader(sheets, replace(origin, is_table=True), choices)
     document = reader.document(name)
-    return with_reading(validate(document, reader.origin), document, reader.draft)
+    return with_reading(validate(document, reader.origin), document, reader.raw)
 
 
-class _Reader:
+class _TablesReader:
     def __init__(self, sheets: Sequence[Sheet], origin: Origin, choices: Choices) -> None:
-        self.origin, self.draft = origin, Draft(origin.source)
-        self.settings = Settings(choices, self.draft)
+        self.origin, self.raw = origin, RawScenario(origin.source)
+        self.settings = TableSettings(choices, self.raw)
         for sheet in sheets:
             if has_own_name(sheet, "settings"):  # first, since it may say which sheet is which
                 self.settings.read(sheet, sheet.rows, is_whole_sheet=True)
         self.choices = column_choices(choices)
-        self.roles = Roles(sheets, self.choices, self.draft.decisions)
+        self.roles = Roles(sheets, self.choices, self.raw.decisions)
         self.tables: dict[str, Table] = {}
 
     def document(self, name: str) -> Document:
-        draft, found = self.draft, self.roles.found
+        raw, found = self.raw, self.roles.found
         self._open_tables()
         routings = [
-            Lengths(self.tables[role], draft) for role in ("routing", "products") if role in self.tables
+            Lengths(self.tables[role], raw) for role in ("routing", "products") if role in self.tables
         ]
         self._settle_notation(routings)
-        shop = ShopSheets(self.tables, draft)
+        shop = ShopSheets(self.tables, raw)
         self._leave_out_undefined("crews", "operator", "setter")
         self._leave_out_undefined("fixtures", "fixture")
         shop.read_resources()
         self._find_families()
-        jobs = Jobs(routings, self.tables.get("jobs"), draft)
-        if not draft.data.get("jobs"):
-            if not draft.faults.faults:
-                draft.faults.add(
-                    "", f"nothing is left to schedule, without {', '.join(draft.left_out) or 'rows'}"
+        jobs = Jobs(routings, self.tables.get("jobs"), raw)
+        if not raw.data.get("jobs"):
+            if not raw.faults.faults:
+                raw.faults.add(
+                    "", f"nothing is left to schedule, without {', '.join(raw.left_out) or 'rows'}"
                 )
-            draft.faults.raise_any()
+            raw.faults.raise_any()
         self._add_machines(jobs.machines)
         shop.read_the_rest()
         if "travel" in found and "travel" not in self.tables:
-            read_travel_matrix(found["travel"], draft)
-        if "transport" in draft.data:
-            draft.places["transport", "travel"] = "sheet travel"
-            draft.places.setdefault(("transport", "vehicles"), "sheet settings")
-        draft.tables = list(self.tables.values())
-        draft.data.setdefault("name", name)
-        document = Document(
-            draft.data, lambda path: jobs.place(path) or draft.place(path), draft.faults.faults
-        )
+            read_travel_matrix(found["travel"], raw)
+        if "transport" in raw.data:
+            raw.places["transport", "travel"] = "sheet travel"
+            raw.places.setdefault(("transport", "vehicles"), "sheet settings")
+        raw.tables = list(self.tables.values())
+        raw.data.setdefault("name", name)
+        document = Document(raw.data, lambda path: jobs.place(path) or raw.place(path), raw.faults.faults)
         document = with_settings(document, self.settings.values, self.settings.places)
         for lengths in routings:
-            question_basis(lengths.table, document.data["jobs"].values(), draft)
-        if not draft.is_exact:
-            _tidy_setups(document.data, draft)
-        account_for_the_rest(self.roles, draft)
+            question_basis(lengths.table, document.data["jobs"].values(), raw)
+        if not raw.is_exact:
+            _tidy_setups(document.data, raw)
+        account_for_the_rest(self.roles, raw)
         return document
 
     def _open_tables(self) -> None:
-        draft, found = self.draft, self.roles.found
+        raw, found = self.raw, self.roles.found
         if "routing" not in found:
-            draft.faults.add("", "no routing: a sheet needs the columns job, operation, machine and time")
-            draft.faults.raise_any()
+            raw.faults.add("", "no routing: a sheet needs the columns job, operation, machine and time")
+            raw.faults.raise_any()
         if "settings" in found and not has_own_name(found["settings"], "settings"):
             self.settings.read(found["settings"], found["settings"].rows, is_whole_sheet=True)
         for role, sheet in found.items():
             if role in KINDS and (role != "travel" or self.roles.fits(sheet, role)):
-                self.tables[role] = table = open_table(sheet, KINDS[role], draft.faults, self.choices)
+                self.tables[role] = table = open_table(sheet, KINDS[role], raw.faults, self.choices)
                 self.settings.read(
                     sheet, table.preamble if role in ("routing", "jobs") else [], is_whole_sheet=False
                 )
@@ -112,10 +110,10 @@ class _Reader:
             if role in self.tables and not self.tables[role].rows:
                 del self.tables[role]
         if self.tables.keys().isdisjoint(("routing", "products")):
-            draft.faults.add("", "the routing has a header but no rows; add a row for each option")
+            raw.faults.add("", "the routing has a header but no rows; add a row for each option")
             is_usable.append(False)
         if not all(is_usable):
-            draft.faults.raise_any()
+            raw.faults.raise_any()
         self._leave_out_unrelated_orders()
 
     def _settle(self, role: str, table: Table) -> bool:
@@ -167,28 +165,28 @@ class _Reader:
             )
             if "job" not in routing.columns:
                 orders.refuse(None, message)
-                self.draft.faults.raise_any()
-            self.draft.warn(orders.sheet.label, f"not used: {message}")
+                self.raw.faults.raise_any()
+            self.raw.warn(orders.sheet.label, f"not used: {message}")
             del self.tables["jobs"]
 
     def _settle_notation(self, routings: list[Lengths]) -> None:
         """One program wrote all cells, so the clear numbers and dates tell how to read the others."""
-        draft, origin = self.draft, self.origin
-        notation = notation_of(draft.data, origin)
-        draft.is_decimal_given = notation.decimal is not None
+        raw, origin = self.raw, self.origin
+        notation = notation_of(raw.data, origin)
+        raw.is_decimal_given = notation.decimal is not None
         for cell in self._texts_of_numbers():
             with suppress(BadValueError):
                 notation.date(cell) or notation.length(cell)
         clear = {name: next(iter(seen)) for name, seen in notation.seen.items() if len(seen) == 1}
         settled = {name: getattr(notation, name) or clear.get(name) for name in ("decimal", "date_order")}
         self.origin = replace(origin, decimal=settled["decimal"], date_order=settled["date_order"])
-        has_unit = "time_unit" in draft.data
+        has_unit = "time_unit" in raw.data
         if not has_unit and (unit := routings[0].time_unit()):
-            draft.data["time_unit"] = unit
-        draft.notation = notation_of(draft.data, self.origin)
+            raw.data["time_unit"] = unit
+        raw.notation = notation_of(raw.data, self.origin)
         for lengths in () if has_unit else routings:
             lengths.question_plain_numbers()
-        clarify_moments(self.tables, draft)
+        clarify_moments(self.tables, raw)
 
     def _texts_of_numbers(self) -> Iterator[str]:
         cells = {
@@ -220,7 +218,7 @@ class _Reader:
                     column.remark = "one of each"
                     for cell in dict.fromkeys(column.cells):
                         for name in names_in_cell(cell, (), at_spaces=False):
-                            self.draft.section((role,), "").setdefault(name, {} if role == "crews" else 1)
+                            self.raw.section((role,), "").setdefault(name, {} if role == "crews" else 1)
                 else:
                     table.assign(column, None)
                     column.remark = (
@@ -248,16 +246,16 @@ class _Reader:
 
     def _add_machines(self, machines: dict[str, str]) -> None:
         """A sheet named machines must list them all, so that a slip in the routing is found."""
-        listing, draft = self.tables.get("machines"), self.draft
-        new = sorted(machines.keys() - draft.data.get("machines", {}).keys(), key=_natural_order)
+        listing, raw = self.tables.get("machines"), self.raw
+        new = sorted(machines.keys() - raw.data.get("machines", {}).keys(), key=_natural_order)
         if listing and listing.rows and new:
             if has_own_name(listing.sheet, "machines"):
                 return
-            draft.warn(
+            raw.warn(
                 listing.sheet.label, f"{listed(new, 5)}: not listed here, so one machine each, always open"
             )
         for machine in new:
-            draft.section(("machines", machine), machines[machine])
+            raw.section(("machines", machine), machines[machine])
 
 
 def _without_piece_word(cell: str) -> str:
@@ -270,10 +268,10 @@ def _natural_order(name: str) -> list[tuple[int, str]]:
     return [(int(digits or -1), text) for digits, text in re.findall(r"([0-9]+)|([^0-9]+)", name)]
 
 
-def _tidy_setups(data: dict[str, Any], draft: Draft) -> None:
+def _tidy_setups(data: dict[str, Any], raw: RawScenario) -> None:
     """An export has a set-up on every row. One of 0 is none, and a subcontractor's is part of its time."""
     if not any(
-        "setup" in table.columns for table in draft.tables if table.kind.role in ("routing", "products")
+        "setup" in table.columns for table in raw.tables if table.kind.role in ("routing", "products")
     ):
         return
     machines = data.get("machines", {})

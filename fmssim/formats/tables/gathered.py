@@ -11,7 +11,7 @@ from fmssim.formats.tables.headers import Table
 from fmssim.formats.values import Notation, read_name
 
 
-class Draft:
+class RawScenario:
     def __init__(self, source: str) -> None:
         self.data: dict[str, Any] = {}
         self.faults = FaultList(source)

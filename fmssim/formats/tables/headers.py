@@ -9,12 +9,12 @@ from fmssim.formats.choices import spelled_flag
 from fmssim.formats.faults import BadValueError, FaultList, listed, shown
 from fmssim.formats.parsing.grid import BLANKS, Row, Sheet, Unreadable, column_letters
 from fmssim.formats.tables.language.headings import Columns
-from fmssim.formats.tables.language.measures import NO_MEASURE, Measure, split_measure, whole_measure
+from fmssim.formats.tables.language.measures import NO_MEASURE, TimeMeasure, split_measure, whole_measure
 from fmssim.formats.tables.language.vocabulary import joined
 from fmssim.formats.values import Measured, read_name
 from fmssim.model.scenario.spec import SECONDS
 
-__all__ = ["Choice", "Column", "Columns", "Table", "find_table", "header_index", "open_table"]
+__all__ = ["Column", "ColumnChoice", "Columns", "Table", "find_table", "header_index", "open_table"]
 
 HEADER_SEARCH_ROWS = 50
 IGNORE = "ignore"
@@ -24,12 +24,12 @@ _NUMBER = re.compile(r"[+-]?[\d.,:' ]*\d[\d.,]*( ?[a-zA-Z/]{1,12})?")
 _DATE = re.compile(r"\d{1,2}\.\d{1,2}\.\d{2}(\d\d)?( .*)?")
 
 
-class Choice(NamedTuple):
+class ColumnChoice(NamedTuple):
     """One `--column`."""
 
     role: str  # the one table that it is for, or empty
     key: str
-    measure: Measure
+    measure: TimeMeasure
     heading: str
 
     def picks(self, at: int, cell: Any) -> bool:
@@ -43,8 +43,8 @@ class Column:
     heading: str
     key: str | None = None
     rank: int = 0
-    measure: Measure = NO_MEASURE
-    choice: Choice | None = None
+    measure: TimeMeasure = NO_MEASURE
+    choice: ColumnChoice | None = None
     cells: list[Any] = field(default_factory=list)  # one for each row of the body
     remark: str = ""  # for the reading: how it was read, or why it was not
 
@@ -114,10 +114,12 @@ class Table:
         for other in others:
             self.assign(other, None)
             if (other.rank, other.measure) == (best.rank, best.measure) and other.cells != best.cells:
-                mend = spelled_flag(
+                remedy = spelled_flag(
                     "column", key, f"#{best.at + 1}" if other.heading == best.heading else best.heading
                 )
-                self.refuse(other, f"a second column {shown(other.heading)} for {key}; choose, as in {mend}")
+                self.refuse(
+                    other, f"a second column {shown(other.heading)} for {key}; choose, as in {remedy}"
+                )
 
     def settle(self, several: Container[str] = ()) -> None:
         """Keep one column for each key, except for these, and report the required ones that are missing."""
@@ -185,7 +187,7 @@ def is_zero(cell: Any) -> bool:
     return cell is not None and not str(cell).strip("0.,:")
 
 
-def header_columns(cells: Sequence[Any], kind: Columns, choices: Sequence[Choice] = ()) -> list[Column]:
+def header_columns(cells: Sequence[Any], kind: Columns, choices: Sequence[ColumnChoice] = ()) -> list[Column]:
     """The columns that a row would give as the header. A choice for a key puts other columns out of it."""
     choices = [one for one in choices if one.role in ("", kind.role) and one.key in (*kind.synonyms, IGNORE)]
     columns = []
@@ -198,7 +200,7 @@ def header_columns(cells: Sequence[Any], kind: Columns, choices: Sequence[Choice
         for choice in exact:
             stated, rest = split_measure(str(cell)) if choice.key in kind.times else (NO_MEASURE, [])
             if "per" in rest[:-1]:  # per dozen, or per metre
-                stated = Measure(" ".join(rest[rest.index("per") :]))
+                stated = TimeMeasure(" ".join(rest[rest.index("per") :]))
             measure = choice.measure.over(stated)
             columns.append(
                 Column(at, str(cell), choice.key, choices.index(choice) - _WIDEST, measure, choice)
@@ -212,7 +214,9 @@ def header_columns(cells: Sequence[Any], kind: Columns, choices: Sequence[Choice
     return columns
 
 
-def header_index(sheet: Sheet, kind: Columns, choices: Sequence[Choice] = ()) -> tuple[int, tuple[int, int]]:
+def header_index(
+    sheet: Sheet, kind: Columns, choices: Sequence[ColumnChoice] = ()
+) -> tuple[int, tuple[int, int]]:
     """The row that looks most like the header, with how many required columns it has, and how many in all."""
     scores = []
     for row in sheet.rows[:HEADER_SEARCH_ROWS]:
@@ -227,7 +231,7 @@ def header_index(sheet: Sheet, kind: Columns, choices: Sequence[Choice] = ()) ->
     return scores.index(best) if scores else 0, best
 
 
-def open_table(sheet: Sheet, kind: Columns, faults: FaultList, choices: Sequence[Choice] = ()) -> Table:
+def open_table(sheet: Sheet, kind: Columns, faults: FaultList, choices: Sequence[ColumnChoice] = ()) -> Table:
     """The table on a sheet, with every column that could hold each key."""
     at, _ = header_index(sheet, kind, choices)
     header = sheet.rows[at] if sheet.rows else Row(1, [])
@@ -246,7 +250,7 @@ def open_table(sheet: Sheet, kind: Columns, faults: FaultList, choices: Sequence
 
 
 def find_table(
-    sheet: Sheet, kind: Columns, faults: FaultList, choices: Sequence[Choice] = ()
+    sheet: Sheet, kind: Columns, faults: FaultList, choices: Sequence[ColumnChoice] = ()
 ) -> Table | None:
     """The table with one column for each key; or None, with a fault, if a required column is missing."""
     table = open_table(sheet, kind, faults, choices)

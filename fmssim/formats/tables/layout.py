@@ -79,7 +79,7 @@ KINDS = {role: _columns(role, *kind) for role, kind in _KINDS.items()}
 ROUTING = KINDS["routing"]
 
 
-class Listing(NamedTuple):
+class ListingLayout(NamedTuple):
     """A table whose required columns name a thing, and whose other columns are keys of that thing."""
 
     columns: Columns
@@ -90,9 +90,9 @@ class Listing(NamedTuple):
 
 
 LISTINGS = {
-    "machines": Listing(KINDS["machines"], ("machines", "{machine}")),
-    "step_facts": Listing(KINDS["step_facts"], ("jobs", "{job}", "steps", "{place}")),
-    "crews": Listing(KINDS["crews"], ("crews", "{crew}")),
-    "tools": Listing(KINDS["tools"], ("tools", "{tool}")),
-    "tool_changes": Listing(KINDS["tool_changes"], ("machines", "{machine}", "tools", "{tool}")),
+    "machines": ListingLayout(KINDS["machines"], ("machines", "{machine}")),
+    "step_facts": ListingLayout(KINDS["step_facts"], ("jobs", "{job}", "steps", "{place}")),
+    "crews": ListingLayout(KINDS["crews"], ("crews", "{crew}")),
+    "tools": ListingLayout(KINDS["tools"], ("tools", "{tool}")),
+    "tool_changes": ListingLayout(KINDS["tool_changes"], ("machines", "{machine}", "tools", "{tool}")),
 }

@@ -8,8 +8,8 @@ from fmssim.formats.choices import Choices
 from fmssim.formats.faults import listed, near_miss, shown, unknown
 from fmssim.formats.parsing.grid import BLANKS, Row, Sheet, Unreadable
 from fmssim.formats.settings import SETTINGS, WIDE_SETTINGS
-from fmssim.formats.tables.gathered import Draft
-from fmssim.formats.tables.headers import IGNORE, Choice, Table
+from fmssim.formats.tables.gathered import RawScenario
+from fmssim.formats.tables.headers import IGNORE, ColumnChoice, Table
 from fmssim.formats.tables.language.measures import NO_MEASURE, split_measure
 from fmssim.formats.tables.language.vocabulary import joined, known
 from fmssim.formats.tables.layout import KINDS, SHEETS
@@ -32,7 +32,7 @@ _NAMES = {
 _KEY = re.compile(r"(?:(\w+)\.)?([^(\[]+?) *([(\[].*)?")
 
 
-def column_choices(choices: Choices) -> list[Choice]:
+def column_choices(choices: Choices) -> list[ColumnChoice]:
     keys = {joined(key): key for kind in KINDS.values() for key in kind.synonyms}
     keys |= {IGNORE: IGNORE, "name": "operation name", "center": "centre"}
     parsed = []
@@ -50,11 +50,11 @@ def column_choices(choices: Choices) -> list[Choice]:
             raise InputError(
                 f"--column: unknown unit {shown(stated)}; write it like (s), (h/100), (pcs/h) or (mm:ss)"
             )
-        parsed.append(Choice(role, keys[joined(key)], measure, heading))
+        parsed.append(ColumnChoice(role, keys[joined(key)], measure, heading))
     return parsed
 
 
-def refuse_unmet_choices(choices: Sequence[Choice], tables: Iterable[Table]) -> None:
+def refuse_unmet_choices(choices: Sequence[ColumnChoice], tables: Iterable[Table]) -> None:
     columns = [column for table in tables for column in table.everything]
     for choice in choices:
         if all(column.choice != choice for column in columns):
@@ -67,12 +67,14 @@ def refuse_unmet_choices(choices: Sequence[Choice], tables: Iterable[Table]) -> 
             raise InputError(f"--column {choice.key}: {problem}")
 
 
-class Settings:
+class TableSettings:
     """Those of `--set` overrule those of the tables."""
 
-    def __init__(self, choices: Choices, draft: Draft) -> None:
-        self.draft = draft
-        self.values: dict[str, Any] = {}  # for the scenario, apart from those that go straight into the draft
+    def __init__(self, choices: Choices, raw: RawScenario) -> None:
+        self.raw = raw
+        self.values: dict[
+            str, Any
+        ] = {}  # for the scenario, apart from those that go straight into the raw scenario
         self.places: dict[str, str] = {}
         self._given = {_NAMES.get(joined(name), name): value for name, value in choices.settings.items()}
         for name, value in self._given.items():
@@ -82,7 +84,7 @@ class Settings:
 
     def read(self, sheet: Sheet, rows: list[Row], is_whole_sheet: bool) -> None:
         """Each row is a setting and, to its right, the value."""
-        begun, faults = False, self.draft.faults
+        begun, faults = False, self.raw.faults
         for number, cells in rows:
             at = next(at for at, cell in enumerate(cells) if cell is not None)
             key, value = (*cells[at : at + 2], None)[:2]
@@ -99,10 +101,10 @@ class Settings:
 
     def _take(self, name: str, value: Any, place: str) -> None:
         if name in SETTINGS:
-            self.draft.put(SETTINGS[name], value, place)
+            self.raw.put(SETTINGS[name], value, place)
         elif name not in DECISIONS:
             self.values[name], self.places[name] = value, place
         elif DECISIONS[name] and value not in DECISIONS[name]:
-            self.draft.faults.add(place, unknown("value", str(value), DECISIONS[name]))
+            self.raw.faults.add(place, unknown("value", str(value), DECISIONS[name]))
         else:
-            self.draft.decisions[name] = str(value)
+            self.raw.decisions[name] = str(value)

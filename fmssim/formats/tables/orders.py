@@ -8,7 +8,7 @@ from typing import Any
 from fmssim.formats.choices import spelled_flag
 from fmssim.formats.faults import BadValueError, listed, shown, unknown
 from fmssim.formats.parsing.grid import BLANKS
-from fmssim.formats.tables.gathered import Draft
+from fmssim.formats.tables.gathered import RawScenario
 from fmssim.formats.tables.headers import Column, Table
 from fmssim.formats.tables.language.vocabulary import joined, known
 from fmssim.formats.tables.progress import row_states
@@ -53,8 +53,8 @@ def name_column(orders: Table) -> Column:
 
 
 class Orders:
-    def __init__(self, table: Table, link: Column, draft: Draft) -> None:
-        self.table, self.link, self.draft = table, link, draft
+    def __init__(self, table: Table, link: Column, raw: RawScenario) -> None:
+        self.table, self.link, self.raw = table, link, raw
         self.is_export = not has_own_name(table.sheet, "jobs")
         self.by_name: dict[str, Order] = {}
         self.unrouted: list[Order] = []
@@ -77,7 +77,7 @@ class Orders:
 
     def _read(self) -> None:
         table, column = self.table, name_column(self.table)
-        states, records = row_states(table, self.draft), dict(table.records())
+        states, records = row_states(table, self.raw), dict(table.records())
         for row, name, link, state in zip(
             table.rows, self._names(), table.names(self.link), states, strict=True
         ):
@@ -118,25 +118,25 @@ class Orders:
         if "completed" not in cells:
             return
         try:
-            completed = self.draft.notation.number(cells["completed"])
+            completed = self.raw.notation.number(cells["completed"])
         except BadValueError as error:
             self.table.fault(order.row, "completed", str(error))
             return
         with suppress(BadValueError):  # reported with the quantity
-            cells["quantity"] = self.draft.notation.number(cells.get("quantity", 1)) - completed
+            cells["quantity"] = self.raw.notation.number(cells.get("quantity", 1)) - completed
             order.is_over |= cells["quantity"] <= 0 < completed
 
     def report_unrouted(self, routes: list[str]) -> None:
-        if self.unrouted and self.draft.decisions.get("missing_routing") == "skip":
-            self.draft.left_out.append(
+        if self.unrouted and self.raw.decisions.get("missing_routing") == "skip":
+            self.raw.left_out.append(
                 f"orders without a routing ({listed((one.name for one in self.unrouted), 5)})"
             )
-        elif not (self.is_export and self.draft.faults.faults):  # a routing may be missing for its own faults
+        elif not (self.is_export and self.raw.faults.faults):  # a routing may be missing for its own faults
             flag = spelled_flag("set", "missing_routing", "skip")
-            mend = f" (to leave out orders without a routing, add {flag})"
+            remedy = f" (to leave out orders without a routing, add {flag})"
             for order in self.unrouted:
                 key = str(self.link.key)
                 message = unknown(key, order.link, routes) if order.link else f"{key} is missing"
                 self.table.faults.add(
-                    self.table.place_in(order.row, self.link), message + mend * self.is_export
+                    self.table.place_in(order.row, self.link), message + remedy * self.is_export
                 )

@@ -6,7 +6,7 @@ from typing import Any
 from fmssim.formats.choices import spelled_flag
 from fmssim.formats.faults import listed, shown
 from fmssim.formats.parsing.grid import BLANKS
-from fmssim.formats.tables.gathered import Draft
+from fmssim.formats.tables.gathered import RawScenario
 from fmssim.formats.tables.headers import Column, Table, is_zero
 from fmssim.formats.tables.language.vocabulary import joined, kind_of, phrases
 
@@ -56,14 +56,12 @@ def _settle_remaining(table: Table) -> None:
     column.cells = [None if is_over else cell for cell, is_over in zip(column.cells, are_over, strict=True)]
 
 
-def row_states(table: Table, draft: Draft) -> list[str | None]:
+def row_states(table: Table, raw: RawScenario) -> list[str | None]:
     states: list[str | None] = [None] * len(table.rows)
     for column in (*table.columns.get("status", ()), *table.columns.get("finished", ())):
         cells = table.readable(column)
         meanings = {
-            cell: _meaning(cell, column, draft)
-            for cell in dict.fromkeys(cells)
-            if cell not in (None, *BLANKS)
+            cell: _meaning(cell, column, raw) for cell in dict.fromkeys(cells) if cell not in (None, *BLANKS)
         }
         if table.kind.role == "routing" and _OF_A_JOB.search(column.heading):
             cells = _filled_down(cells, table.cells("job"))
@@ -75,11 +73,11 @@ def row_states(table: Table, draft: Draft) -> list[str | None]:
             if meaning in meanings.values()
         )
         if "running" in meanings.values():
-            draft.notes.append("Work in progress counts in full, less any quantity that is completed.")
+            raw.notes.append("Work in progress counts in full, less any quantity that is completed.")
         if strange := [str(cell) for cell, meaning in meanings.items() if meaning is None]:
             flags = " or ".join(spelled_flag("set", name, strange[0]) for name in STATUS_SETTINGS)
             message = f"unknown status {listed(strange, 5)}, counted as still to do; settle it with {flags}"
-            draft.warn(table.place_in(table.header.number, column), message)
+            raw.warn(table.place_in(table.header.number, column), message)
     return states
 
 
@@ -93,9 +91,9 @@ def _filled_down(cells: list[Any], jobs: list[Any]) -> list[Any]:
     return filled
 
 
-def _meaning(cell: Any, column: Column, draft: Draft) -> str | None:
+def _meaning(cell: Any, column: Column, raw: RawScenario) -> str | None:
     for name in STATUS_SETTINGS:
-        if joined(cell) in phrases(draft.decisions.get(name, "")) or cell == draft.decisions.get(name):
+        if joined(cell) in phrases(raw.decisions.get(name, "")) or cell == raw.decisions.get(name):
             return name
     kind = "yes" if hasattr(cell, "year") or _DATE.match(str(cell)) else kind_of(cell, "status")
     if kind in ("yes", "no"):

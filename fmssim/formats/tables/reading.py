@@ -8,7 +8,7 @@ from fmssim.formats.choices import spelled_flag
 from fmssim.formats.faults import near_miss, shown
 from fmssim.formats.parsing.grid import Sheet
 from fmssim.formats.parsing.yaml_json import Document
-from fmssim.formats.tables.gathered import Draft, and_more
+from fmssim.formats.tables.gathered import RawScenario, and_more
 from fmssim.formats.tables.headers import IGNORE, Column, Table, is_zero
 from fmssim.formats.tables.language.headings import looks_like_a_time
 from fmssim.formats.tables.language.measures import split_measure
@@ -23,16 +23,16 @@ _MOST_UNUSED = 40
 _ROWS_SAMPLED = 200
 
 
-def account_for_the_rest(roles: Roles, draft: Draft) -> None:
+def account_for_the_rest(roles: Roles, raw: RawScenario) -> None:
     """Name all that is not used, and warn apart of what could change the times."""
-    plain = list(draft.left_out)
+    plain = list(raw.left_out)
     apart: list[str] = []
-    for table in draft.tables:
+    for table in raw.tables:
         where = f" of {described(table.sheet)}" if len(roles.found) > 1 else ""
         for column in table.unused():
             phrase = f"column {shown(column.heading)}{where}"
             if doubt := _doubt_about(column, table):
-                draft.warn("", f"{phrase} is not used: {doubt}")
+                raw.warn("", f"{phrase} is not used: {doubt}")
             is_said = doubt or column.key == IGNORE or (column.key and not column.values())
             remark = column.remark or _remark_on(column, table)
             if column.values() or not column.key:
@@ -41,17 +41,17 @@ def account_for_the_rest(roles: Roles, draft: Draft) -> None:
             message = (
                 f"{count:,} hidden or filtered-out row{'s are' if count > 1 else ' is'} read like the others"
             )
-            draft.warn(table.sheet.label, f"{message}; delete what should not be scheduled")
+            raw.warn(table.sheet.label, f"{message}; delete what should not be scheduled")
     for sheet in roles.others:
         close = near_miss(titles(sheet)[0], (role for role in SHEETS if role not in roles.found))
         if not sheet.is_hidden and roles.fits(sheet, "routing"):
             flag = spelled_flag("set", "sheet.routing", titles(sheet)[0])
-            draft.warn(
+            raw.warn(
                 "", f"{described(sheet)} is not used, but is a routing too; to read it instead, add {flag}"
             )
             apart.append(described(sheet))
-        elif doubt := _doubt_about_sheet(sheet, roles, draft):
-            draft.warn("", f"{described(sheet)} is not used: {doubt}")
+        elif doubt := _doubt_about_sheet(sheet, roles, raw):
+            raw.warn("", f"{described(sheet)} is not used: {doubt}")
             apart.append(described(sheet))
         else:
             header = next((row.cells for row in sheet.rows if sum(map(bool, row.cells)) > 1), ())
@@ -60,12 +60,12 @@ def account_for_the_rest(roles: Roles, draft: Draft) -> None:
             plain.append(described(sheet) + (f" ({remark})" if remark else ""))
     if plain:
         more = ", ..." if len(plain) > _MOST_UNUSED else ""
-        draft.warn("", f"not used: {', '.join(plain[:_MOST_UNUSED])}{more}", doubt=False)
-    draft.left_out = [*apart, *plain]
+        raw.warn("", f"not used: {', '.join(plain[:_MOST_UNUSED])}{more}", doubt=False)
+    raw.left_out = [*apart, *plain]
 
 
-def _doubt_about_sheet(sheet: Sheet, roles: Roles, draft: Draft) -> str | None:
-    names = {*draft.data.get("jobs", ()), *draft.data.get("products", ())}
+def _doubt_about_sheet(sheet: Sheet, roles: Roles, raw: RawScenario) -> str | None:
+    names = {*raw.data.get("jobs", ()), *raw.data.get("products", ())}
     header, *body = sheet.rows[:_ROWS_SAMPLED]
     if sheet.is_hidden or 2 * sum(not names.isdisjoint(map(str, row.cells)) for row in body) <= len(body):
         return None
@@ -132,27 +132,27 @@ def _remark_on(column: Column, table: Table) -> str | None:
     return close and f"did you mean {shown(close)}?"
 
 
-def with_reading(scenario: Scenario, document: Document, draft: Draft) -> Scenario:
-    work = _Work(scenario)
+def with_reading(scenario: Scenario, document: Document, raw: RawScenario) -> Scenario:
+    work = _WorkTotals(scenario)
     if work.without_time:
         first, count = work.without_time[0], len(work.without_time)
-        draft.warn(document.place(first), f"this operation has a time of 0{and_more(count)}")
-    notes = (_lots(scenario), *work.notes(), *dict.fromkeys(draft.notes))
-    reading = TableReading(tuple(_columns(draft)), tuple(draft.left_out), notes, *work.totals())
+        raw.warn(document.place(first), f"this operation has a time of 0{and_more(count)}")
+    notes = (_lots(scenario), *work.notes(), *dict.fromkeys(raw.notes))
+    reading = TableReading(tuple(_columns(raw)), tuple(raw.left_out), notes, *work.totals())
     return scenario.with_remarks(Remarks(reading=reading))
 
 
-def _columns(draft: Draft) -> Iterator[ColumnReading]:
+def _columns(raw: RawScenario) -> Iterator[ColumnReading]:
     meanings = section("meanings")
-    for table in draft.tables:
-        label = table.sheet.label.removeprefix("sheet ") if len(draft.tables) > 1 else ""
+    for table in raw.tables:
+        label = table.sheet.label.removeprefix("sheet ") if len(raw.tables) > 1 else ""
         if table.sheet.joined_with:
             label = described(table.sheet)
         used = (column for columns in table.columns.values() for column in columns if column.values())
         for column in sorted(used, key=lambda column: column.at):
             key, remark = str(column.key), column.remark
             if key in table.kind.times and not remark and table.kind.role not in ("calendars", "holidays"):
-                remark = f"in {split_measure(column.heading)[0].unit or draft.notation.time_unit}"
+                remark = f"in {split_measure(column.heading)[0].unit or raw.notation.time_unit}"
             meaning = meanings.get(f"{table.kind.role}.{key}", meanings.get(key))
             yield ColumnReading(label, column.heading, key, ", ".join(filter(None, (meaning, remark))))
 
@@ -170,18 +170,18 @@ def _lots(scenario: Scenario) -> str:
 
 
 @dataclass
-class _Load:
+class _CentreTotals:
     jobs: set[str] = field(default_factory=set)
     operations: int = 0
     run: float = 0
     setup: float = 0
 
 
-class _Work:
+class _WorkTotals:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.loads: defaultdict[str, _Load] = defaultdict(
-            _Load, {name: _Load() for name in scenario.machines}
+        self.loads: defaultdict[str, _CentreTotals] = defaultdict(
+            _CentreTotals, {name: _CentreTotals() for name in scenario.machines}
         )
         self.operations = self.with_alternatives = self.done = 0
         self.without_time: list[tuple[str | int, ...]] = []
@@ -220,7 +220,7 @@ class _Work:
     def totals(self) -> tuple[tuple[WorkTotal, ...], WorkTotal]:
         hours = SECONDS[self.scenario.time_unit] / SECONDS["h"]
 
-        def total(name: str, jobs: int, operations: int, loads: list[_Load]) -> WorkTotal:
+        def total(name: str, jobs: int, operations: int, loads: list[_CentreTotals]) -> WorkTotal:
             run, setup = sum(load.run for load in loads), sum(load.setup for load in loads)
             return WorkTotal(name, jobs, operations, round(run * hours, 6), round(setup * hours, 6))
 

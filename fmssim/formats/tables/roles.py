@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 from fmssim.formats.faults import shown, unknown
 from fmssim.formats.parsing.grid import Row, Sheet
-from fmssim.formats.tables.headers import Choice, header_columns, header_index
+from fmssim.formats.tables.headers import ColumnChoice, header_columns, header_index
 from fmssim.formats.tables.language.vocabulary import joined, known, words_of
 from fmssim.formats.tables.layout import KINDS, ROUTING, SHEETS
 from fmssim.model.errors import InputError
@@ -27,7 +27,7 @@ class Roles:
     """`found` has the sheet of each role, and `others` the rest."""
 
     def __init__(
-        self, sheets: Sequence[Sheet], choices: Sequence[Choice], decisions: Mapping[str, str]
+        self, sheets: Sequence[Sheet], choices: Sequence[ColumnChoice], decisions: Mapping[str, str]
     ) -> None:
         self.choices = choices
         self.found: dict[str, Sheet] = {}

@@ -5,7 +5,7 @@ from typing import Any
 
 from fmssim.formats.cell_text import join_names
 from fmssim.formats.settings import SETTINGS
-from fmssim.formats.tables.layout import KINDS, LISTINGS, LONG_FORM, OPERATION_FORM, SHEETS, Listing
+from fmssim.formats.tables.layout import KINDS, LISTINGS, LONG_FORM, OPERATION_FORM, SHEETS, ListingLayout
 from fmssim.formats.validation.grammar import READING_SETTINGS
 from fmssim.model.scenario.spec import Scenario, TransportSpec, VariabilitySpec
 
@@ -112,7 +112,7 @@ def _jobs(data: Record) -> Iterator[Record]:
     return ({"job": name, "batch": batch, **job} for name, job in data["jobs"].items())
 
 
-def _listing(listing: Listing, data: Record) -> Iterator[Record]:
+def _listing(listing: ListingLayout, data: Record) -> Iterator[Record]:
     for names, thing in _things(data, listing.path):
         keys = {key: _value_at(thing, listing.steps(key)) for key in listing.columns.synonyms}
         yield keys | dict(zip(listing.columns.required, names, strict=True))

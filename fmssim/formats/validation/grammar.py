@@ -13,7 +13,7 @@ from pydantic import BaseModel
 
 from fmssim.formats.faults import BadValueError, KeyPath, shown
 from fmssim.formats.validation import shapes
-from fmssim.formats.validation.nested_shapes import ByName, Either, Items, Key, OrNothing, Pair, Section
+from fmssim.formats.validation.nested_shapes import ByName, Either, Items, Key, OrNothing, Pair, SectionShape
 from fmssim.formats.validation.shapes import Reading, Shape
 from fmssim.formats.validation.shifts import WEEK, looks_like_shifts, open_seconds
 from fmssim.formats.values import START, UNITS, Measured, read_name
@@ -71,10 +71,10 @@ class ByPlace(ByName):
 
 
 @dataclass
-class Calendar(Shape):
+class CalendarShape(Shape):
     """A period and its windows, or weekly shifts in words."""
 
-    numbers: Section
+    numbers: SectionShape
 
     def read(self, value: Any, path: KeyPath, reading: Reading) -> Any:
         words = value["open"] if isinstance(value, Mapping) and set(value) == {"open"} else value
@@ -92,7 +92,7 @@ class Calendar(Shape):
 
 
 @dataclass
-class Objective(Shape):
+class ObjectiveShape(Shape):
     """A term, terms with their weights, or those on one line: `makespan=1, tardiness=0.2`."""
 
     term: Shape
@@ -134,17 +134,17 @@ def inline_calendars(data: Mapping[str, Any]) -> dict[str, KeyPath]:
 
 
 @cache
-def scenario_shape() -> Section:
-    return Section({**_section(Scenario).keys, **OWN_KEYS})
+def scenario_shape() -> SectionShape:
+    return SectionShape({**_section(Scenario).keys, **OWN_KEYS})
 
 
-def _section(model: type[BaseModel]) -> Section:
+def _section(model: type[BaseModel]) -> SectionShape:
     keys = {}
     for name, field in model.model_fields.items():
         shape = _shape(field.annotation, field.metadata)
         has_default_value = isinstance(field.default, int | float | str)
         keys[name] = Key(shape, field.description or "", field.is_required(), not has_default_value)
-    return Section(keys)
+    return SectionShape(keys)
 
 
 def _shape(kind: Any, notes: Sequence[Any] = ()) -> Shape:
@@ -171,7 +171,7 @@ def _shape(kind: Any, notes: Sequence[Any] = ()) -> Shape:
         time = next((note for note in reversed(notes) if isinstance(note, TimeKind)), None)
         return shapes.Amount(least, most, kind is int, time)
     if kind is CalendarSpec:
-        return Calendar(_section(kind))
+        return CalendarShape(_section(kind))
     return _SIMPLE.get(kind) or _section(kind)
 
 
@@ -179,5 +179,5 @@ def _either(first: Shape, second: Shape) -> Shape:
     if isinstance(first, shapes.Amount) and isinstance(second, shapes.Word):
         return replace(first, word=second.words[0])
     if isinstance(first, shapes.Word) and isinstance(second, ByName):
-        return Objective(first, second.item)
+        return ObjectiveShape(first, second.item)
     return Either(first, second, Mapping if isinstance(second, ByName) else (list, tuple))

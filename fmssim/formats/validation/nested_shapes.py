@@ -30,8 +30,8 @@ class Items(Shape):
 
     def read(self, value: Any, path: KeyPath, reading: Reading) -> list[Any]:
         if not isinstance(value, list | tuple):
-            mend = "put it in [brackets], or begin each entry with a dash"
-            raise BadValueError(f"expected a list, found {shown(value)}; {mend}")
+            remedy = "put it in [brackets], or begin each entry with a dash"
+            raise BadValueError(f"expected a list, found {shown(value)}; {remedy}")
         if not value and not self.may_be_empty:
             raise BadValueError("needs at least one entry")
         return [self.item.read_or_stand_in(item, (*path, at), reading) for at, item in enumerate(value)]
@@ -101,7 +101,7 @@ class Key:
 
 
 @dataclass
-class Section(Shape):
+class SectionShape(Shape):
     keys: dict[str, Key]
 
     def __post_init__(self) -> None:
@@ -127,8 +127,8 @@ class Section(Shape):
         return section
 
     def _note_missing(self, name: str, value: Mapping[Any, Any], path: KeyPath, reading: Reading) -> None:
-        strangers = (str(key) for key in value if key not in self.keys)
-        if name in value or any(near_miss(key, self.keys) == name for key in strangers):
+        unknown_names = (str(key) for key in value if key not in self.keys)
+        if name in value or any(near_miss(key, self.keys) == name for key in unknown_names):
             reading.holes.append((*path, name))
         else:
             reading.fault((*path, name), f"{name} is missing. {self.keys[name].description}")

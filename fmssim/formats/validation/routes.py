@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 
 from fmssim.formats.faults import Finding, KeyPath, shown, unknown
-from fmssim.formats.validation.staffing import Staffing
+from fmssim.formats.validation.staffing import StaffingCheck
 from fmssim.formats.validation.walks import centres, option_path, steps, written_operations
 from fmssim.model.scenario.spec import JobSpec, MachineSpec, OperationSpec, Scenario
 from fmssim.model.shop.routings import Choice, batch_time, choices
@@ -13,7 +13,7 @@ from fmssim.model.ticks import to_ticks, to_time
 _CIRCLE_SHOWN = 20
 
 
-def route_faults(scenario: Scenario, staffing: Staffing) -> Iterator[Finding]:
+def route_faults(scenario: Scenario, staffing: StaffingCheck) -> Iterator[Finding]:
     centre_of = centres(scenario)
     for path, operation in written_operations(scenario):
         yield from _operation_faults(path, operation, scenario)
@@ -46,7 +46,9 @@ def _operation_faults(path: KeyPath, operation: OperationSpec, scenario: Scenari
         yield Finding((*path, "fixture"), unknown("fixture", operation.fixture, scenario.fixtures))
 
 
-def _option_faults(choice: Choice, machine: MachineSpec, staffing: Staffing) -> Iterator[tuple[str, str]]:
+def _option_faults(
+    choice: Choice, machine: MachineSpec, staffing: StaffingCheck
+) -> Iterator[tuple[str, str]]:
     """Each with the key that is at fault."""
     name = shown(choice.machine)
     if machine.count == "unlimited":
@@ -116,6 +118,6 @@ def _life_faults(scenario: Scenario) -> Iterator[Finding]:
                     what += f" in job {shown(step.name)}" if step.job.product else ""
                     what += ", with its fixed time" if choice.fixed else ""
                     message = f"takes {to_time(ticks)}{what}, longer than the life {to_time(lives[tool])}"
-                    mend = "; give the job a smaller batch" if pieces > 1 else ""
+                    remedy = "; give the job a smaller batch" if pieces > 1 else ""
                     path = option_path(step.path, step.operation, at, "time")
-                    yield Finding(path, f"{message} of tool {shown(tool)}{mend}")
+                    yield Finding(path, f"{message} of tool {shown(tool)}{remedy}")

@@ -8,7 +8,7 @@ from fmssim.formats import limits
 from fmssim.formats.faults import Finding
 from fmssim.formats.limits import past_limit
 from fmssim.formats.validation.names import tool_mentions
-from fmssim.formats.validation.staffing import Staffing
+from fmssim.formats.validation.staffing import StaffingCheck
 from fmssim.formats.validation.walks import centres
 from fmssim.model.limits import MAX_PAUSES
 from fmssim.model.scenario.spec import Crews, MachineSpec, Scenario, crew_names
@@ -18,14 +18,14 @@ from fmssim.model.ticks import to_time
 
 
 @dataclass
-class _Load:
+class _Size:
     time: float = 0
     pieces_of_work: int = 0
     longest: float = 0  # of its operations
     latest_release: float = 0
 
 
-Loads = dict[tuple[str, tuple[str, ...]], _Load]  # by work centre, and the crews that may do the work there
+Loads = dict[tuple[str, tuple[str, ...]], _Size]  # by work centre, and the crews that may do the work there
 
 
 def size_fault(scenario: Scenario) -> Finding | None:
@@ -77,8 +77,12 @@ def _work_fault(scenario: Scenario, machines: Counter[str], people: Counter[str]
         ):
             if count > limit:
                 is_split = any(other.part_count > 1 for other in scenario.jobs.values())
-                mend = "lower a quantity, or raise a batch (in a table, --set batch=all moves each lot whole)"
-                message = f"{past_limit(what, limit)}; {mend if is_split else 'schedule fewer jobs at once'}"
+                remedy = (
+                    "lower a quantity, or raise a batch (in a table, --set batch=all moves each lot whole)"
+                )
+                message = (
+                    f"{past_limit(what, limit)}; {remedy if is_split else 'schedule fewer jobs at once'}"
+                )
                 return Finding(("jobs", name, "quantity"), message)
     return None
 
@@ -91,7 +95,7 @@ def time_faults(scenario: Scenario) -> Iterator[Finding]:
         stop for spec in (*scenario.machines.values(), *scenario.crews.values()) for stop in spec.downtime
     ]
     horizon += max([0, *(end for _, end in stops), *(to_time(end) for _, end in holidays(scenario))])
-    staffing = Staffing(scenario)
+    staffing = StaffingCheck(scenario)
     work: dict[str, float] = defaultdict(float)
     closed: dict[str, float] = defaultdict(float)  # while that work pauses
     releases: dict[str, float] = defaultdict(float)
@@ -114,10 +118,10 @@ def time_faults(scenario: Scenario) -> Iterator[Finding]:
     for name, machine in scenario.machines.items():
         if longest[name] > MAX_PAUSES or pauses[name] > limits.MAX_MACHINE_PAUSES:
             limit = MAX_PAUSES if longest[name] > MAX_PAUSES else limits.MAX_MACHINE_PAUSES
-            mend = "lengthen the calendar's windows" + ", and give its crews the same period" * bool(
+            remedy = "lengthen the calendar's windows" + ", and give its crews the same period" * bool(
                 scenario.crews
             )
-            message = f"{past_limit('pauses of its work', limit)}; {mend}"
+            message = f"{past_limit('pauses of its work', limit)}; {remedy}"
             yield Finding(("machines", name, "calendar"), message)
         if machine.failures:
             failures = work[name] / machine.failures.mtbf
@@ -138,7 +142,7 @@ def _most_work(scenario: Scenario) -> tuple[Loads, float]:
     overheads = {name: _longest_setup_and_change(machine) for name, machine in machines.items()}
     operators = {name: tuple(crew_names(machine.operator)) for name, machine in machines.items()}
     setters = {name: tuple(crew_names(machine.setter)) for name, machine in machines.items()}
-    loads: Loads = defaultdict(_Load)
+    loads: Loads = defaultdict(_Size)
     between, trip = 0.0, _longest_trip(scenario)
     for job in scenario.jobs.values():
         parts, quantity = job.part_count, job.quantity

@@ -7,7 +7,7 @@ from itertools import combinations, islice
 from fmssim.formats.faults import Finding, KeyPath, listed, shown, unknown
 from fmssim.formats.validation.names import name_doubts, name_faults
 from fmssim.formats.validation.routes import route_faults
-from fmssim.formats.validation.staffing import Staffing
+from fmssim.formats.validation.staffing import StaffingCheck
 from fmssim.formats.validation.walks import centres, steps
 from fmssim.formats.values import START
 from fmssim.model.scenario.spec import CrewSpec, MachineSpec, Scenario, TransportSpec, member_names
@@ -18,7 +18,7 @@ KEYS_OF_UNLIMITED = ("count", "calendar", "downtime")
 
 
 def soundness_faults(scenario: Scenario) -> Iterator[Finding]:
-    staffing = Staffing(scenario)
+    staffing = StaffingCheck(scenario)
     yield from name_faults(scenario)
     yield from _calendar_faults(scenario)
     for name, crew in scenario.crews.items():
@@ -87,7 +87,7 @@ def _hours_faults(path: KeyPath, spec: MachineSpec | CrewSpec, scenario: Scenari
 
 
 def _machine_faults(
-    name: str, machine: MachineSpec, scenario: Scenario, staffing: Staffing
+    name: str, machine: MachineSpec, scenario: Scenario, staffing: StaffingCheck
 ) -> Iterator[Finding]:
     path = ("machines", name)
     if machine.count == "unlimited":

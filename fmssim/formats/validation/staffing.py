@@ -8,7 +8,7 @@ from fmssim.model.shop.calendar import CommonHours, calendar_of, common_hours
 from fmssim.model.shop.shop import Calendar
 
 
-class Staffing:
+class StaffingCheck:
     def __init__(self, scenario: Scenario) -> None:
         self._crews = scenario.crews
         self._calendars: dict[str | None, Calendar | None] = {
@@ -29,8 +29,8 @@ class Staffing:
 
     def faults(self, crews: Crews | None, name: str, machine: MachineSpec) -> Iterator[str]:
         names = crew_names(crews)
-        strangers = [crew for crew in names if crew not in self._crews]
-        for crew in strangers:
+        unknown_names = [crew for crew in names if crew not in self._crews]
+        for crew in unknown_names:
             if crew in self._crew_of:
                 whole = shown(self._crew_of[crew])
                 yield f"{shown(crew)} is one of the crew {whole}; name the crew, or make a crew of one"
@@ -38,7 +38,7 @@ class Staffing:
                 yield unknown("crew", crew, self._crews)
         if (
             names
-            and not strangers
+            and not unknown_names
             and all((met := self.hours(machine, crew)) and not met.open for crew in names)
         ):
             who = f"the crew {shown(names[0])} is never" if len(names) == 1 else f"none of {listed(names)} is"

@@ -7,7 +7,7 @@ from fmssim.formats.faults import KeyPath
 from fmssim.model.scenario.spec import JobSpec, OperationSpec, Scenario, member_names
 
 
-class Step(NamedTuple):
+class PendingOperation(NamedTuple):
     """An operation that a job has yet to do."""
 
     name: str  # of the job
@@ -22,11 +22,11 @@ class Step(NamedTuple):
         return (*owner, "operations", self.at)
 
 
-def steps(scenario: Scenario) -> Iterator[Step]:
+def steps(scenario: Scenario) -> Iterator[PendingOperation]:
     for name, job in scenario.jobs.items():
         route = scenario.operations_of(job)
         for at in range(job.done, len(route)):
-            yield Step(name, job, at, route[at])
+            yield PendingOperation(name, job, at, route[at])
 
 
 def written_operations(scenario: Scenario) -> Iterator[tuple[KeyPath, OperationSpec]]:

@@ -16,9 +16,9 @@ def to_csv(rows: Iterable[Sequence[Any]]) -> str:
     quoted = csv.writer(out, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
     rows = list(rows)
     texts = (cell for cell in set(chain.from_iterable(rows)) if isinstance(cell, str))
-    delicate = {text for text in texts if ";" in text or as_text(text) != text}
+    needing_care = {text for text in texts if ";" in text or as_text(text) != text}
     for row in rows:
-        if not delicate or delicate.isdisjoint(row):
+        if not needing_care or needing_care.isdisjoint(row):
             plain.writerow(row)
         else:
             writer = quoted if any(isinstance(cell, str) and ";" in cell for cell in row) else plain

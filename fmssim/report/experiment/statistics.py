@@ -164,8 +164,8 @@ def _ranked(
     ranks = []
     for method in order:
         difference = None if method == order[0] else paired_difference(samples[method], samples[order[0]])
-        duels = list(zip(pairs[method], pairs[order[0]], strict=True))
-        wins, ties = sum(own < best for own, best in duels), sum(own == best for own, best in duels)
-        losses = len(duels) - wins - ties
+        paired = list(zip(pairs[method], pairs[order[0]], strict=True))
+        wins, ties = sum(own < best for own, best in paired), sum(own == best for own, best in paired)
+        losses = len(paired) - wins - ties
         ranks.append(Rank(method, estimate(samples[method]), difference, wins, ties, losses, cpu[method]))
     return ranks

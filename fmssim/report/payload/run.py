@@ -132,13 +132,13 @@ def _texts(run: RunRecord, analysis: Analysis, objective: Measure, clock: Clock)
 
 
 def _path_texts(path: CriticalPath, target: Delivery | None, clock: Clock) -> dict[str, str]:
-    goal = f"when {target.name}, the latest order, is done" if target else "when all work is done"
-    sentences = [f"The chain that decides {goal}: each link had to wait for the one before."]
-    if path.handovers:
+    event = f"when {target.name}, the latest order, is done" if target else "when all work is done"
+    sentences = [f"The chain that decides {event}: each link had to wait for the one before."]
+    if path.crossings:
         names = [
             (name if reason == "person" else cause_name(reason, name))
             + (f" ({count:,} times)" if count > 1 else "")
-            for (reason, name), count in path.handovers.most_common()
+            for (reason, name), count in path.crossings.most_common()
         ]
         sentences.append(f"It passes through {listed(names, 6)}.")
     if path.closed_ticks:

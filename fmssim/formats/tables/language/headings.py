@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from fmssim.formats.tables.language.measures import NO_MEASURE, Measure, split_measure
+from fmssim.formats.tables.language.measures import NO_MEASURE, TimeMeasure, split_measure
 from fmssim.formats.tables.language.vocabulary import joined, known, mentions, phrases, words_of
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -16,7 +16,7 @@ _DERIVED = 1_000  # the rank of a heading that is nothing but a measure, such as
 class Heading(NamedTuple):
     key: str
     rank: int  # among the key's spellings; of two headings for one key, the lower rank is used
-    measure: Measure = NO_MEASURE
+    measure: TimeMeasure = NO_MEASURE
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Columns:
         found = self._spellings.get("".join(telling))
         return found and found._replace(rank=found.rank + 1)
 
-    def _time(self, measure: Measure, rest: list[str]) -> Heading | None:
+    def _time(self, measure: TimeMeasure, rest: list[str]) -> Heading | None:
         found = self._stem(rest)
         if found and (found.key in self.times or not measure.unit):
             return found
@@ -100,7 +100,7 @@ class Columns:
         return [needed.split("|")[0] for needed in self.required if keys.isdisjoint(needed.split("|"))]
 
 
-def _suits(measure: Measure, key: str) -> bool:
+def _suits(measure: TimeMeasure, key: str) -> bool:
     """Only a processing time can be for a piece, or a rate."""
     return key == "time" or measure.basis in (None, "lot")
 

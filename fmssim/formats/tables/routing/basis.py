@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from fmssim.formats.faults import shown
-from fmssim.formats.tables.gathered import Draft, same_value
+from fmssim.formats.tables.gathered import RawScenario, same_value
 from fmssim.formats.tables.headers import IGNORE, Table, is_zero
 from fmssim.formats.tables.language.vocabulary import known, words_of
 from fmssim.formats.tables.routing.columns import stem_of
@@ -18,17 +18,17 @@ def question_quantity_of_products(table: Table) -> None:
     column.key = IGNORE
     if not all(is_zero(value) or same_value(value, 1) for value in column.values()):
         per, ignore = (column.flag(f"routing.{key}") for key in ("per", IGNORE))
-        mend = f"add {per} if the times are for so many pieces, or else {ignore}"
+        remedy = f"add {per} if the times are for so many pieces, or else {ignore}"
         table.refuse(
-            column, f"the orders give the quantities, so {shown(column.heading)} is something else; {mend}"
+            column, f"the orders give the quantities, so {shown(column.heading)} is something else; {remedy}"
         )
 
 
-def question_basis(table: Table, jobs: Collection[Mapping[str, Any]], draft: Draft) -> None:
+def question_basis(table: Table, jobs: Collection[Mapping[str, Any]], raw: RawScenario) -> None:
     """Some headings don't say whether a time is for one piece or for the whole order."""
     if (total := table.first("total")) and any(job.get("batch", "all") != "all" for job in jobs):
-        mend = f"if it is for a piece, add {total.flag('time')}"
-        table.refuse(total, f"a time for the whole order cannot be split into batches; {mend}")
+        remedy = f"if it is for a piece, add {total.flag('time')}"
+        table.refuse(total, f"a time for the whole order cannot be split into batches; {remedy}")
     column = table.first("time")
     if not column or column.choice or column.measure.basis or table.columns.keys() & {"per", "unit"}:
         return
@@ -45,4 +45,4 @@ def question_basis(table: Table, jobs: Collection[Mapping[str, Any]], draft: Dra
         message = (
             f"{subject} is read for each piece; confirm it with {piece}, or add {lot} if it is for the lot"
         )
-        draft.warn(table.sheet.label, message)
+        raw.warn(table.sheet.label, message)

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from fmssim.formats.choices import spelled_flag
 from fmssim.formats.faults import BadValueError, shown
 from fmssim.formats.parsing.grid import BLANKS, TypedClock
-from fmssim.formats.tables.gathered import Draft
+from fmssim.formats.tables.gathered import RawScenario
 from fmssim.formats.tables.headers import Column, Table, is_zero
-from fmssim.formats.tables.language.measures import NO_MEASURE, Measure, split_measure, whole_measure
+from fmssim.formats.tables.language.measures import NO_MEASURE, TimeMeasure, split_measure, whole_measure
 from fmssim.formats.tables.language.vocabulary import joined, mentions, section, words_of
 from fmssim.formats.tables.layout import LENGTHS
 from fmssim.formats.values import Measured
@@ -32,8 +32,8 @@ class Length(NamedTuple):
 class Lengths:
     """Finds the columns that give other columns' units, so make it before unused columns are judged."""
 
-    def __init__(self, table: Table, draft: Draft) -> None:
-        self.table, self.draft = table, draft
+    def __init__(self, table: Table, raw: RawScenario) -> None:
+        self.table, self.raw = table, raw
         self.columns = [column for key in LENGTHS for column in table.columns.get(key, ())]
         self._unit_columns = dict(self._match_unit_columns())
         self._in_cells = {column for column in self._unit_columns if self._units(column)}
@@ -96,7 +96,7 @@ class Lengths:
 
     def question_plain_numbers(self) -> None:
         """Where no setting gives the unit, a column without one need not share that of the others."""
-        unit = self.draft.notation.time_unit
+        unit = self.raw.notation.time_unit
         plain = [column for column in self.columns if not self._units(column) and _has_plain_numbers(column)]
         for column in plain:
             others = [one for one in self.columns if one.key in _WORK or column.key not in _WORK]
@@ -109,7 +109,7 @@ class Lengths:
             if unit == "s" or column is self.columns[0]:
                 self.table.refuse(column, f"{message}, and other columns do; decide with {flags}")
             else:
-                self.draft.warn(
+                self.raw.warn(
                     self.table.sheet.label, f"{message}, so it is read in {unit}; settle it with {flags}"
                 )
 
@@ -151,7 +151,7 @@ class Lengths:
         return lengths
 
     def _length(self, column: Column, cell: Any, unit: Any, base: Any) -> Length:
-        notation, measure, written = self.draft.notation, column.measure, cell
+        notation, measure, written = self.raw.notation, column.measure, cell
         if unit is not None and unit not in BLANKS:
             if (stated := _cell_measure(self._unit_columns[column], unit)) is None:
                 raise BadValueError(
@@ -175,7 +175,7 @@ class Lengths:
         value = (
             self._rate(cell, measure)
             if measure.basis == "rate"
-            else notation.length(_measured(cell, measure, self.draft))
+            else notation.length(_measured(cell, measure, self.raw))
         )
         if value < 0:
             raise BadValueError(f"cannot be negative, found {shown(written)}")
@@ -185,20 +185,20 @@ class Lengths:
         )
         return Length(float(f"{value / pieces:.14g}") if is_converted else value, measure.basis == "lot")
 
-    def _rate(self, cell: Any, measure: Measure) -> float:
+    def _rate(self, cell: Any, measure: TimeMeasure) -> float:
         """Exports write 0 for no rate, which gives an operation of time 0 and its warning."""
-        rate = self.draft.notation.number(cell)
-        return rate and self.draft.notation.length(Measured(1, measure.unit or "h")) / rate
+        rate = self.raw.notation.number(cell)
+        return rate and self.raw.notation.length(Measured(1, measure.unit or "h")) / rate
 
     def _base(self, cell: Any) -> float:
         if cell is None or cell in BLANKS:
             return 0
-        if (pieces := self.draft.notation.number(_decoded(self.table.columns["per"][0], cell))) < 0:
+        if (pieces := self.raw.notation.number(_decoded(self.table.columns["per"][0], cell))) < 0:
             raise BadValueError(f"its base quantity cannot be negative, found {shown(cell)}")
         return pieces
 
     def _explain(self, column: Column, units: Column | None, bases: Column | None) -> None:
-        measure, default = column.measure, self.draft.notation.time_unit
+        measure, default = column.measure, self.raw.notation.time_unit
         unit = (
             measure.form
             or measure.unit
@@ -232,7 +232,7 @@ class Lengths:
                 f"{shown(column.heading)} has cells like 1:30, read as hours and minutes; "
                 f"settle it with {flags}"
             )
-            self.draft.warn(self.table.sheet.label, message)
+            self.raw.warn(self.table.sheet.label, message)
 
 
 def _decoded(column: Column, cell: Any) -> Any:
@@ -244,11 +244,11 @@ def _decoded(column: Column, cell: Any) -> Any:
     return codes.get(str(cell), cell)
 
 
-def _cell_measure(column: Column, cell: Any) -> Measure | None:
+def _cell_measure(column: Column, cell: Any) -> TimeMeasure | None:
     return whole_measure(section("codes")["any"].get(joined(cell)) or _decoded(column, cell))
 
 
-def _measured(cell: Any, measure: Measure, draft: Draft) -> Any:
+def _measured(cell: Any, measure: TimeMeasure, raw: RawScenario) -> Any:
     """The cell with its unit. Under a heading of minutes or seconds, 45:30 is minutes and seconds."""
     in_minutes = measure.form == "mm:ss" or (measure.unit in ("min", "s") and not measure.form)
     if isinstance(cell, str) and ":" in cell:
@@ -262,11 +262,11 @@ def _measured(cell: Any, measure: Measure, draft: Draft) -> Any:
         measure.form in ("h:mm", "mm:ss")
         and not measure.unit
         and _is_plain(cell)
-        and draft.notation.number(cell)
+        and raw.notation.number(cell)
     ):
-        mend = spelled_flag("column", "KEY (min)", "HEADING")
+        remedy = spelled_flag("column", "KEY (min)", "HEADING")
         raise BadValueError(
-            f"expected {measure.form}, found {shown(cell)}; for plain numbers, name their unit: {mend}"
+            f"expected {measure.form}, found {shown(cell)}; for plain numbers, name their unit: {remedy}"
         )
     return Measured(cell, measure.unit) if measure.unit and not isinstance(cell, Measured) else cell
 

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from fmssim.formats.cell_text import split_names
 from fmssim.formats.choices import spelled_flag
 from fmssim.formats.faults import listed, shown
-from fmssim.formats.tables.gathered import Draft
+from fmssim.formats.tables.gathered import RawScenario
 from fmssim.formats.tables.headers import Table
 from fmssim.formats.tables.layout import LENGTHS
 
@@ -20,11 +20,11 @@ _NUMBERS = re.compile(r"[1-9]\d*(?:(?:,[1-9]\d*)+|(?: [1-9]\d\d)+)(?![\d.,])")
 _DECIMAL_COMMA = re.compile(r"\d+,(?:\d{1,2}|\d{4,})(?![\d,])")
 
 
-def machines_by_cell(table: Table, cells: list[str | None], draft: Draft) -> dict[str, list[str]]:
-    declared = draft.data.get("machines", {})
+def machines_by_cell(table: Table, cells: list[str | None], raw: RawScenario) -> dict[str, list[str]]:
+    declared = raw.data.get("machines", {})
     written = [cell for cell in dict.fromkeys(cells) if cell is not None]
-    may_split = draft.decisions.get("machine_lists") != "no"
-    known = {*declared, *draft.groups, *written}
+    may_split = raw.decisions.get("machine_lists") != "no"
+    known = {*declared, *raw.groups, *written}
     machines, counts = {}, {}
     for cell in written:
         names = _split(cell, known) if may_split and cell not in declared else [cell]
@@ -33,12 +33,12 @@ def machines_by_cell(table: Table, cells: list[str | None], draft: Draft) -> dic
         machines[cell] = [
             member
             for name in names
-            for member in ([name] if name in declared else draft.groups.get(name, [name]))
+            for member in ([name] if name in declared else raw.groups.get(name, [name]))
         ]
     if counts:
-        refuse_lists_of_times(table, [counts.get(cell or "", 1) for cell in cells], "machine", draft)
+        refuse_lists_of_times(table, [counts.get(cell or "", 1) for cell in cells], "machine", raw)
     alone = {*declared, *(cell for cell in written if machines[cell] == [cell])}
-    for cell in () if "machine_lists" in draft.decisions or "other machines" in table.columns else written:
+    for cell in () if "machine_lists" in raw.decisions or "other machines" in table.columns else written:
         names, together = machines[cell], _TOGETHER.split(cell)
         if cell not in declared and len(together) > 1 and alone.issuperset(together):
             message = (
@@ -49,14 +49,14 @@ def machines_by_cell(table: Table, cells: list[str | None], draft: Draft) -> dic
             len(names) > 1 and alone.isdisjoint(names) and not _are_numbered_alike(names) and "[" not in cell
         ):
             flag = spelled_flag("set", "machine_lists", "no")
-            draft.warn(
+            raw.warn(
                 "", f"{shown(cell)} is read as any of the machines {listed(names)}; if it is one, add {flag}"
             )
             alone.update(names)
     return machines
 
 
-def refuse_lists_of_times(table: Table, counts: list[int], noun: str, draft: Draft) -> None:
+def refuse_lists_of_times(table: Table, counts: list[int], noun: str, raw: RawScenario) -> None:
     """Beside two machines, 5,7 may be a time for each. `counts` has the number of names in each row."""
     doubtful, shows_decimal_comma = [], False
     for column in (column for key in LENGTHS for column in table.columns.get(key, ())):
@@ -69,15 +69,15 @@ def refuse_lists_of_times(table: Table, counts: list[int], noun: str, draft: Dra
                 shows_decimal_comma = True
     for place, cell, count, text in doubtful:
         if " " in text:
-            mend = "write it without spaces"
-        elif draft.is_decimal_given or shows_decimal_comma:
+            remedy = "write it without spaces"
+        elif raw.is_decimal_given or shows_decimal_comma:
             continue
         else:
-            mend = f"add --decimal {'comma' if count == 2 else 'point'}"
+            remedy = f"add --decimal {'comma' if count == 2 else 'point'}"
         table.faults.add(
             place,
             f"{shown(cell)} can be one time, or a time for each of the {count} {noun}s; "
-            f"if it is one, {mend}; if not, give each {noun} a row of its own",
+            f"if it is one, {remedy}; if not, give each {noun} a row of its own",
         )
 
 

@@ -6,22 +6,22 @@ from typing import Any
 from fmssim.formats.choices import spelled_flag
 from fmssim.formats.faults import BadValueError, KeyPath, shown
 from fmssim.formats.parsing.grid import BLANKS
-from fmssim.formats.tables.gathered import Draft
+from fmssim.formats.tables.gathered import RawScenario
 from fmssim.formats.tables.headers import Table
 from fmssim.formats.tables.layout import LONG_FORM, OPERATION_FORM
 from fmssim.formats.tables.progress import CANCELLED, DONE, PIECES_LEFT, row_states
 from fmssim.formats.tables.routing.lengths import Times
 from fmssim.formats.tables.routing.machine_lists import machines_by_cell, refuse_lists_of_times
-from fmssim.formats.tables.routing.routes import Route
-from fmssim.formats.tables.routing.steps import Step, Steps, step_number
+from fmssim.formats.tables.routing.routes import RouteRows
+from fmssim.formats.tables.routing.steps import RoutingStep, RoutingSteps, step_number
 
 SKIP = "skip"
 _OF_AN_OPTION = ("fixed", "setup", "operator")
 
 
 class Operations:
-    def __init__(self, table: Table, times: dict[str, Times], draft: Draft) -> None:
-        self.table, self.draft = table, draft
+    def __init__(self, table: Table, times: dict[str, Times], raw: RawScenario) -> None:
+        self.table, self.raw = table, raw
         blank: list[Any] = [None] * len(table.rows)
         self.cells = table.names(table.first("machine"))
         if centre := table.first("centre"):
@@ -31,18 +31,18 @@ class Operations:
             self.cells = [
                 f"{own}, {more}" if own and more not in (None, own, *BLANKS) else own for own, more in pairs
             ]
-        self.machines = machines_by_cell(table, self.cells, draft)
+        self.machines = machines_by_cell(table, self.cells, raw)
         self.first_rows: dict[str, int] = {}  # of each machine that is used
         self.times, self.queues = times.get("time", blank), times.get("queue")
         self.describes_lots = "setup" in times or "fixed" in times
         self.lengths = list(times.values())
-        self.tools = self._by_cell("tools", draft.tools)
+        self.tools = self._by_cell("tools", raw.tools)
         others = times | (
-            {"operator": self._by_cell("operator", draft.crews)} if "operator" in table.columns else {}
+            {"operator": self._by_cell("operator", raw.crews)} if "operator" in table.columns else {}
         )
         crews = [len(names) if isinstance(names, list) else 1 for names in others.get("operator", ())]
         if max(crews, default=1) > 1:
-            refuse_lists_of_times(table, crews, "crew", draft)
+            refuse_lists_of_times(table, crews, "crew", raw)
         self.own: list[dict[str, Any]] = [{} for _ in table.rows]  # what each row says of its option alone
         for key in filter(others.__contains__, _OF_AN_OPTION):
             for own, value in zip(self.own, others[key], strict=True):
@@ -50,10 +50,10 @@ class Operations:
                     own[key] = value
         self.waits = times.get("wait")
         self.of_steps = {key: table.cells(key) for key in ("family", "fixture") if key in table.columns}
-        self.forms, self.states = table.cells("form"), row_states(table, draft)
+        self.forms, self.states = table.cells("form"), row_states(table, raw)
         self.quantities, self.completed = self._numbers("quantity"), self._numbers("completed")
         self.options = list(zip(self.cells, table.cells("tools"), table.cells("operator"), strict=True))
-        self.steps = Steps(table, draft, self.options)
+        self.steps = RoutingSteps(table, raw, self.options)
         self._has_progress = any(self.states) or any(self.completed)
         self.skipped: list[int] = []
         self._left: dict[int, float] = {}  # by row, where a step has other pieces to do than its job
@@ -70,17 +70,17 @@ class Operations:
     def _numbers(self, key: str) -> list[float | None]:
         def number(cell: Any) -> float | None:
             try:
-                return None if cell is None or cell in BLANKS else self.draft.notation.number(cell)
+                return None if cell is None or cell in BLANKS else self.raw.notation.number(cell)
             except BadValueError as error:
                 self.table.fault(self.table.rows[self.table.cells(key).index(cell)], key, str(error))
                 return None
 
         return self._by_cell(key, number)
 
-    def step_quantities(self, route: Route) -> set[float]:
+    def step_quantities(self, route: RouteRows) -> set[float]:
         return {quantity for at in route.rows if (quantity := self.quantities[at]) is not None}
 
-    def fill(self, route: Route, quantity: float) -> None:
+    def fill(self, route: RouteRows, quantity: float) -> None:
         """Give the route its operations. `quantity` is the job's."""
         route.quantity = quantity
         labels, cells, lengths = self.steps.labels, self.cells, self.lengths
@@ -97,7 +97,7 @@ class Operations:
             if state == CANCELLED:
                 continue
             if state == DONE and route.done < len(route.operations):
-                self.draft.left_out.append(f"a done step of {shown(route.name)} that follows one still to do")
+                self.raw.left_out.append(f"a done step of {shown(route.name)} that follows one still to do")
                 continue
             if operation := self._operation(step, state == DONE):
                 if self.queues and state != DONE:
@@ -108,7 +108,7 @@ class Operations:
                 if state != DONE and step.rows[0] in self._left:
                     route.left[len(route.operations)] = self._left[step.rows[0]]
 
-    def _progress(self, step: Step, route: Route, quantity: float) -> str | None:
+    def _progress(self, step: RoutingStep, route: RouteRows, quantity: float) -> str | None:
         if any(self.states[at] for at in step.rows):
             step.rows = [at for at in step.rows if self.states[at] != CANCELLED]
             if not step.rows or any(self.states[at] for at in step.rows):
@@ -122,7 +122,7 @@ class Operations:
             self._left |= dict.fromkeys(step.rows, left)
         return None
 
-    def _queue_before(self, step: Step, route: Route) -> None:
+    def _queue_before(self, step: RoutingStep, route: RouteRows) -> None:
         """It is a wait after the operation before, or delays the release."""
         queue = _longest(self.queues, step)
         if len(route.operations) == route.done:
@@ -130,7 +130,7 @@ class Operations:
         elif queue:
             route.operations[-1]["wait"] = route.operations[-1].get("wait", 0) + queue
 
-    def _operation(self, step: Step, is_done: bool) -> dict[str, Any] | None:
+    def _operation(self, step: RoutingStep, is_done: bool) -> dict[str, Any] | None:
         data = self._keys_of_step(step)
         is_long, options = False, []
         for at in step.rows:
@@ -160,7 +160,7 @@ class Operations:
             data |= {**shared, "times": times, "tools": tools} if tools else {**shared, "times": times}
         return data
 
-    def _keys_of_step(self, step: Step) -> dict[str, Any]:
+    def _keys_of_step(self, step: RoutingStep) -> dict[str, Any]:
         name = None
         if step.name:
             name = next((name for at in step.rows for name in self.steps.names[at] if name), None)
@@ -178,9 +178,9 @@ class Operations:
             data["wait"] = wait
         return data
 
-    def _number(self, step: Step) -> str | None:
+    def _number(self, step: RoutingStep) -> str | None:
         """As it is written. Where `convert` wrote the table, the steps' own numbers only give their order."""
-        if self._numbers_given is not None or self.draft.is_exact:
+        if self._numbers_given is not None or self.raw.is_exact:
             return self._numbers_given[step.rows[0]] if self._numbers_given else None
         return step.number
 
@@ -189,17 +189,17 @@ class Operations:
             return time
         if is_done or any(lengths[at] is not None for lengths in self.lengths):
             return 0
-        if (decision := self.draft.decisions.get("missing_time")) == SKIP:
+        if (decision := self.raw.decisions.get("missing_time")) == SKIP:
             self.skipped.append(self.table.rows[at])
             return None
         try:
             if decision is None:
                 flags = " or ".join(spelled_flag("set", "missing_time", value) for value in ("0", SKIP))
                 raise BadValueError(f"time is missing; fill it in, or add {flags}")
-            return self.draft.notation.length(decision)
+            return self.raw.notation.length(decision)
         except BadValueError as error:
             key = next(key for key in ("time", "fixed", "total") if key in self.table.columns)
-            self.draft.faults.add(
+            self.raw.faults.add(
                 "--set missing_time" if decision else self.table.place(self.table.rows[at], key), str(error)
             )
             return 1
@@ -220,12 +220,14 @@ class Operations:
                 first := first_rows.setdefault((machine, str(own.get("operator")), *self.tools[at]), at)
             ) != at:
                 place = self.table.place(self.table.rows[first])
-                mend = f"remove one, or make each row a step with {spelled_flag('set', 'same_step', 'steps')}"
+                remedy = (
+                    f"remove one, or make each row a step with {spelled_flag('set', 'same_step', 'steps')}"
+                )
                 self.table.fault(
-                    self.table.rows[at], None, f"same job, operation, machine and tools as {place}; {mend}"
+                    self.table.rows[at], None, f"same job, operation, machine and tools as {place}; {remedy}"
                 )
 
-    def place(self, route: Route, path: KeyPath) -> str:
+    def place(self, route: RouteRows, path: KeyPath) -> str:
         """The cell of a value inside an operation. The path starts with the operation's position."""
         rows, operation = route.steps[int(path[0])].rows, route.operations[int(path[0])]
         at = 0
@@ -240,5 +242,5 @@ class Operations:
         return self.table.place(self.table.rows[rows[at]], key)
 
 
-def _longest(lengths: Times | None, step: Step) -> float:
+def _longest(lengths: Times | None, step: RoutingStep) -> float:
     return max(lengths[at] or 0 for at in step.rows) if lengths else 0

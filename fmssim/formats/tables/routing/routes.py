@@ -6,19 +6,19 @@ from typing import Any
 
 from fmssim.formats.choices import spelled_flag
 from fmssim.formats.faults import listed, shown
-from fmssim.formats.tables.gathered import Draft, and_more
+from fmssim.formats.tables.gathered import RawScenario, and_more
 from fmssim.formats.tables.headers import Column, Table
 from fmssim.formats.tables.language.vocabulary import known, words_of
-from fmssim.formats.tables.routing.steps import Step
+from fmssim.formats.tables.routing.steps import RoutingStep
 
 
 @dataclass(slots=True)
-class Route:
+class RouteRows:
     name: str
     owner: str  # the cell that names it; one order may have several routes
     rows: list[int]  # by their position in the table's body
     parent: str | None = None  # the route of the assembly that it goes into
-    steps: list[Step] = field(default_factory=list)
+    steps: list[RoutingStep] = field(default_factory=list)
     operations: list[dict[str, Any]] = field(default_factory=list)
     quantity: float = 1  # of its job
     done: int = 0
@@ -27,9 +27,9 @@ class Route:
     left: dict[int, float] = field(default_factory=dict)  # the pieces, by a step's place, where they differ
 
 
-class Routes:
-    def __init__(self, table: Table, owner: Column, draft: Draft) -> None:
-        self.table, self.owner, self.draft = table, owner, draft
+class RoutingRows:
+    def __init__(self, table: Table, owner: Column, raw: RawScenario) -> None:
+        self.table, self.owner, self.raw = table, owner, raw
         self.is_by_order = owner.key == "job"
         self._labels = table.cells("operation" if "operation" in table.columns else "operation name")
         self._splits: list[tuple[Column, str]] = []
@@ -41,16 +41,16 @@ class Routes:
     def _named(self, columns: list[Column]) -> dict[Column, list[str | None]]:
         return {column: self.table.names(column) for column in columns if column is not self.owner}
 
-    def find(self, wanted: Container[str] | None) -> list[Route]:
-        routes: list[Route] = []
+    def find(self, wanted: Container[str] | None) -> list[RouteRows]:
+        routes: list[RouteRows] = []
         unwanted = []
         for name, rows in self._rows_by_owner().items():
             if wanted is None or name in wanted:
-                routes += self._split(Route(name, name, self._one_version(name, rows)))
+                routes += self._split(RouteRows(name, name, self._one_version(name, rows)))
             else:
                 unwanted.append(name)
         if unwanted:
-            self.draft.notes.append(f"No order needs the routings of {listed(unwanted, 5)}.")
+            self.raw.notes.append(f"No order needs the routings of {listed(unwanted, 5)}.")
         telling = {column for column, _ in self._splits}
         for column in (*self._splitters, *self._versions):
             if column in telling:
@@ -62,7 +62,7 @@ class Routes:
         if splits := [(column, name) for column, name in self._splits if column in self._splitters]:
             column, name = splits[0]
             message = f"{shown(name)} is a job for each {shown(column.heading)}{and_more(len(splits))}"
-            self.draft.notes.append(f"{message}.")
+            self.raw.notes.append(f"{message}.")
         return routes
 
     def _rows_by_owner(self) -> dict[str, list[int]]:
@@ -124,7 +124,7 @@ class Routes:
         for column, names in self._versions.items():
             if len(groups := self._groups(rows, names)) > 1 and self._share_steps(groups):
                 self._splits.append((column, name))
-                wanted = [one.strip() for one in self.draft.decisions.get("version", "").split(",")]
+                wanted = [one.strip() for one in self.raw.decisions.get("version", "").split(",")]
                 if not (chosen := next((one for one in wanted if one and one in groups), None)):
                     chosen = list(groups)[-1]
                     flag = spelled_flag("set", "version", ",".join(filter(None, [*wanted, chosen])))
@@ -135,13 +135,13 @@ class Routes:
                 rows = groups[chosen]
         return rows
 
-    def _split(self, route: Route, first: int = 0) -> Iterator[Route]:
+    def _split(self, route: RouteRows, first: int = 0) -> Iterator[RouteRows]:
         for at, (column, names) in enumerate(list(self._splitters.items())[first:], start=first):
             groups = self._groups(route.rows, names)
             if len(groups) > 1 and self._are_routes(column, groups):
                 self._splits.append((column, route.name))
                 parts = {
-                    name: Route(f"{route.name}/{name}", route.owner, rows, route.parent)
+                    name: RouteRows(f"{route.name}/{name}", route.owner, rows, route.parent)
                     for name, rows in groups.items()
                 }
                 if column.key == "assembly":
@@ -151,11 +151,11 @@ class Routes:
                 return
         yield route
 
-    def _link_assemblies(self, route: Route, parts: dict[str, Route]) -> None:
+    def _link_assemblies(self, route: RouteRows, parts: dict[str, RouteRows]) -> None:
         """Assembly 0 is the job itself. The others go into it, unless they name their parent."""
         top = next((part for name, part in parts.items() if not name.strip("0")), None)
         if top is None:
-            self.draft.warn(
+            self.raw.warn(
                 "", f"{shown(route.name)} has no assembly 0, so its assemblies do not wait for each other"
             )
             return

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from fmssim.formats.choices import spelled_flag
 from fmssim.formats.faults import shown
-from fmssim.formats.tables.gathered import Draft, and_more
+from fmssim.formats.tables.gathered import RawScenario, and_more
 from fmssim.formats.tables.headers import Table
 from fmssim.formats.tables.language.headings import looks_like_a_time
 from fmssim.formats.tables.language.vocabulary import joined, known, mentions
@@ -47,7 +47,7 @@ def step_number(label: str) -> StepNumber | None:
 
 
 @dataclass(slots=True)
-class Step:
+class RoutingStep:
     label: str | None
     sequence: str | None
     name: tuple[str | None, ...]  # a cell from each column that describes it
@@ -62,16 +62,16 @@ class Step:
         return None
 
 
-class Steps:
-    def __init__(self, table: Table, draft: Draft, options: list[Any]) -> None:
+class RoutingSteps:
+    def __init__(self, table: Table, raw: RawScenario, options: list[Any]) -> None:
         """`options` has, for each row, all that makes it an option of its own."""
-        self.table, self.draft, self.options = table, draft, options
+        self.table, self.raw, self.options = table, raw, options
         self.labels = table.names(table.first("operation"))
         self.sequences = table.names(table.first("sequence"))
         names = [table.names(column) for column in table.columns.get("operation name", ())]
         self.names = list(zip(*names, strict=True)) if names else [()] * len(table.rows)
         self.has_labels = "operation" in table.columns
-        rule = draft.decisions.get("same_step", "alternatives" if "alternative" in table.columns else None)
+        rule = raw.decisions.get("same_step", "alternatives" if "alternative" in table.columns else None)
         self.is_confirmed = rule == "as_read"
         self.rule = None if self.is_confirmed else rule
         self.telling = [
@@ -82,7 +82,7 @@ class Steps:
         ]
         self._doubts: defaultdict[str, list[tuple[int, str]]] = defaultdict(list)
 
-    def of(self, rows: list[int]) -> list[Step]:
+    def of(self, rows: list[int]) -> list[RoutingStep]:
         labels = [self.labels[at] for at in rows]
         numbers = {label: step_number(label) for label in labels if label is not None}
         is_outline = _is_outline([number for number in numbers.values() if number])
@@ -99,7 +99,7 @@ class Steps:
             self._doubt("codes", rows[0], "")
         return by_label
 
-    def _by_sequence(self, by_label: list[Step], is_in_order: bool) -> list[Step]:
+    def _by_sequence(self, by_label: list[RoutingStep], is_in_order: bool) -> list[RoutingStep]:
         ordered = sorted(by_label, key=lambda step: step_number(step.sequence or "") or ())
         sequences, labels = {step.sequence for step in ordered}, {step.label for step in ordered}
         if is_in_order and max(len(labels), len(sequences)) < len(ordered):
@@ -110,14 +110,14 @@ class Steps:
             self._doubt("tied", ordered[0].rows[0], "")
         return ordered
 
-    def _group(self, rows: list[int], keys: dict[str, Any]) -> list[Step]:
-        steps: list[Step] = []
-        alike: dict[Any, list[Step]] = {}
-        above: Step | None = None
+    def _group(self, rows: list[int], keys: dict[str, Any]) -> list[RoutingStep]:
+        steps: list[RoutingStep] = []
+        alike: dict[Any, list[RoutingStep]] = {}
+        above: RoutingStep | None = None
         for at in rows:
             label, name = self.labels[at], self.names[at]
             if label is None and self.has_labels and above and _may_be_one(name, above.name):
-                step: Step | None = above  # a blank operation continues the one above
+                step: RoutingStep | None = above  # a blank operation continues the one above
             elif label is None:
                 step = (
                     above
@@ -128,7 +128,7 @@ class Steps:
                 namesakes = alike.setdefault(keys[label], [])
                 step = self._step_to_join(at, namesakes, above) if namesakes else None
             if step is None:
-                steps.append(step := Step(label, self.sequences[at], name, []))
+                steps.append(step := RoutingStep(label, self.sequences[at], name, []))
                 if label is not None:
                     alike[keys[label]].append(step)
             elif self.telling and not self.rule:
@@ -137,7 +137,9 @@ class Steps:
             above = step
         return steps
 
-    def _step_to_join(self, at: int, namesakes: list[Step], above: Step | None) -> Step | None:
+    def _step_to_join(
+        self, at: int, namesakes: list[RoutingStep], above: RoutingStep | None
+    ) -> RoutingStep | None:
         label = self.labels[at] or ""
         if self.rule:
             return namesakes[0] if self.rule == "alternatives" else None
@@ -158,12 +160,12 @@ class Steps:
             self._doubt("apart", at, label)
         return step
 
-    def _is_option(self, step: Step, at: int) -> bool:
+    def _is_option(self, step: RoutingStep, at: int) -> bool:
         return self.rule != "steps" and all(
             self.options[row] != self.options[at] for row in step.rows[-1_000:]
         )
 
-    def _question_merging(self, step: Step, at: int, is_adjacent: bool) -> None:
+    def _question_merging(self, step: RoutingStep, at: int, is_adjacent: bool) -> None:
         for column in self.telling:
             first, cell = column.cells[step.rows[0]], column.cells[at]
             if first != cell and first is not None and cell is not None:
@@ -193,7 +195,7 @@ class Steps:
         for kind, cases in () if self.is_confirmed else self._doubts.items():
             (at, subject), more = cases[0], and_more(len(cases))
             message = _DOUBTS[kind].format(subject=shown(subject), more=more, **flags)
-            self.draft.warn(
+            self.raw.warn(
                 self.table.place(self.table.rows[at]), f"{message}; {flags['as_read']} confirms this reading"
             )
 

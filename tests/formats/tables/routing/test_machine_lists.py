@@ -12,7 +12,7 @@ def first_times(scenario):
 
 
 @pytest.mark.parametrize(
-    ("cells", "mend"),
+    ("cells", "remedy"),
     [
         ("M1,M2;5,7;", "--decimal comma"),
         ("M1/M2;5,7 min;", "--decimal comma"),
@@ -21,8 +21,8 @@ def first_times(scenario):
         ("[4 5];90 120;", "without spaces"),
     ],
 )
-def test_as_many_numbers_as_machines_are_refused(table, cells, mend):
-    with pytest.raises(fmssim.InputError, match=f"a time for each of the . machines.*{mend}"):
+def test_as_many_numbers_as_machines_are_refused(table, cells, remedy):
+    with pytest.raises(fmssim.InputError, match=f"a time for each of the . machines.*{remedy}"):
         table(f"{HEADER}A;10;{cells}")
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from fmssim.analysis.checks.hours import Hours, holidays
+from fmssim.analysis.checks.hours import AuditClock, holidays
 from fmssim.model.scenario.spec import (
     Crews,
     CrewSpec,
@@ -23,7 +23,7 @@ from fmssim.model.ticks import TICKS_PER_UNIT, to_ticks
 _HALF_A_TICK = 0.500001  # with a margin for binary fractions
 
 
-class Way(NamedTuple):
+class AuditOption(NamedTuple):
     """An option of an operation."""
 
     machine: str  # or a work centre
@@ -42,39 +42,44 @@ class Way(NamedTuple):
         return abs(pieces * self.time * TICKS_PER_UNIT - (ticks - self.fixed)) < _HALF_A_TICK
 
 
-class Step(NamedTuple):
+class AuditOperation(NamedTuple):
     """An operation of a job."""
 
-    ways: list[Way]
+    options: list[AuditOption]
     wait: int
     fixture: str | None  # its own
 
 
-class Lot(NamedTuple):
+class AuditJob(NamedTuple):
     """A job."""
 
     spec: JobSpec
-    steps: list[Step]  # those that are done included
+    operations: list[AuditOperation]  # those that are done included
     batch: int
     parts: int
 
 
-class Facts:
+class ScenarioLookup:
     def __init__(self, scenario: Scenario, replanning: Replanning | None = None, trace: Trace = ()) -> None:
         self.scenario = scenario
         self.now = to_ticks(replanning.at) if replanning else 0
         stops = replanning.stops if replanning else ()
         retired = replanning.retired if replanning else ()
         self.retired_families = {(one.job, one.part, one.operation): one.family for one in retired}
-        self.lots = _lots(scenario)
+        self.jobs = _jobs(scenario)
         self.centres = _groups(scenario.machines)  # by machine
         self.crews = _groups(scenario.crews)  # by person
         self.machines = {name: scenario.machines[centre] for name, centre in self.centres.items()}
         self.machine_hours = _hours(scenario, scenario.machines, self.centres, stops)
         self.person_hours = _hours(scenario, scenario.crews, self.crews, stops)
-        ways = [way for lot in self.lots.values() for step in lot.steps for way in step.ways]
+        options = [
+            option
+            for job in self.jobs.values()
+            for operation in job.operations
+            for option in operation.options
+        ]
         self.tools = set(scenario.tools).union(
-            *{way.tools for way in ways},
+            *{option.tools for option in options},
             *((*machine.loaded, *machine.tools) for machine in scenario.machines.values()),
         )
         if self.now:
@@ -84,7 +89,7 @@ class Facts:
         # What was begun of the operations that the scenario no longer has. It may still be under way.
         begun = (row for row in trace if row.start < self.now and row.job is not None) if self.now else ()
         self.dropped = {(row.job, row.part, row.operation) for row in begun if not self._has(row)}
-        own_setups = {way.machine for way in ways if way.setup}
+        own_setups = {option.machine for option in options if option.setup}
         self.set_up = {
             name
             for name, machine in self.machines.items()
@@ -108,10 +113,10 @@ class Facts:
         }
 
     def _has(self, row: Activity) -> bool:
-        lot = self.lots.get(row.job or "")
-        if lot is None or (row.part or 0) > lot.parts:
+        job = self.jobs.get(row.job or "")
+        if job is None or (row.part or 0) > job.parts:
             return False
-        return row.operation is None or lot.spec.done < row.operation <= len(lot.steps)
+        return row.operation is None or job.spec.done < row.operation <= len(job.operations)
 
     def is_dropped(self, row: Activity) -> bool:
         return bool(self.dropped) and (row.job, row.part, row.operation) in self.dropped
@@ -120,19 +125,19 @@ class Facts:
         """The machines of a work centre stand in one place."""
         return self._travel.get((self.places[origin or ""], self.places[destination or ""]))
 
-    def step(self, process: Activity) -> Step:
-        return self.lots[process.job or ""].steps[(process.operation or 0) - 1]
+    def operation_of(self, process: Activity) -> AuditOperation:
+        return self.jobs[process.job or ""].operations[(process.operation or 0) - 1]
 
-    def ways_here(self, process: Activity) -> list[Way]:
+    def options_here(self, process: Activity) -> list[AuditOption]:
         """The operation's options on the row's machine."""
         names = process.resource, self.centres[process.resource]
-        return [way for way in self.step(process).ways if way.machine in names]
+        return [option for option in self.operation_of(process).options if option.machine in names]
 
     def pieces(self, process: Activity) -> int:
-        lot = self.lots[process.job or ""]
-        if (step := lot.spec.steps.get(process.operation or 0)) and step.left is not None:
+        job = self.jobs[process.job or ""]
+        if (step := job.spec.steps.get(process.operation or 0)) and step.left is not None:
             return step.left
-        return min(lot.batch, lot.spec.quantity - ((process.part or 0) - 1) * lot.batch)
+        return min(job.batch, job.spec.quantity - ((process.part or 0) - 1) * job.batch)
 
     def change_ticks(self, change: Activity) -> int:
         """How long an attach or a detach takes."""
@@ -142,8 +147,8 @@ class Facts:
             self._changes[key] = to_ticks(getattr(machine, change.kind) if own is None else own)
         return self._changes[key]
 
-    def operator(self, way: Way, machine: str) -> Crews | None:
-        return self.machines[machine].operator if way.operator is None else way.operator
+    def operator(self, option: AuditOption, machine: str) -> Crews | None:
+        return self.machines[machine].operator if option.operator is None else option.operator
 
     def is_staffed(self, crews: Crews | None, person: str | None) -> bool:
         """Whether work has one of the people that it needs, or nobody if it needs no one."""
@@ -153,7 +158,7 @@ class Facts:
 
 
 def _groups(specs: Mapping[str, MachineSpec | CrewSpec]) -> dict[str, str]:
-    """Rule 19: the name of each member, with that of its work centre or crew."""
+    """Shop rule 19: the name of each member, with that of its work centre or crew."""
     groups = {}
     for name, spec in specs.items():
         if spec.count == "unlimited" or spec.count == 1:
@@ -168,13 +173,13 @@ def _hours(
     specs: Mapping[str, MachineSpec | CrewSpec],
     groups: dict[str, str],
     stops: Sequence[Stop],
-) -> dict[str, Hours]:
+) -> dict[str, AuditClock]:
     days_off = list(holidays(scenario))
 
     @cache
-    def hours(group: str, *more: tuple[float, float]) -> Hours:
+    def hours(group: str, *more: tuple[float, float]) -> AuditClock:
         spec = specs[group]
-        return Hours(
+        return AuditClock(
             [*spec.downtime, *more], scenario.calendars[spec.calendar] if spec.calendar else None, days_off
         )
 
@@ -186,46 +191,48 @@ def _hours(
     return {member: hours(group, *own_stops(member, group)) for member, group in groups.items()}
 
 
-def _lots(scenario: Scenario) -> dict[str, Lot]:
-    lots = {}
-    routings: dict[tuple[bool, str, str], list[Step]] = {}
-    for name, job in scenario.jobs.items():
-        owner = job.product or name
-        key = (job.product is None, owner, family := job.family or owner)
+def _jobs(scenario: Scenario) -> dict[str, AuditJob]:
+    jobs = {}
+    routings: dict[tuple[bool, str, str], list[AuditOperation]] = {}
+    for name, spec in scenario.jobs.items():
+        owner = spec.product or name
+        key = (spec.product is None, owner, family := spec.family or owner)
         if key not in routings:
-            operations = scenario.products[job.product].operations if job.product else job.operations
+            operations = scenario.products[spec.product].operations if spec.product else spec.operations
             routings[key] = [
-                Step(list(_ways(each, family, f"{owner} op {number}")), to_ticks(each.wait), each.fixture)
+                AuditOperation(
+                    list(_options(each, family, f"{owner} op {number}")), to_ticks(each.wait), each.fixture
+                )
                 for number, each in enumerate(operations, start=1)
             ]
-        batch = job.quantity if job.batch == "all" else job.batch
-        parts = -(-job.quantity // batch) if job.done < len(routings[key]) else 0
-        lots[name] = Lot(job, routings[key], batch, parts)
-    return lots
+        batch = spec.quantity if spec.batch == "all" else spec.batch
+        parts = -(-spec.quantity // batch) if spec.done < len(routings[key]) else 0
+        jobs[name] = AuditJob(spec, routings[key], batch, parts)
+    return jobs
 
 
-def _ways(operation: OperationSpec, jobs_family: str, own_family: str) -> Iterator[Way]:
-    """Rules 16, 17 and 23: what an option does not say, its operation does."""
+def _options(operation: OperationSpec, jobs_family: str, own_family: str) -> Iterator[AuditOption]:
+    """Shop rules 16, 17 and 23: what an option does not say, its operation does."""
     fixed, operator = to_ticks(operation.fixed), operation.operator
     setup = None if operation.setup is None else to_ticks(operation.setup)
     family = operation.family or (jobs_family if setup is None else own_family)
     tools = frozenset(operation.tools)
     for machine, time in operation.times.items():
-        yield Way(machine, tools, time, fixed, operator, family, setup)
+        yield AuditOption(machine, tools, time, fixed, operator, family, setup)
     if not operation.options:
         return
-    on_machine = Counter(option.machine for option in operation.options)
-    for number, option in enumerate(operation.options, start=1):
-        way = Way(
-            option.machine,
-            frozenset(option.tools),
-            option.time,
-            fixed if option.fixed is None else to_ticks(option.fixed),
-            operator if option.operator is None else option.operator,
+    on_machine = Counter(written.machine for written in operation.options)
+    for number, written in enumerate(operation.options, start=1):
+        option = AuditOption(
+            written.machine,
+            frozenset(written.tools),
+            written.time,
+            fixed if written.fixed is None else to_ticks(written.fixed),
+            operator if written.operator is None else written.operator,
             family,
             setup,
         )
-        if option.setup is not None:
-            own = own_family if on_machine[option.machine] == 1 else f"{own_family} option {number}"
-            way = way._replace(family=operation.family or own, setup=to_ticks(option.setup))
-        yield way
+        if written.setup is not None:
+            own = own_family if on_machine[written.machine] == 1 else f"{own_family} option {number}"
+            option = option._replace(family=operation.family or own, setup=to_ticks(written.setup))
+        yield option
