@@ -39,7 +39,7 @@ KEYS = (
 Where = tuple[str | int, ...]
 
 
-class Faults:
+class StudyFaults:
     """The faults of one study file, each with its line."""
 
     def __init__(self, document: Document, source: Path) -> None:
@@ -77,7 +77,7 @@ class StudyFile:
     seeds: tuple[int, ...]
     settings: dict[str, Cell]
     factors: tuple[Factor, ...]
-    faults: Faults
+    faults: StudyFaults
 
 
 def read_study_file(path: Path) -> StudyFile:
@@ -85,7 +85,7 @@ def read_study_file(path: Path) -> StudyFile:
     data = document.data
     if not isinstance(data, dict):
         raise InputError("not a study; it needs at least `scenarios: [FILE]`", str(path))
-    faults = Faults(document, path)
+    faults = StudyFaults(document, path)
     if as_written(data.get("format", FORMAT)) != FORMAT:
         faults.add(("format",), f"format: this release reads studies of format {FORMAT}; update fmssim")
     if "scenarios" not in data and "jobs" in data:
@@ -95,7 +95,7 @@ def read_study_file(path: Path) -> StudyFile:
 
 
 class _StudyReader:
-    def __init__(self, data: dict[str, Any], path: Path, faults: Faults) -> None:
+    def __init__(self, data: dict[str, Any], path: Path, faults: StudyFaults) -> None:
         self._data = data
         self._path = path
         self._faults = faults

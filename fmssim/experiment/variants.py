@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from fmssim.experiment import earlier_releases
 from fmssim.experiment.factors import Cell, Factor
 from fmssim.experiment.paths import PathError, Target, find_targets, value_at, with_value
-from fmssim.experiment.study_file import Faults, StudyFile, StudyScenario
+from fmssim.experiment.study_file import StudyFaults, StudyFile, StudyScenario
 from fmssim.experiment.wording import as_written
 from fmssim.formats.faults import warn
 from fmssim.formats.scenarios import parse_scenario
@@ -99,13 +99,13 @@ class Variants:
         if self._methods:
             list_methods(build_shop(scenario), self._methods, Settings())
 
-    def _check_distinct(self, faults: Faults) -> None:
+    def _check_distinct(self, faults: StudyFaults) -> None:
         """Only the checked values show that 1 and 1.0 are the same."""
         for index, factor in enumerate(self._factors):
             cells = {variant.levels[index]: variant.cells[index] for variant in self.sound}
             faults.check_distinct(("vary", factor.path), list(cells.values()))
 
-    def _report_faults(self, unsound: dict[str, list[Levels]], faults: Faults) -> None:
+    def _report_faults(self, unsound: dict[str, list[Levels]], faults: StudyFaults) -> None:
         by_cause: dict[tuple[tuple[int, int], ...], list[str]] = defaultdict(list)
         own = self._own_faults()
         for message, variants in unsound.items():
@@ -154,7 +154,9 @@ def _warnings_noted() -> Iterator[dict[str, None]]:
         yield messages
 
 
-def _targets(source: StudyScenario, factors: Sequence[Factor], faults: Faults) -> dict[str, list[Target]]:
+def _targets(
+    source: StudyScenario, factors: Sequence[Factor], faults: StudyFaults
+) -> dict[str, list[Target]]:
     """Where each path's value goes. Where two paths meet, the narrower one wins."""
     found = {}
     for factor in factors:

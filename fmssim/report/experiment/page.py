@@ -9,7 +9,7 @@ from fmssim.report.experiment.charts import curve_chart, heat_map, response_char
 from fmssim.report.experiment.data import Group, ScenarioData, StudyData
 from fmssim.report.experiment.statistics import (
     Combination,
-    Effect,
+    FactorEffect,
     Measure,
     Rank,
     best_combinations,
@@ -38,7 +38,7 @@ class ScenarioSection:
     data: ScenarioData
     ranks: list[Rank]
     leader: str | None  # the method whose effects are put into words
-    effects: list[Effect]
+    effects: list[FactorEffect]
     combinations: list[Combination]
     responses: list[Chart]
     cpu: list[Chart]
@@ -79,7 +79,7 @@ def _factors_of(study: StudyData, method: str) -> list[int]:
     return [index for index in study.varied if method in study.factors[index].methods]
 
 
-def _effects(study: StudyData, scenario: ScenarioData, method: str) -> list[Effect]:
+def _effects(study: StudyData, scenario: ScenarioData, method: str) -> list[FactorEffect]:
     """The largest first."""
     effects = (effect_of(study, scenario.observations, method, index) for index in _factors_of(study, method))
     return sorted(filter(None, effects), key=lambda effect: effect.best - effect.worst)

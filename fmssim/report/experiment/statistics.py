@@ -29,7 +29,7 @@ class Rank(NamedTuple):
     cpu_seconds: float  # a run, on average
 
 
-class Effect(NamedTuple):
+class FactorEffect(NamedTuple):
     """How far a factor moves a method's mean, from its worst value to its best."""
 
     path: str
@@ -65,7 +65,7 @@ def responses(
 
 def effect_of(
     study: StudyData, observations: Iterable[Observation], method: str, index: int
-) -> Effect | None:
+) -> FactorEffect | None:
     """None if fewer than two of the factor's values have runs to compare."""
     samples = _samples(observations, method, [index], value_of)
     if len(samples) < 2:
@@ -75,7 +75,7 @@ def effect_of(
     difference = paired_difference(samples[worst], samples[best])
     is_noise = difference.size > 1 and not difference.significant
     path, labels, _ = study.factors[index]
-    return Effect(path, labels[best[0]], means[best], labels[worst[0]], means[worst], is_noise)
+    return FactorEffect(path, labels[best[0]], means[best], labels[worst[0]], means[worst], is_noise)
 
 
 def rank_methods(observations: Iterable[Observation]) -> list[Rank]:
