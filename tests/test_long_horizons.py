@@ -9,7 +9,7 @@ import pytest
 import fmssim
 from fmssim.formats.validation import sizes
 from fmssim.model.limits import MAX_PAUSES
-from fmssim.simulation.floor import hours
+from fmssim.model.shop import calendar
 
 LATE = 10**9
 HALF = LATE // 2
@@ -78,7 +78,7 @@ def test_too_many_pauses_meet_one_limit(command_line, command, scenario, what):
 
 def test_the_most_pauses_that_are_accepted_can_be_run(monkeypatch):
     monkeypatch.setattr(sizes, "MAX_PAUSES", 100)
-    monkeypatch.setattr(hours, "MAX_STOPS", hours.MAX_STOPS * 100 // MAX_PAUSES)
+    monkeypatch.setattr(calendar, "MOST_PAUSES", calendar.MOST_PAUSES * 100 // MAX_PAUSES)
     assert fmssim.solve(shop(time=100, release=0.5), "spt").makespan == 200.5
     with pytest.raises(fmssim.InputError, match="limit of 100 pauses"):
         fmssim.solve(shop(time=101), "spt")

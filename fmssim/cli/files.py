@@ -66,15 +66,10 @@ def _check_schedule(source: "Source", path: Path) -> None:
     from fmssim.analysis.figures import completions
     from fmssim.analysis.history import rows_in
     from fmssim.model.schedule.objective import makespan
-    from fmssim.model.schedule.records import Replanning
 
     scenario = source.scenario
     schedule = source.read_schedule(path)
-    replanning = None
-    if schedule.replanned_at is not None:
-        replanning = Replanning(
-            schedule.replanned_at, stops=source.replanning.stops if source.replanning else ()
-        )
+    if replanning := source.replanning_of(schedule):
         say(f"What began before it was replanned, at {number(replanning.at)} {scenario.time_unit}, is fact.")
     violations = audit(scenario, schedule.trace, replanning)
     if not violations:
@@ -132,7 +127,7 @@ def convert(
     source = read_source(scenario, **given(flags, READING))
     if is_among(target, source.files):
         raise InputError("the output would overwrite this input; choose another name", str(target))
-    write_scenario(source.scenario, target)
+    write_scenario(source.whole_scenario(), target)
     say(f"Wrote {target}")
 
 

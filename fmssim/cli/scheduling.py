@@ -40,8 +40,7 @@ from fmssim.solving.folders import (
 
 if TYPE_CHECKING:
     from fmssim.solving.outputs import Saved
-    from fmssim.solving.replanning.request import ReplanRequest
-    from fmssim.solving.requests import MethodRequest, PlanRequest
+    from fmssim.solving.request import Request
 
 _METHODS = (
     "aco, aco-2003, fifo, spt, lpt, lrpt, srpt, mor, least-setup, edd, cr, slack, atc, atcs, least-travel "
@@ -84,7 +83,7 @@ def simulate(
     **flags: Any,
 ) -> None:
     """Run a saved or edited plan on the floor."""
-    from fmssim.solving.requests import PlanRequest, UnworkablePlanError
+    from fmssim.solving.request import Request, UnworkablePlanError
     from fmssim.solving.settings import Settings, checked
     from fmssim.solving.source import read_source
 
@@ -92,7 +91,7 @@ def simulate(
         settings = checked(Settings, given(flags, RUNNING))
     source = read_source(scenario, **given(flags, READING))
     try:
-        request = PlanRequest(source, source.read_schedule(plan), plan, settings)
+        request = Request(source, settings, schedule=source.read_schedule(plan))
     except UnworkablePlanError as error:
         fail(str(error), BROKEN_SCHEDULE)
     _carry_out(request, out or _folder_apart_from_inputs(source.scenario.name, request.inputs))
@@ -110,8 +109,8 @@ def replan(
 ) -> None:
     """Plan anew from a time on, after a breakdown, new orders or real progress."""
     from fmssim.formats.results import read_result
-    from fmssim.solving.replanning.request import ReplanRequest
     from fmssim.solving.replanning.update import NOTATION, read_update
+    from fmssim.solving.request import Request
     from fmssim.solving.settings import Settings, checked
     from fmssim.solving.source import Source, read_source
 
@@ -126,15 +125,17 @@ def replan(
             fail("--column, --set, --choices and --layout apply to a --scenario; add one", BAD_INPUT)
         else:
             source = Source(earlier.scenario, result, reading)
-        news = read_update(earlier, source, at, flags["freeze"] or 0, flags["down"] or (), flags["progress"])
-        request = ReplanRequest(earlier, result, news, method, settings)
+        update = read_update(
+            earlier, result, source, at, flags["freeze"] or 0, flags["down"] or (), flags["progress"]
+        )
+        request = Request(source, settings, [method], update=update)
     _carry_out(request, out or replanning_folder(source.scenario.name))
 
 
 def _study_methods(
     scenario: Path, methods: list[str] | None, out: Path | None, flags: Mapping[str, Any]
 ) -> None:
-    from fmssim.solving.requests import MethodRequest
+    from fmssim.solving.request import Request
     from fmssim.solving.settings import Settings, checked
     from fmssim.solving.source import read_source
 
@@ -143,7 +144,7 @@ def _study_methods(
             Settings, {**given(flags, RUNNING, SEARCHING), "parameters": given(flags, COLONIES)}
         )
         source = read_source(scenario, **given(flags, READING))
-        request = MethodRequest(source, methods, settings)
+        request = Request(source, settings, methods)
     _carry_out(request, out or _folder_apart_from_inputs(source.scenario.name, request.inputs))
 
 
@@ -153,7 +154,7 @@ def _folder_apart_from_inputs(name: str, inputs: tuple[Path, ...]) -> Path:
     return folder / "again" if any(is_among(folder / file, inputs) for file in OUTPUT_FILES) else folder
 
 
-def _carry_out(request: "MethodRequest | PlanRequest | ReplanRequest", folder: Path) -> None:
+def _carry_out(request: "Request", folder: Path) -> None:
     from fmssim.cli.progress import progress_bar
     from fmssim.cli.ranking import show_ranking
 

@@ -15,8 +15,7 @@ from fmssim.model.schedule.objective import TERMS, Statistic
 from fmssim.model.schedule.records import Mode, ResultRecord, RunRecord
 from fmssim.search.parameters import PARAMETERS
 from fmssim.solving.methods import COLONY
-from fmssim.solving.observer import Observer
-from fmssim.solving.requests import MethodRequest
+from fmssim.solving.request import Request
 from fmssim.solving.settings import Settings, checked
 from fmssim.solving.source import Source
 from fmssim.version import __version__
@@ -101,13 +100,13 @@ def _perform(task: Task) -> Outcome:
 def _source(scenario: str) -> Source:
     """The runs of a variant come in a row. They share its bounds, which cost more than a rule's run."""
     source = Source(Scenario.model_validate_json(scenario))
-    _ = source.bounds  # now, and not on the first run's clock
+    _ = source.instance.bounds  # now, and not on the first run's clock
     return source
 
 
 def _solve(source: Source, task: Task) -> ResultRecord:
     settings = checked(Settings, {**task.settings, "workers": 1})
-    return MethodRequest(source, [task.method], settings).run(Observer()).record
+    return Request(source, settings, [task.method]).run().record
 
 
 def _figures(record: ResultRecord) -> dict[str, float]:

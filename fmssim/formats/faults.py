@@ -41,7 +41,10 @@ class FaultList:
         self.faults: list[Fault] = []
 
     def add(self, place: str, message: str) -> None:
-        self.faults.append(Fault(place, message))
+        self.append(Fault(place, message))
+
+    def append(self, fault: Fault) -> None:
+        self.faults.append(fault)
         if len(self.faults) > MAX_FAULTS:
             self.faults[-1] = Fault("", f"stopped after {MAX_FAULTS} faults")
             self.raise_any()

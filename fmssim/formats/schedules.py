@@ -76,6 +76,7 @@ class Schedule(NamedTuple):
     places: list[str]  # where each activity stands in the file
     warnings: tuple[str, ...] = ()  # about the file
     replanned_at: float | None = None
+    path: Path | None = None
 
 
 def write_schedule(

@@ -1,5 +1,7 @@
 """The ways to run a shop. Each call builds a floor of its own, so calls may run in several threads."""
 
+from collections.abc import Callable
+
 from fmssim.model.schedule.plan import Plan
 from fmssim.model.shop.disturbances import Disturbances
 from fmssim.model.shop.shop import Shop
@@ -7,7 +9,7 @@ from fmssim.simulation.dispatching.decisions.policies import plan_policy, rule_p
 from fmssim.simulation.dispatching.dispatcher import Dispatcher
 from fmssim.simulation.dispatching.rules import Rule
 from fmssim.simulation.floor.floor import Floor, FloorRun
-from fmssim.simulation.follower import follow
+from fmssim.simulation.follower import Follower
 
 __all__ = ["FloorRun", "dispatch", "follow_plan", "follow_priorities", "replay"]
 
@@ -21,7 +23,9 @@ def follow_plan(
     shop: Shop, plan: Plan, disturbances: Disturbances | None = None, *, record: bool = True
 ) -> FloorRun:
     """Take the plan's steps strictly in its order, each as early as it can start."""
-    return follow(Floor(shop, disturbances, record=record), plan)
+    floor = Floor(shop, disturbances, record=record)
+    Follower(floor, plan).run()
+    return floor.outcome()
 
 
 def follow_priorities(
@@ -40,7 +44,8 @@ def dispatch(
     machine_choice: str = "earliest-finish",
     seed: int = 1,
     record: bool = True,
+    poll: Callable[[], None] | None = None,
 ) -> FloorRun:
-    """Decide everything live, by a rule. The seed is for `WaitingPart.random` alone."""
+    """Decide everything live, by a rule. The seed is for `WaitingPart.random` alone, and `poll` may raise."""
     policy = rule_policy(rule, machine_choice)
-    return Dispatcher(Floor(shop, disturbances, record=record), policy, seed).run()
+    return Dispatcher(Floor(shop, disturbances, record=record), policy, seed).run(poll)

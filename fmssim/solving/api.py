@@ -12,10 +12,8 @@ from fmssim.formats.results import read_result
 from fmssim.formats.schedules import Schedule
 from fmssim.model.scenario.spec import Scenario
 from fmssim.solving.methods import COLONY, Method, split_methods
-from fmssim.solving.observer import Observer
-from fmssim.solving.replanning.request import ReplanRequest
 from fmssim.solving.replanning.update import NOTATION, Down, read_update
-from fmssim.solving.requests import MethodRequest, PlanRequest
+from fmssim.solving.request import Request
 from fmssim.solving.result import Result
 from fmssim.solving.settings import DEFAULT_MACHINE_CHOICE, Parameters, Settings, checked
 from fmssim.solving.source import ScenarioLike, Source, as_source, read_source
@@ -39,7 +37,7 @@ def load(
     Raises `InputError` with all of its faults.
     """
     reading = {"layout": layout, "decimal": decimal, "date_order": date_order, "encoding": encoding}
-    return read_source(path, columns=columns, settings=settings, choices=choices, **reading).scenario
+    return read_source(path, columns=columns, settings=settings, choices=choices, **reading).whole_scenario()
 
 
 def solve(
@@ -129,7 +127,7 @@ def compare(
     }
     settings = checked(Settings, given)
     names = split_methods(methods) if isinstance(methods, str) else methods
-    return MethodRequest(as_source(scenario), names, settings).run(Observer())
+    return Request(as_source(scenario), settings, names).run()
 
 
 def replan(
@@ -159,8 +157,10 @@ def replan(
     earlier = result.record if isinstance(result, Result) else read_result(result)
     source = Source(earlier.scenario, path) if scenario is None else as_source(scenario)
     source = replace(source, reading={key: settings.pop(key) for key in NOTATION if key in settings})
-    update = read_update(earlier, source, at, freeze, down, None if progress is None else Path(progress))
-    return ReplanRequest(earlier, path, update, method, checked(Settings, settings)).run(Observer())
+    update = read_update(
+        earlier, path, source, at, freeze, down, None if progress is None else Path(progress)
+    )
+    return Request(source, checked(Settings, settings), [method], update=update).run()
 
 
 def simulate(
@@ -179,8 +179,9 @@ def simulate(
     source = as_source(scenario)
     if isinstance(plan, Result):
         trace = list(plan.best.activities)
-        path, schedule = None, Schedule(trace, [f"activity {row}" for row in range(1, len(trace) + 1)])
+        places = [f"activity {row}" for row in range(1, len(trace) + 1)]
+        schedule = Schedule(trace, places, replanned_at=plan.record.replanned_at)
+        source = replace(source, result=source.result or plan.record)
     else:
-        path = Path(plan)
-        schedule = source.read_schedule(path)
-    return PlanRequest(source, schedule, path, settings).run(Observer())
+        schedule = source.read_schedule(plan)
+    return Request(source, settings, schedule=schedule).run()

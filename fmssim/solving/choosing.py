@@ -10,10 +10,10 @@ from fmssim.model.shop.disturbances import CHOSEN_ON
 from fmssim.model.shop.shop import Shop
 from fmssim.search.task import Candidate
 from fmssim.solving.observer import Observer
-from fmssim.solving.replications import PLAN_MODES, Trial, Way
+from fmssim.solving.replications import PLAN_MODES, Control, Replicator
 from fmssim.solving.settings import Settings
 
-# A race: after each round of so many more replications, the worse half of the ways drops out.
+# A race: after each round of so many more replications, the worse half of the controls drops out.
 ROUNDS = (12, 12, 24)
 _PLANS = 4
 _SMALL_SHOP = 500  # operations; a larger shop gets fewer replications, each of which takes longer
@@ -34,13 +34,15 @@ def most_robust(
     for size in rounds:
         if len({candidate for candidate, _ in runs}) == 1:
             break
-        ways = [Way(candidates[candidate].plan, PLAN_MODES[mode]) for candidate, mode in runs]
-        with closing(Trial(shop, ways, settings, CHOSEN_ON).rows(range(done, done + size))) as rows:
+        controls = [Control(shop, candidates[candidate].plan, PLAN_MODES[mode]) for candidate, mode in runs]
+        with closing(
+            Replicator(controls, settings, CHOSEN_ON).rows(range(done, done + size), observer.poll)
+        ) as rows:
             for row in rows:
                 for own, replication in zip(runs.values(), row, strict=True):
                     own.append(replication)
                 done += 1
                 observer.progress(done / sum(rounds))
-        ranked = sorted(runs, key=lambda way: (standing(runs[way], statistic), way))
-        runs = {way: runs[way] for way in ranked[: max(len(ranked) // 2, 1)]}
+        ranked = sorted(runs, key=lambda control: (standing(runs[control], statistic), control))
+        runs = {control: runs[control] for control in ranked[: max(len(ranked) // 2, 1)]}
     return candidates[next(iter(runs))[0]]

@@ -4,19 +4,39 @@ import os
 import shlex
 import subprocess
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from fmssim.model.scenario.stops import Stop
+from fmssim.formats.schedules import Schedule
 from fmssim.model.schedule.records import ResultRecord, RunRecord
 from fmssim.search.parameters import PARAMETERS
 from fmssim.simulation.dispatching.rules import RULES
 from fmssim.solving.folders import RESULT_FILE, SCHEDULE_FILE, default_folder
 from fmssim.solving.methods import COLONY, GIVEN_PLAN
+from fmssim.solving.replanning.update import Update
 from fmssim.solving.settings import DEFAULT_MACHINE_CHOICE, Settings, flag
 from fmssim.solving.source import Source
 
 
-def methods_command(source: Source, settings: Settings, record: ResultRecord) -> str:
+def command_of(
+    source: Source, settings: Settings, record: ResultRecord, schedule: Schedule | None, update: Update | None
+) -> str:
+    if schedule:
+        words = [
+            "fmssim",
+            "simulate",
+            _file(source.path, RESULT_FILE),
+            "--plan",
+            _file(schedule.path, SCHEDULE_FILE),
+        ]
+        return _quoted([*words, *_flags(_shared_settings(source, settings, record.runs[0]))])
+    if update:
+        return _replan_command(source, settings, record, update)
+    runs = tuple(run for run in record.runs if run.method != GIVEN_PLAN)
+    return _methods_command(source, settings, replace(record, runs=runs)) if runs else ""
+
+
+def _methods_command(source: Source, settings: Settings, record: ResultRecord) -> str:
     """Empty if no command can: a rule was a Python function, or a search was stopped in its first iteration.
 
     A search is repeated by its count of iterations, not by its time. Two colonies differ in that count,
@@ -33,30 +53,18 @@ def methods_command(source: Source, settings: Settings, record: ResultRecord) ->
     return " && ".join(_quoted(words) for words in commands)
 
 
-def plan_command(source: Source, plan: Path | None, settings: Settings, record: ResultRecord) -> str:
-    words = ["fmssim", "simulate", _file(source.path, RESULT_FILE), "--plan", _file(plan, SCHEDULE_FILE)]
-    return _quoted([*words, *_flags(_shared_settings(source, settings, record.runs[0]))])
-
-
-def replan_command(
-    result: Path | None,
-    progress: Path | None,
-    stops: Sequence[Stop],
-    source: Source,
-    settings: Settings,
-    record: ResultRecord,
-) -> str:
+def _replan_command(source: Source, settings: Settings, record: ResultRecord, update: Update) -> str:
     """Empty if no command can: also if the earlier result or a new scenario came from no file."""
-    assert record.replanning
+    result, progress = update.path, update.progress
     runs = [run for run in record.runs if run.method != GIVEN_PLAN]
     if not (result and source.path and all(run.method in RULES or run.iterations for run in runs)):
         return ""
     own = {
-        "at": record.replanning.at,
+        "at": update.at,
         "scenario": None if source.path == result else _file(source.path, ""),
         "progress": progress and _file(progress, ""),
-        "freeze": record.replanning.freeze or None,
-        "down": [f"{stop.name}={stop.start}..{stop.end}" for stop in stops],
+        "freeze": update.freeze or None,
+        "down": [f"{stop.name}={stop.start}..{stop.end}" for stop in update.stops],
     }
     usual = (
         _methods_words(source, settings, runs)[3:]

@@ -1,6 +1,7 @@
 """Runs methods on one scenario, audits each run, and ranks them."""
 
-from collections.abc import Container
+from collections.abc import Callable, Container
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from math import floor
@@ -11,19 +12,20 @@ from fmssim.model.collector import collector_paused
 from fmssim.model.schedule.objective import Score, Statistic, measures, score
 from fmssim.model.schedule.plan import Plan
 from fmssim.model.schedule.records import ProgressPoint, ResultRecord, RunRecord
+from fmssim.model.schedule.trace import Trace
 from fmssim.model.ticks import to_ticks, to_time
 from fmssim.search.parameters import ColonyParameters, PaperParameters
 from fmssim.search.task import Candidate, Listener, Reserve, SearchOutcome, SearchTask
 from fmssim.simulation.dispatching.rules import starting_rules
 from fmssim.simulation.runs import FloorRun, dispatch, follow_plan, replay
 from fmssim.solving.choosing import most_robust
+from fmssim.solving.instance import Instance
 from fmssim.solving.interrupts import insistent_interrupts
 from fmssim.solving.methods import COLONY, GIVEN_PLAN, Method, MethodList
-from fmssim.solving.observer import Observer
+from fmssim.solving.observer import BestPlan, Observer
 from fmssim.solving.replanner import Replanner
 from fmssim.solving.replications import Entry, replicate
 from fmssim.solving.settings import DEFAULT_REPLICATIONS, Settings, usable_cores
-from fmssim.solving.source import Source
 from fmssim.version import __version__
 
 _LEAST_SHARE = 0.25  # of the time limit is left to the ants, however long the rules take
@@ -33,13 +35,14 @@ _SLOW_RULE = 1.0  # seconds for one rule's run
 class Comparison:
     """Enter methods or a plan, then `finish`. Ctrl-C ends the work and keeps what there is."""
 
-    def __init__(self, source: Source, settings: Settings, observer: Observer) -> None:
-        self._source = source
-        self._shop = source.shop
+    def __init__(self, instance: Instance, settings: Settings, observer: Observer) -> None:
+        self._instance = instance
+        self._shop = instance.shop
         self._settings = settings
         self._observer = observer
         observer.stage("Lower bounds")
-        self._bounds = source.bounds
+        self._bounds = instance.bounds
+        self._best: Score | None = None
         default_replications = DEFAULT_REPLICATIONS if self._shop.has_randomness else 0
         self._replications = default_replications if settings.replications is None else settings.replications
         self._rule_runs: dict[str, FloorRun] = {}
@@ -50,10 +53,24 @@ class Comparison:
         self._interrupted = False
 
     def enter_methods(self, method_list: MethodList) -> None:
+        """In a replanning, the earlier plan joins them where none has matched it."""
+        if not self._instance.snapshot:
+            self._enter_methods(method_list)
+            return
+        unfrozen = self._instance.unfrozen
+        plan = unfrozen.start.kept_plan
+        kept = score(unfrozen.shop, replay(unfrozen.shop, plan))
+        self._announce(GIVEN_PLAN, kept, lambda: unfrozen.whole(follow_plan(unfrozen.shop, plan).trace))
+        with suppress(KeyboardInterrupt):
+            if self._shop.remaining:
+                self._enter_methods(method_list)
+        if all(kept[:2] < (one.record.objective, one.record.moves) for one in self._entries.values()):
+            self.enter_plan(plan, kept.makespan, unfrozen)
+
+    def _enter_methods(self, method_list: MethodList) -> None:
         # `aco` starts from the best of these rules, whether or not they are reported.
-        rules = {
-            name: name for name in starting_rules(self._shop) if COLONY in method_list.colonies
-        } | method_list.rules
+        starting = starting_rules(self._shop) if COLONY in method_list.colonies else []
+        rules = {name: name for name in starting} | method_list.rules
         try:
             self._run_rules(rules, reported=method_list.rules)
             for colony, parameters in method_list.colonies.items():
@@ -69,17 +86,23 @@ class Comparison:
             if not self._entries:
                 raise
 
-    def enter_plan(self, plan: Plan, planned_makespan: float) -> None:
-        record = self._record(GIVEN_PLAN, follow_plan(self._shop, plan))
-        self._entries[GIVEN_PLAN] = Entry(replace(record, planned_makespan=planned_makespan), plan)
+    def enter_plan(self, plan: Plan, planned_makespan: float, instance: Instance | None = None) -> None:
+        instance = instance or self._instance
+        record = self._record(GIVEN_PLAN, follow_plan(instance.shop, plan), instance)
+        self._announce(
+            GIVEN_PLAN, Score(record.objective, record.moves, record.makespan), lambda: record.activities
+        )
+        self._entries[GIVEN_PLAN] = Entry(
+            replace(record, planned_makespan=planned_makespan), instance.shop, plan
+        )
 
     def finish(self) -> ResultRecord:
         count = 0 if self._interrupted else self._replications
         if count:
             self._observer.stage("Replications")
-        runs = replicate(self._shop, list(self._entries.values()), count, self._settings, self._observer)
+        runs = replicate(list(self._entries.values()), count, self._settings, self._observer)
         record = ResultRecord(
-            scenario=self._source.scenario,
+            scenario=self._instance.scenario,
             runs=tuple(runs),
             lower_bound=self._bounds.makespan,
             objective_bound=self._bounds.objective,
@@ -88,14 +111,24 @@ class Comparison:
         )
         return replace(record, runs=tuple(sorted(runs, key=partial(rank, record.statistic))))
 
-    def _record(self, method: str, run: FloorRun) -> RunRecord:
+    def _announce(self, method: str, found: Score, activities: Callable[[], Trace]) -> None:
+        if self._best is None or found < self._best:
+            self._best = found
+            self._observer.improved(BestPlan(method, found, activities))
+
+    def _announce_candidate(self, colony: str, candidate: Candidate) -> None:
+        whole = self._instance.whole
+        self._announce(colony, candidate.score, lambda: whole(follow_plan(self._shop, candidate.plan).trace))
+
+    def _record(self, method: str, run: FloorRun, instance: Instance | None = None) -> RunRecord:
         self._observer.stage(f"Auditing {method}")
-        activities, violations = self._source.recorded(run.trace)
+        instance = instance or self._instance
+        activities = instance.whole(run.trace)
         return RunRecord(
             method=method,
             seed=self._settings.seed,
             activities=activities,
-            violations=tuple(map(str, violations)),
+            violations=tuple(map(str, instance.audit(activities))),
             **measures(self._shop, run),
         )
 
@@ -104,9 +137,16 @@ class Comparison:
         started, settings = perf_counter(), self._settings
         for name, rule in rules.items():
             with collector_paused():
-                run = dispatch(self._shop, rule, machine_choice=settings.machine_choice, seed=settings.seed)
+                run = dispatch(
+                    self._shop,
+                    rule,
+                    machine_choice=settings.machine_choice,
+                    seed=settings.seed,
+                    poll=self._observer.poll,
+                )
             self._rule_runs[name] = run
             self._rule_scores[name] = score(self._shop, run)
+            self._announce(name, self._rule_scores[name], partial(self._instance.whole, run.trace))
             best = self._best_rule()
             # The traces of a large shop take much memory.
             self._rule_runs = {
@@ -118,7 +158,7 @@ class Comparison:
     def _enter_rules(self, rules: dict[str, Method]) -> None:
         for name, rule in rules.items():
             if name in self._rule_runs and name not in self._entries:
-                self._entries[name] = Entry(self._record(name, self._rule_runs[name]), rule)
+                self._entries[name] = Entry(self._record(name, self._rule_runs[name]), self._shop, rule)
 
     def _best_rule(self) -> str:
         return min(self._rule_scores, key=self._rule_scores.__getitem__)
@@ -149,7 +189,7 @@ class Comparison:
         reserve = None
         if isinstance(parameters, ColonyParameters):
             rule = self._best_rule()
-            draft = partial(self._source.first_plans, self._rule_runs[rule].trace)
+            draft = partial(self._instance.first_plans, self._rule_runs[rule].trace)
             if self._is_hurried(time_limit, parameters):
                 reserve = Reserve(self._rule_scores[rule], draft)
             else:
@@ -165,7 +205,12 @@ class Comparison:
             bound=self._bounds.objective,
             rule_plans=starts,
             reserve=reserve,
-            listener=Listener(self._show_compiling, partial(self._show_search, time_limit)),
+            listener=Listener(
+                self._show_compiling,
+                partial(self._show_search, time_limit),
+                partial(self._announce_candidate, colony),
+            ),
+            should_stop=self._observer.stop,
         )
 
     def _is_hurried(self, time_limit: float | None, parameters: ColonyParameters) -> bool:
@@ -189,7 +234,7 @@ class Comparison:
     def _show_compiling(self) -> None:
         rules = sorted(self._rule_scores, key=self._rule_scores.__getitem__)
         self._observer.compiling(
-            self._source.scenario, {rule: self._rule_scores[rule].value for rule in rules}
+            self._instance.scenario, {rule: self._rule_scores[rule].value for rule in rules}
         )
 
     def _time_limit(self, colony: str) -> float | None:
@@ -226,11 +271,11 @@ class Comparison:
             convergence=outcome.convergence,
         )
         settings, replanner = self._settings, None
-        if colony == COLONY and (every := settings.replanning_interval(self._source.scenario.time_unit)):
+        if colony == COLONY and (every := settings.replanning_interval(self._instance.scenario.time_unit)):
             ticks, iterations = max(to_ticks(every), 1), settings.replan_iterations or 1
-            replanner = Replanner(self._source.start(), chosen.plan, ticks, iterations, settings.seed)
+            replanner = Replanner(self._instance.start, chosen.plan, ticks, iterations, settings.seed)
             record = replace(record, replan_every=to_time(ticks))
-        self._entries[colony] = Entry(record, chosen.plan, replanner)
+        self._entries[colony] = Entry(record, self._shop, chosen.plan, replanner)
 
 
 def rank(statistic: Statistic, run: RunRecord) -> tuple[Score, bool]:

@@ -6,7 +6,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from fmssim.analysis.audit import Violation, audit
 from fmssim.formats.choices import Choices, Pairs, gather_choices
 from fmssim.formats.faults import warn, warnings_kept, with_warnings
 from fmssim.formats.files import FilePath
@@ -16,16 +15,14 @@ from fmssim.formats.schedules import Schedule, read_schedule
 from fmssim.formats.validation.soundness import terms_without_dues
 from fmssim.model.errors import InputError
 from fmssim.model.scenario.spec import Objective, Scenario
-from fmssim.model.schedule.plan import Plan
-from fmssim.model.schedule.records import Replanning
-from fmssim.model.schedule.trace import Trace
+from fmssim.model.scenario.stops import with_stops_as_downtime
+from fmssim.model.schedule.records import Replanning, ResultRecord
 from fmssim.model.shop.build import build_shop
 from fmssim.model.shop.shop import Shop
 from fmssim.solving.folders import RESULT_FILE
 
 if TYPE_CHECKING:
-    from fmssim.search.bounds.lower import Bounds
-    from fmssim.simulation.resuming.snapshot import Snapshot
+    from fmssim.solving.instance import Instance
 
 ScenarioLike = Scenario | Mapping[str, Any] | FilePath
 
@@ -36,34 +33,33 @@ class Source:
     path: Path | None = None
     reading: Mapping[str, str] = field(default_factory=dict)  # the settings that the file was read with
     choices: Choices = field(default_factory=Choices)
-    replanning: Replanning | None = None  # of the result that it came from, or is for
+    result: ResultRecord | None = None  # that it came from
 
     @cached_property
     def shop(self) -> Shop:
         return build_shop(self.scenario)
 
     @cached_property
-    def bounds(self) -> "Bounds":
-        from fmssim.search.bounds.lower import lower_bounds  # brings in NumPy, which `check` can do without
+    def instance(self) -> "Instance":
+        """For planning it from its start. The runs of a study share it, and so its bounds."""
+        from fmssim.solving.instance import (
+            Instance,  # brings in NumPy and SimPy, which `check` can do without
+        )
 
-        return lower_bounds(self.shop)
+        return Instance(self.scenario)
 
-    def recorded(self, trace: Trace) -> tuple[Trace, list[Violation]]:
-        """A run's activities as a result keeps them, and the audit's findings."""
-        return trace, audit(self.scenario, trace)
+    def replanning_of(self, schedule: Schedule) -> Replanning | None:
+        """Up to when a schedule is fact, with the stops of the result that it is held against."""
+        own = self.result.replanning if self.result else None
+        at = schedule.replanned_at
+        return own if at is None else replace(own, at=at) if own else Replanning(at, real_until=at)
 
-    def start(self) -> "Snapshot":
-        """The floor as planning begins."""
-        from fmssim.simulation.building.activities import Names
-        from fmssim.simulation.resuming.snapshot import Snapshot
-
-        return Snapshot(Names(self.shop), [], [], 0)
-
-    def first_plans(self, trace: Trace) -> tuple[Plan, ...]:
-        """The plans that `aco` starts from, given the best rule's run."""
-        from fmssim.simulation.following.planning import plan_from_trace  # brings in SimPy
-
-        return (plan_from_trace(self.shop, trace),)
+    def whole_scenario(self) -> Scenario:
+        """With a replanned result's stops as downtime, for use apart from that result."""
+        if not (self.result and self.result.replanning):
+            return self.scenario
+        warn("this gives the shop of a replanned result with its stops, but without its past", str(self.path))
+        return with_stops_as_downtime(self.scenario, self.result.replanning.stops)
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -75,7 +71,7 @@ class Source:
         """A schedule of this scenario. The same spreadsheet program saved both, so they share an encoding."""
         with warnings_kept() as kept:
             schedule = read_schedule(path, self.scenario, encoding=self.reading.get("encoding"))
-        return schedule._replace(warnings=tuple(kept))
+        return schedule._replace(warnings=tuple(kept), path=Path(path))
 
     def with_objective(self, objective: Objective | None) -> Self:
         if objective is None:
@@ -109,7 +105,7 @@ def read_source(
     record = read_result(file)
     for text in record.warnings:
         warn(text)
-    return Source(record.scenario, file, given, replanning=record.replanning)
+    return Source(record.scenario, file, given, result=record)
 
 
 def as_source(scenario: ScenarioLike) -> Source:

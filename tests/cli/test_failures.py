@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from fmssim.solving.requests import MethodRequest
+from fmssim.solving.request import Request
 
 CELL = {"machines": ["M1"], "jobs": {"A": {"operations": [{"times": {"M1": 3}}]}}}
 RUN = ("run", "cell.json", "--method", "spt", "--out", "out")
@@ -30,7 +30,7 @@ def opened(command_line, monkeypatch):
 def test_an_open_output_is_found_before_the_search(command_line, opened, monkeypatch, name):
     command_line(*RUN)
     opened.add(name)
-    monkeypatch.setattr(MethodRequest, "run", lambda *_: pytest.fail("searched"))
+    monkeypatch.setattr(Request, "run", lambda *_: pytest.fail("searched"))
     answer = command_line(*RUN)
     assert answer.status == 2
     assert f"{name}: cannot be replaced; close it" in answer.err
@@ -51,7 +51,7 @@ def test_no_failure_ends_without_its_cause(command_line, opened, monkeypatch, er
     def fail(*_):
         raise error
 
-    monkeypatch.setattr(MethodRequest, "run", fail)
+    monkeypatch.setattr(Request, "run", fail)
     answer = command_line(*RUN)
     assert answer.status == 1
     assert cause in answer.err.splitlines()[-1]

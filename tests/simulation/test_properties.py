@@ -7,11 +7,11 @@ import pytest
 
 from fmssim.analysis.audit import audit
 from fmssim.model.shop.build import build_shop
+from fmssim.model.shop.calendar import WorkClock
 from fmssim.model.shop.disturbances import draw_disturbances
+from fmssim.simulation.building.strict import plan_from_trace
 from fmssim.simulation.dispatching.decisions.routing import MACHINE_CHOICES
 from fmssim.simulation.dispatching.rules import rules_for
-from fmssim.simulation.floor.hours import Hours
-from fmssim.simulation.following.planning import plan_from_trace
 from fmssim.simulation.runs import dispatch, follow_plan, follow_priorities, replay
 from tests.shops import EXTRAS, random_scenario, scenario_of
 
@@ -107,7 +107,7 @@ def test_the_expected_end_of_work_is_its_end_without_failures():
     random = Random(1)
     for seed in range(60):
         for machine in build_shop(random_scenario(seed, limits=True)).machines:
-            hours = Hours(machine)
+            hours = WorkClock.of(machine)
             for _ in range(20):
                 start, work = 5000 * random.randint(0, 100), 5000 * random.randint(1, 80)
-                assert hours.expected_end(start, work) == hours.stretches(start, work)[-1][1]
+                assert hours.finish(start, work) == hours.stretches(start, work)[-1][1]

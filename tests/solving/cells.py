@@ -2,7 +2,7 @@
 
 from fmssim.model.schedule.objective import score
 from fmssim.search.task import Candidate, SearchOutcome
-from fmssim.simulation.following.planning import plan_from_trace
+from fmssim.simulation.building.strict import plan_from_trace
 from fmssim.simulation.runs import dispatch
 
 

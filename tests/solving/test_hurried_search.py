@@ -11,7 +11,7 @@ from fmssim.model.shop.build import build_shop
 from fmssim.search.colony import run_colony
 from fmssim.search.parameters import ColonyParameters
 from fmssim.search.task import Reserve, SearchTask
-from fmssim.simulation.following.planning import plan_from_trace
+from fmssim.simulation.building.strict import plan_from_trace
 from fmssim.simulation.runs import dispatch, replay
 from fmssim.solving import comparison
 from tests.shops import random_scenario

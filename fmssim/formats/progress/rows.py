@@ -59,6 +59,7 @@ class ProgressRowReader:
         notation.zone = scenario.zone or earlier.scenario.zone
         self._notation, self._scenarios = notation, (scenario, earlier.scenario)
         self._renumbered = Renumbering(earlier.scenario, scenario).place
+        self._parts = {(row.job, row.part) for row in earlier.runs[0].activities}
         self._operations = {(row.job, row.operation) for row in earlier.runs[0].activities}
         self._minute = to_ticks(60 / SECONDS[scenario.time_unit])
         self._planned: defaultdict[object, list[Activity]] = defaultdict(list)
@@ -170,7 +171,8 @@ class ProgressRowReader:
         if cell is None:
             return 1 if max(counts, default=1) == 1 else None
         number = self._notation.number(cell)
-        if not number.is_integer() or not 1 <= number <= max(counts, default=number):
+        is_known = 1 <= number <= max(counts, default=number) or (job, number) in self._parts
+        if not number.is_integer() or not is_known:
             raise BadValueError(
                 f"{job} has no part {shown(cell)}; give one from 1 to {max(counts, default=1)}"
             )

@@ -16,7 +16,7 @@ from fmssim.formats.validation.sizes import size_fault, time_faults
 from fmssim.formats.validation.soundness import doubts, objective_faults, soundness_faults
 from fmssim.formats.validation.walks import option_path, steps
 from fmssim.formats.values import Notation
-from fmssim.model.errors import Fault, InputError
+from fmssim.model.errors import Fault, InputError, KeyedFault
 from fmssim.model.scenario.spec import Objective, Scenario
 from fmssim.model.shop.routings import choices
 
@@ -63,9 +63,12 @@ def validate(document: Document, origin: Origin) -> Scenario:
         if not findings and not document.faults:
             findings += time_faults(scenario)
     faults = FaultList(origin.source)
-    located = [*document.faults, *(_locate(finding, document, origin) for finding in findings)]
+    located = [
+        *document.faults,
+        *(KeyedFault.at(one.path, _locate(one, document, origin)) for one in findings),
+    ]
     for fault in sorted(located, key=_file_order):
-        faults.add(*fault)
+        faults.append(fault)
     faults.raise_any()
     assert scenario is not None
     if not origin.quiet:

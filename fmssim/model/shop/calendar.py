@@ -1,18 +1,25 @@
 """Working hours: a scenario's calendars, stops and holidays in ticks, and the clock that runs in them."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import accumulate
 from math import gcd, lcm
+from operator import itemgetter
 from typing import NamedTuple
 
+from fmssim.model.errors import StalledError
+from fmssim.model.limits import MAX_PAUSES
 from fmssim.model.scenario.spec import SECONDS, CalendarSpec, CrewSpec, MachineSpec, Scenario
-from fmssim.model.shop.shop import Calendar, Interval
+from fmssim.model.shop.shop import Calendar, Interval, Machine, Person
 from fmssim.model.ticks import to_ticks
 
 FOREVER = 1 << 200
+# A scenario is checked for the pauses and failures that it expects, and chance can bring more. A run gives up
+# only well past that limit, so that it does not refuse what the check has passed.
+MOST_PAUSES = 2 * MAX_PAUSES
+_end = itemgetter(1)
 
 
 def merge_intervals(intervals: Iterable[Interval]) -> tuple[Interval, ...]:
@@ -118,23 +125,40 @@ class _Stretches:
 
 
 class WorkClock:
-    """Runs while the calendar is open, except in the downtime."""
+    """Runs while the calendar is open, except in the downtime. All calendar arithmetic in Python is here."""
 
-    worked: Callable[[int], int]  # the working time up to an instant
-    reached: Callable[[int], int]  # the first instant with so much working time behind it
+    def __init__(self, calendar: Calendar | None, downtime: Sequence[Interval], name: str = "") -> None:
+        self.name, self._calendar, self._downtime = name, calendar, merge_intervals(downtime)
+        self.never_stops = calendar is None and not self._downtime
+        self._window = (0, 0)  # the last answer, which usually holds for the next question too
+        if calendar and not calendar.open:
+            raise StalledError(f"{name} waits for its calendar, which never opens.")
 
-    def __init__(self, calendar: Calendar | None, downtime: Sequence[Interval]) -> None:
-        self.never_stops = calendar is None and not downtime
-        self.worked = self.reached = int
-        if calendar:
-            shifts = _Stretches(calendar.open, calendar.period)
-            self.worked, self.reached = shifts.up_to, shifts.reached
-        if downtime:
-            on_shift, shift_time = self.worked, self.reached
-            edges = [0, *(on_shift(edge) for stop in downtime for edge in stop), FOREVER]
-            uptime = _Stretches(zip(edges[::2], edges[1::2], strict=True), FOREVER)
-            self.worked = lambda time: uptime.up_to(on_shift(time))
-            self.reached = lambda ticks: shift_time(uptime.reached(ticks))
+    @classmethod
+    def of(cls, worker: Machine | Person, busy_until: int = 0) -> "WorkClock":
+        return WorkClock(worker.calendar, [(0, busy_until), *worker.downtime], worker.name)
+
+    @cached_property
+    def _layers(self) -> list[_Stretches]:
+        """Each counts in the time of the one before it."""
+        shifts = [_Stretches(self._calendar.open, self._calendar.period)] if self._calendar else []
+        if not self._downtime:
+            return shifts
+        on_shift = shifts[0].up_to if shifts else int
+        edges = [0, *(on_shift(edge) for stop in self._downtime for edge in stop), FOREVER]
+        return [*shifts, _Stretches(zip(edges[::2], edges[1::2], strict=True), FOREVER)]
+
+    def worked(self, time: int) -> int:
+        """The working time up to an instant."""
+        for layer in self._layers:
+            time = layer.up_to(time)
+        return time
+
+    def reached(self, ticks: int) -> int:
+        """The first instant with so much working time behind it."""
+        for layer in reversed(self._layers):
+            ticks = layer.reached(ticks)
+        return ticks
 
     def between(self, start: int, end: int) -> int:
         """The working time from one instant to another; 0 if they are the wrong way round."""
@@ -142,4 +166,61 @@ class WorkClock:
 
     def finish(self, start: int, work: int) -> int:
         """The earliest end of work that may begin at `start`."""
-        return start + work if self.never_stops or work == 0 else self.reached(self.worked(start) + work)
+        opens, closes = self._window
+        if self.never_stops or not work or opens <= start <= closes - work:
+            return start + work
+        return self.reached(self.worked(start) + work)
+
+    def window(self, time: int, other: "WorkClock | None" = None) -> Interval:
+        """The first stretch of working time from `time` on, or the first in which both clocks run."""
+        if other:
+            return self._common_window(other, time)
+        opens, closes = self._window
+        if opens <= time < closes:
+            return time, closes
+        while True:
+            opens, closes = self._next_shift(time)
+            stops, time = self._next_stop(opens)
+            if stops > opens:
+                self._window = window = opens, min(closes, stops)
+                return window
+
+    def stretches(self, time: int, work: int, other: "WorkClock | None" = None) -> list[Interval]:
+        """When work that may begin at `time` is done. Even work of no time waits for an opening."""
+        opens, closes = self._window
+        if opens <= time < closes - work and not other:
+            return [(time, time + work)]
+        stretches: list[Interval] = []
+        for _ in range(MOST_PAUSES):
+            opens, time = self.window(time, other)
+            if opens + work <= time:
+                return [*stretches, (opens, opens + work)]
+            stretches.append((opens, time))
+            work -= time - opens
+        raise StalledError(f"{self.name} pauses over {MOST_PAUSES:,} times in one step. Check its hours.")
+
+    def _common_window(self, other: "WorkClock", time: int) -> Interval:
+        for _ in range(MOST_PAUSES):
+            opens, closes = self.window(time)
+            time, other_closes = other.window(opens)
+            if time < closes:
+                return time, min(closes, other_closes)
+        raise StalledError(f"{self.name} waits for {other.name}, whose hours never meet its own.")
+
+    def _next_shift(self, time: int) -> Interval:
+        """A night shift runs on into the next period."""
+        if self._calendar is None:
+            return time, FOREVER
+        period, shifts = self._calendar
+        origin = time - time % period
+        index = bisect_right(shifts, time - origin, key=_end)
+        if index == len(shifts):
+            origin, index = origin + period, 0
+        opens, closes = shifts[index]
+        if closes == period and shifts[0][0] == 0:
+            closes += shifts[0][1]
+        return max(time, origin + opens), origin + closes
+
+    def _next_stop(self, time: int) -> Interval:
+        index = bisect_right(self._downtime, time, key=_end)
+        return self._downtime[index] if index < len(self._downtime) else (FOREVER, FOREVER)

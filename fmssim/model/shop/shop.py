@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise, zip_longest
 from typing import Literal, NamedTuple
 
 from fmssim.model.scenario.spec import Objective
-from fmssim.model.shop.initial_state import InitialState, PartState
+from fmssim.model.shop.initial_state import InitialState, PartState, Unit
+from fmssim.model.shop.precedence import BEGUN, Arc, Precedence
 
 Interval = tuple[int, int]  # from its start up to, but not including, its end
-NO_FAMILY = NO_FIXTURE = -1
+NO_FAMILY = NO_FIXTURE = NO_HOLDER = -1
 
 PoolKind = Literal["pallet", "place", "copy", "fixture"]
 PoolKey = tuple[PoolKind, int]  # with the machine, the tool or the kind of fixture that it belongs to
@@ -107,6 +110,9 @@ class Machine:
     downtime: tuple[Interval, ...]  # sorted and apart, with the holidays
     failures: Failures | None
 
+    def change_time(self, tool: int, *, is_attach: bool) -> int:
+        return (self.attach if is_attach else self.detach)[tool]
+
     def setup_time(self, before: int, after: int, own: int | None = None) -> int:
         """The set-up from one family to an option's `family`, given that option's own `setup`."""
         if before == after:
@@ -164,12 +170,62 @@ class Shop:
         return [PartState(part.operations.start, station, part.release, False, False) for part in self.parts]
 
     @property
+    def initial_units(self) -> Sequence[Unit]:
+        """Those of all pools. At time 0 only the copies of loaded tools are held."""
+        if self.initial_state:
+            return self.initial_state.units
+        units: list[Unit] = []
+        for (kind, tool), pool in self.pools.items():
+            holders = [
+                index for index, one in enumerate(self.machines) if kind == "copy" and tool in one.loaded
+            ]
+            units += (Unit(holder, 0) for holder, _ in zip_longest(holders, pool.units, fillvalue=NO_HOLDER))
+        return units
+
+    @property
     def remaining(self) -> Sequence[int]:
         """The operations that are to be planned."""
         if not self.initial_state:
             return range(len(self.operations))
         pairs = zip(self.parts, self.initial_state.parts, strict=True)
         return [one for part, standing in pairs for one in range(standing.operation, part.operations.stop)]
+
+    @cached_property
+    def precedence(self) -> Precedence:
+        first_part = len(self.operations)
+        first_job = first_part + len(self.parts)
+        arcs: list[list[Arc]] = [[] for _ in range(first_job + len(self.jobs))]
+        counts, earliest = [BEGUN] * first_job + [0] * len(self.jobs), [0] * len(arcs)
+        states = self.part_states
+        unfinished = {
+            part.job_index for part, state in zip(self.parts, states, strict=True) if not state.is_complete
+        }
+        components = unfinished.intersection(other for job in self.jobs for other in job.after)
+        for index, (part, state) in enumerate(zip(self.parts, states, strict=True)):
+            if state.is_complete:
+                continue
+            route = [*range(state.operation, part.operations.stop), first_part + index]
+            counts[route[0]], earliest[route[0]] = 0, state.ready
+            for before, after in pairwise(route):
+                arcs[before].append(Arc(after, self.operations[before].wait))
+                counts[after] = 1
+            for component in (
+                () if state.has_begun else components.intersection(self.jobs[part.job_index].after)
+            ):
+                arcs[first_job + component].append(Arc(route[0]))
+                counts[route[0]] += 1
+            if part.job_index in components:
+                arcs[route[-1]].append(Arc(first_job + part.job_index))
+                counts[first_job + part.job_index] += 1
+        return Precedence(arcs, counts, earliest, first_part, first_job)
+
+    @property
+    def returns_parts(self) -> bool:
+        return self.transport is not None and self.transport.return_to_station
+
+    @property
+    def has_buffers(self) -> bool:
+        return any(machine.places for machine in self.machines)
 
     def operation_number(self, operation: int) -> int:
         """Within its job, from 1, as results give it."""

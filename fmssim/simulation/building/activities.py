@@ -10,10 +10,11 @@ from fmssim.model.schedule.plan import NONE
 from fmssim.model.schedule.records import Replanning, RetiredOperation
 from fmssim.model.schedule.trace import Activity, Trace
 from fmssim.model.shop.build import build_shop, with_stops
+from fmssim.model.shop.calendar import WorkClock
 from fmssim.model.shop.routings import index_of
 from fmssim.model.shop.shop import NO_FAMILY, NO_FIXTURE, Interval, Option, Shop
 from fmssim.model.ticks import to_ticks, to_time
-from fmssim.simulation.floor.hours import Hours
+from fmssim.simulation.floor.magazine import Magazine
 
 PartName = tuple[str | None, int | None]  # a job, and a number within it
 
@@ -103,8 +104,9 @@ class Names:
         self.families = index_of(shop.families)
         self._fixtures = index_of(shop.fixtures)
         self.parts: dict[PartName, int] = {(one.job, one.number): at for at, one in enumerate(shop.parts)}
-        self._machine_hours = [Hours(machine) for machine in shop.machines]
-        self._person_hours = {person.name: Hours(person) for person in shop.people}
+        self.machines = index_of(machine.name for machine in shop.machines)
+        self.jobs = index_of(job.name for job in shop.jobs)
+        self.clocks = [WorkClock.of(worker) for worker in shop.workers]
 
     @classmethod
     def of(cls, scenario: Scenario, replanning: Replanning, trace: Trace) -> "Names":
@@ -135,39 +137,50 @@ class Names:
         index = self.places[row.resource]
         machine = self.shop.machines[index]
         if row.kind != "setup":
-            return (machine.attach if row.kind == "attach" else machine.detach)[self.tools[row.tool or ""]]
+            return machine.change_time(self.tools[row.tool or ""], is_attach=row.kind == "attach")
         before, after = (self.families.get(name or "", NO_FAMILY) for name in (row.origin, row.destination))
         options = (option for operation in self.shop.operations for option in operation.options)
         own = next((one.setup for one in options if (one.machine, one.family) == (index, after)), None)
         return machine.setup_time(before, after, own)
 
-    def choice(self, work: WholeActivity, options: Sequence[Option], family: int = NO_FAMILY) -> int:
-        """The option that is most like an operation's rows, on a machine that is set up for a family."""
-        if len(options) == 1:
-            return 0
-        row, ticks = work.head, work.ticks
+    def choice(
+        self,
+        row: Activity,
+        ticks: int,
+        options: Sequence[Option],
+        family: int,
+        setup: Activity | None = None,
+        magazine: Magazine | None = None,
+    ) -> int:
+        """The option that is most like an operation's row and time, after a family and perhaps a set-up."""
         machine, person = self.places.get(row.resource), self.people.get(row.person or "")
-        tools = {self.tools.get(tool) for tool in row.tools}
 
-        def misfit(option: Option) -> tuple[bool, ...]:
+        def misfit(option: Option) -> tuple[int, ...]:
             is_staffed = person in option.operators if option.operators else person is None
-            setup = self.shop.machines[option.machine].setup_time(family, option.family, option.setup)
-            is_exact = option.time == ticks and is_staffed
+            time = self.shop.machines[option.machine].setup_time(family, option.family, option.setup)
             return (
-                option.machine != machine,
-                set(option.tools) != tools,
-                not is_exact,
-                setup > 0,
+                set(option.tools) != set(map(self.tools.get, row.tools)),
+                len(magazine.lacking(option)) if magazine else 0,
+                person is not None and not is_staffed,
+                option.time != ticks,
                 not is_staffed,
+                (time > 0) != (setup is not None),
+                bool(setup and setup.destination not in (None, self.shop.families[option.family])),
+                bool(setup and time != setup.end - setup.start),
+                option.time,
             )
 
-        return options.index(min(options, key=misfit))
+        here = [index for index, one in enumerate(options) if one.machine == machine] or range(len(options))
+        return here[0] if len(here) == 1 else min(here, key=lambda index: misfit(options[index]))
 
     def needs(self, work: WholeActivity, family: int = NO_FAMILY) -> Needs | None:
         """`None` for an operation of which nothing is known."""
         if (index := self.operation(work.head)) != NONE:
             operation = self.shop.operations[index]
-            option = work.option or operation.options[self.choice(work, operation.options, family)]
+            option = (
+                work.option
+                or operation.options[self.choice(work.head, work.ticks, operation.options, family)]
+            )
             return Needs(option, operation.wait, operation.fixture)
         row = work.head
         if (one := self._retired.get((row.job or "", row.part or 0, row.operation or 0))) is None:
@@ -193,13 +206,14 @@ class Names:
 
     def stretches(self, row: Activity, start: int, ticks: int) -> list[Interval]:
         """When a row's machine and person would do so much work from `start` on."""
-        hours = self._machine_hours[self.places[row.resource]]
-        return hours.stretches(start, ticks, self._person_hours.get(row.person or ""))
+        return self.clocks[self.places[row.resource]].stretches(start, ticks, self._clock_of(row.person))
 
     def open_stretches(self, row: Activity, start: int, end: int) -> list[Interval]:
         """The time in between in which a row's machine and person can work."""
-        return [
-            (opens, min(closes, end))
-            for opens, closes in self.stretches(row, start, end - start)
-            if opens < end
-        ]
+        clock, stretches = self.clocks[self.places[row.resource]], []
+        while (window := clock.window(start, self._clock_of(row.person)))[0] < end:
+            stretches.append((window[0], start := min(window[1], end)))
+        return stretches
+
+    def _clock_of(self, person: str | None) -> WorkClock | None:
+        return self.clocks[len(self.machines) + self.people[person]] if person in self.people else None

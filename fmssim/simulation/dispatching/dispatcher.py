@@ -4,21 +4,20 @@ Machines and vehicles only report what has happened. The dispatcher decides once
 settled, so that all the parts that arrive at one time compete.
 """
 
-from itertools import filterfalse, islice
+from collections.abc import Callable
 
-from simpy import Event, Timeout
+from simpy import Event
 from simpy.core import Infinity
 
 from fmssim.model.schedule.holds import gives_fixture
 from fmssim.model.schedule.plan import ATTACH, DETACH, NONE, PROCESS
-from fmssim.model.shop.shop import NO_FIXTURE
 from fmssim.simulation.dispatching.decisions.policies import Policy
 from fmssim.simulation.dispatching.decisions.sequencing import Sequencer
 from fmssim.simulation.dispatching.decisions.vehicles import VehicleDispatcher
 from fmssim.simulation.dispatching.state.dispatch_state import DispatchState
 from fmssim.simulation.dispatching.state.queued_part import QueuedPart
 from fmssim.simulation.dispatching.state.workstation import Workstation
-from fmssim.simulation.floor.floor import UNFINISHED, Floor, FloorRun, Process
+from fmssim.simulation.floor.floor import Floor, FloorRun, Process
 
 
 class Dispatcher:
@@ -27,20 +26,22 @@ class Dispatcher:
         self._state = DispatchState(floor, policy.ranking, policy.dispensability, seed)
         self._vehicles = VehicleDispatcher(self._state, policy)
         self._sequencer = Sequencer(self._state, policy.ranking, self._work_alongside)
-        self._env.process(self._release())
+        floor.on_ready = self._take_up
         for workstation in self._state.workstations:
             self._env.process(self._work(workstation))
-        for part in self._state.parts if floor.initial_state else ():
-            if floor.has_begun[part.index] and floor.completions[part.index] == UNFINISHED:
-                self._take_over(part)
+        for node in map(floor.next_node, range(len(floor.shop.parts))):
+            if not floor.readiness.unmet[node]:
+                self._take_up(node)
 
-    def run(self) -> FloorRun:
+    def run(self, poll: Callable[[], None] | None = None) -> FloorRun:
         peek, step, decide = self._env.peek, self._env.step, self._decide
         while (now := peek()) != Infinity:
             step()
             while peek() == now:
                 step()
             decide(int(now))
+            if poll:
+                poll()
         return self._floor.outcome()
 
     def _decide(self, now: int) -> None:
@@ -79,32 +80,28 @@ class Dispatcher:
                 state.staffing.count_on(option, 1)
             if floor.vehicles and floor.place_of[part.index] != option.machine:
                 self._vehicles.call(part, now)
-            elif (rested := floor.resting_until[part.index]) > now:
+            elif (rested := floor.readiness.ready[part.step]) > now:
                 part.expected = rested
                 state.expect(part)
                 floor.later(rested - now, state.arrive, part)
             else:
                 self._sequencer.enqueue(part, now)
 
-    def _take_over(self, part: QueuedPart) -> None:
-        """A part that is under way at the opening."""
-        floor = self._floor
-        wait = floor.resting_until[part.index] - self._env.now
-        if floor.next_operation[part.index] > part.last_step:
-            floor.later(wait, self._vehicles.take_away, part)
-        else:
-            floor.later(max(wait - self._notice(part), 0), self._make_ready, part)
-
-    def _release(self) -> Process:
-        floor, shop = self._floor, self._floor.shop
-        for release, released in sorted(
-            (floor.resting_until[part] or shop.parts[part].release, index)
-            for index, job in enumerate(shop.jobs)
-            for part in islice(filterfalse(floor.has_begun.__getitem__, job.parts), 1)
-        ):
-            if wait := release - self._env.now:
-                yield Timeout(self._env, wait)
-            self._state.clear(released)
+    def _take_up(self, node: int) -> None:
+        """An operation or a completion waits for nothing but the clock."""
+        floor, state, time = self._floor, self._state, self._floor.readiness.ready[node]
+        if node >= floor.first_part:
+            floor.at(time, self._vehicles.take_away, state.parts[node - floor.first_part])
+            return
+        part = state.parts[floor.shop.operations[node].part]
+        if part.step != node:
+            part.face(node)
+        # A resting part is routed early, so that its machine can change over in time. A trip gives that
+        # notice too.
+        if time > self._env.now and floor.has_begun[part.index] and not floor.vehicles:
+            options = floor.shop.operations[node].options
+            time -= max(state.workstations[option.machine].changeover(option) for option in options)
+        floor.at(time, state.make_ready, part)
 
     def _work(self, workstation: Workstation) -> Process:
         """A machine waits for orders, and carries them out."""
@@ -122,9 +119,7 @@ class Dispatcher:
                 able = subject.option.operators if kind == PROCESS else setters
                 person = (yield staffing.request(workstation, able, time)) if able and time else NONE
                 if kind == PROCESS:
-                    yield from machine.process(subject.step, subject.option, person)
-                    workstation.in_work = 0
-                    self._processed(subject)
+                    yield from self._process(workstation, subject, person)
                 elif kind == ATTACH:
                     yield from machine.attach(subject, person)
                 elif kind == DETACH:
@@ -142,37 +137,13 @@ class Dispatcher:
         person = (
             (yield staffing.request(workstation, option.operators, option.time)) if option.operators else NONE
         )
-        yield from workstation.machine.process(part.step, option, person)
-        self._processed(part)
+        yield from self._process(workstation, part, person)
         if person != NONE:
             staffing.release(person)
 
-    def _processed(self, part: QueuedPart) -> None:
-        floor, step = self._floor, part.step
-        operation = floor.shop.operations[step]
-        if operation.fixture != NO_FIXTURE and gives_fixture(floor.shop, step):
-            self._state.give_back(("fixture", operation.fixture))
-        if step == part.last_step:
-            if operation.wait:
-                floor.later(operation.wait, self._vehicles.take_away, part)
-            else:
-                self._vehicles.take_away(part)
-            return
-        part.face(step + 1)
-        if operation.wait and (delay := operation.wait - self._notice(part)) > 0:
-            floor.later(delay, self._make_ready, part)
-        else:
-            self._state.ready.append(part)
-
-    def _make_ready(self, part: QueuedPart) -> None:
-        self._state.ready.append(part)
-
-    def _notice(self, part: QueuedPart) -> int:
-        """How long before its wait ends a part is routed, so that its machine can change over in time.
-
-        With vehicles, the trip gives that notice.
-        """
-        if self._floor.vehicles:
-            return 0
-        options = self._floor.shop.operations[part.step].options
-        return max(self._state.workstations[option.machine].changeover(option) for option in options)
+    def _process(self, workstation: Workstation, part: QueuedPart, person: int) -> Process:
+        shop, operation = self._floor.shop, part.step
+        yield from workstation.machine.process(operation, part.option, person)
+        workstation.in_work = 0
+        if shop.fixtures and gives_fixture(shop, operation):
+            self._state.give_back(("fixture", shop.operations[operation].fixture))

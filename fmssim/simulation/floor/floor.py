@@ -13,11 +13,13 @@ from fmssim.model.errors import StalledError
 from fmssim.model.schedule.holds import gives_fixture, takes_fixture
 from fmssim.model.schedule.plan import NONE
 from fmssim.model.schedule.trace import Activity
-from fmssim.model.shop.disturbances import NOMINAL, Disturbances
+from fmssim.model.shop.calendar import WorkClock
+from fmssim.model.shop.disturbances import NOMINAL, Disturbances, leg_after, leg_to
 from fmssim.model.shop.initial_state import InitialState
+from fmssim.model.shop.precedence import Readiness
 from fmssim.model.shop.shop import NO_FIXTURE, PALLETS, Interval, Option, PoolKey, Shop, Transport
 from fmssim.model.ticks import to_time
-from fmssim.simulation.floor.hours import Hours
+from fmssim.simulation.floor.availability import Availability
 from fmssim.simulation.floor.magazine import Magazine
 from fmssim.simulation.floor.recorder import Recorder
 from fmssim.simulation.floor.wording import listed, operation_name, part_name
@@ -49,14 +51,17 @@ class Floor:
         self.disturbances = disturbances or NOMINAL
         self.recorder = Recorder(shop) if record else None
         self.station = shop.station
-        self.returns_parts = bool(shop.transport and shop.transport.return_to_station)
-
-        self.place_of = [self.station] * len(shop.parts)
-        self.next_operation = [part.operations.start for part in shop.parts]
-        self.resting_until = [0] * len(shop.parts)
-        self.completions = [UNFINISHED] * len(shop.parts)
-        self.unfinished_parts = [len(job.parts) for job in shop.jobs]
-        self.has_begun = [False] * len(shop.parts)
+        self.returns_parts = shop.returns_parts
+        self.readiness, self.first_part = Readiness(shop.precedence), shop.precedence.first_part
+        # The controller hears of each operation and completion once it waits for nothing but the clock.
+        self.on_ready: Callable[[int], None] = lambda node: None
+        operations, places, ready, has_begun, are_complete = zip(*shop.part_states, strict=True)
+        self.next_operation: list[int] = list(operations)
+        self.place_of: list[int] = list(places)
+        self.has_begun: list[bool] = list(has_begun)
+        self.completions = [
+            end if is_over else UNFINISHED for end, is_over in zip(ready, are_complete, strict=True)
+        ]
         self.changeover = self.moves = 0
 
         self.free_units = {key: len(pool.units) for key, pool in shop.pools.items()}
@@ -69,7 +74,9 @@ class Floor:
                     self.take(("copy", tool), machine.name)
 
         in_hand = self.in_hand_until[len(shop.machines) :]
-        self.shifts = [Hours(person, (), until) for person, until in zip(shop.people, in_hand, strict=True)]
+        self.shifts = [
+            WorkClock.of(person, until) for person, until in zip(shop.people, in_hand, strict=True)
+        ]
         self.busy_until = [0] * len(shop.people)
         self.machines = [Machine(self, index) for index in range(len(shop.machines))]
         transport = shop.transport
@@ -82,12 +89,6 @@ class Floor:
     def _open(self, initial_state: InitialState) -> None:
         self.changeover = initial_state.changeover
         self.in_hand_until = [free if free > initial_state.time else 0 for free in initial_state.free]
-        for part, (operation, place, ready, has_begun, is_complete) in enumerate(initial_state.parts):
-            self.next_operation[part], self.place_of[part] = operation, place
-            self.resting_until[part], self.has_begun[part] = ready, has_begun
-            if is_complete:
-                self.completions[part] = ready
-                self.unfinished_parts[self.shop.parts[part].job_index] -= 1
         for key, pool in self.shop.pools.items():
             self.free_units[key] -= sum(initial_state.units[unit].holder != NONE for unit in pool.units)
             for wait in self.waits_for_units(key):
@@ -114,19 +115,42 @@ class Floor:
 
     def begin(self, part: int, who: str) -> None:
         """A part's first trip or operation starts."""
-        jobs, self.has_begun[part] = self.shop.jobs, True
-        for component in jobs[self.shop.parts[part].job_index].after:
-            if self.unfinished_parts[component]:
-                self.stall(f"{who} waits for {jobs[component].name}, to begin {part_name(self.shop, part)}")
-        if self.free_units:
-            self.take(PALLETS, who)
+        self.has_begun[part] = True
+        self.take(PALLETS, who)
 
-    def complete(self, part: int) -> None:
-        self.completions[part] = self.env.now
-        self.unfinished_parts[self.shop.parts[part].job_index] -= 1
-        if self.free_units:
-            self.give(PALLETS)
-            self.give(("place", self.place_of[part]))
+    def next_node(self, part: int) -> int:
+        """Its next operation, or else its completion."""
+        operation = self.next_operation[part]
+        return operation if operation < self.shop.parts[part].operations.stop else self.first_part + part
+
+    def leg(self, operation: int, destination: int) -> int:
+        """Which of the varied travel times a part meets on its way there, before this operation."""
+        return leg_after(operation - 1) if destination == self.station else leg_to(operation)
+
+    def is_ready(self, node: int) -> bool:
+        return not self.readiness.unmet[node] and self.readiness.ready[node] <= self.env.now
+
+    def finish(self, node: int) -> None:
+        """A node of the precedence graph ends now. Completions that need no trip follow by themselves."""
+        now = self.env.now
+        if self.first_part <= node < self.shop.precedence.first_job:
+            self.completions[node - self.first_part] = now
+            if self.free_units:
+                self.give(PALLETS)
+                self.give(("place", self.place_of[node - self.first_part]))
+        for enabled in self.readiness.finish(node, now):
+            is_job = enabled >= self.shop.precedence.first_job
+            if is_job or (enabled >= self.first_part and not self.returns_parts):
+                self.at(self.readiness.ready[enabled], self.finish, enabled)
+            if not is_job:
+                self.on_ready(enabled)
+
+    def at(self, time: int, action: Callable[..., None], *arguments: object) -> None:
+        """Have something happen then, or at once if that time has come."""
+        if time > self.env.now:
+            self.later(time - self.env.now, action, *arguments)
+        else:
+            action(*arguments)
 
     def later(self, delay: int, action: Callable[..., None], *arguments: object) -> None:
         """Have something happen by the clock, with no machine or vehicle waiting for it."""
@@ -162,18 +186,15 @@ class Machine:
         self.magazine = Magazine(floor.shop, spec)
         repairs = floor.disturbances.repairs.get(index, ())
         busy = floor.in_hand_until[index]
-        self.hours = Hours(spec, repairs, busy) if spec.calendar or spec.downtime or repairs or busy else None
+        has_pauses = spec.calendar or spec.downtime or repairs or busy
+        self.hours = Availability(spec, repairs, busy) if has_pauses else None
         self.last_operation = NONE  # kept only where moves are counted
 
     def process(self, operation: int, option: Option, person: int) -> Process:
         floor, shop, now = self.floor, self.floor.shop, self.env.now
         spec = shop.operations[operation]
         part = spec.part
-        if (
-            floor.next_operation[part] != operation
-            or floor.resting_until[part] > now
-            or (floor.vehicles and floor.place_of[part] != self.index)
-        ):
+        if not floor.is_ready(operation) or (floor.vehicles and floor.place_of[part] != self.index):
             floor.stall(f"{self.name} waits for the part to start {operation_name(shop, operation)}")
         if option.tools and not self.magazine.wear(option):
             floor.stall(f"{self.name} waits for fresh tools for {operation_name(shop, operation)}")
@@ -204,13 +225,7 @@ class Machine:
         floor.next_operation[part] = operation + 1
         if is_clamped and gives_fixture(shop, operation):
             floor.give(("fixture", spec.fixture))
-        is_complete = not floor.returns_parts and operation + 1 == shop.parts[part].operations.stop
-        if spec.wait:
-            floor.resting_until[part] = now + delay + spec.wait
-            if is_complete:
-                floor.later(spec.wait, floor.complete, part)
-        elif is_complete:
-            floor.complete(part)
+        floor.finish(operation)
 
     def attach(self, tool: int, person: int) -> Process:
         floor = self.floor
@@ -297,8 +312,8 @@ class Vehicle:
     def carry(self, part: int, destination: int, leg: int) -> Process:
         """A loaded trip. From its start, the part's place is free and one at the destination is taken."""
         floor, origin, now = self.floor, self.place, self.env.now
-        operations = floor.shop.parts[part].operations
-        if floor.place_of[part] != origin or floor.resting_until[part] > now:
+        node = floor.next_node(part)
+        if floor.place_of[part] != origin or not floor.is_ready(node):
             floor.stall(f"{self.name} waits for {part_name(floor.shop, part)}, which is not ready here")
         if not floor.has_begun[part]:
             floor.begin(part, self.name)
@@ -316,5 +331,5 @@ class Vehicle:
             yield Timeout(self.env, time)
 
         self.place = floor.place_of[part] = destination
-        if floor.next_operation[part] == operations.stop and floor.returns_parts:
-            floor.complete(part)
+        if node >= floor.first_part:
+            floor.finish(node)

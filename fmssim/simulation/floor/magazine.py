@@ -34,6 +34,13 @@ class Magazine:
         life_left, time = self.life_left, option.time
         return [tool for tool in option.tools if life_left.get(tool, -1) < time]
 
+    def changes_for(self, option: Option) -> tuple[list[int], list[int]]:
+        """The tools to detach and then to attach before an option. Those that came first give way."""
+        lacking, held = self.lacking(option), self.life_left
+        others = [tool for tool in held if tool not in option.tools] if lacking else []
+        surplus = others[: max(len(others) + len(option.tools) - self.slots, 0)]
+        return [*surplus, *(tool for tool in lacking if tool in held)], lacking
+
     def wear(self, option: Option) -> bool:
         """Use the option's tools. The answer is False, and the run at an end, if one is lacking."""
         life_left, time = self.life_left, option.time

@@ -302,10 +302,8 @@ class _History:
             steps.append(
                 (Activity("setup", name, 0, 0, origin=before, destination=shop.families[option.family]), time)
             )
-        lacking = magazine.lacking(option)
-        others = [tool for tool in magazine.life_left if tool not in option.tools]
-        surplus = others[: max(len(others) + len(option.tools) - magazine.slots, 0)]
-        for tool in [*surplus, *(tool for tool in lacking if tool in magazine.life_left)]:
+        detached, lacking = magazine.changes_for(option)
+        for tool in detached:
             steps.append((Activity("detach", name, 0, 0, tool=shop.tools[tool].name), spec.detach[tool]))
         for tool in lacking:
             if tool not in magazine.life_left and (objection := self._free_copy(tool, work)):
@@ -338,7 +336,7 @@ class _History:
             mend = "correct the times, or the tool's copies in the scenario"
             return f"it needs {name}, but every copy is in use on {', '.join(holders)}; {mend}"
         last = self._last.get(holder)
-        start = min(needed_until(holder), work.start)
+        start = until if (until := needed_until(holder)) < self._at else work.start
         # It takes as much of its time as the holder's next work leaves it.
         later = (
             one.start

@@ -13,7 +13,7 @@ from fmssim.model.shop.disturbances import Disturbances
 from fmssim.model.shop.shop import Shop
 from fmssim.model.ticks import to_time
 from fmssim.simulation.building.activities import Names, WholeActivity, stretched, whole_activities
-from fmssim.simulation.floor.hours import Hours
+from fmssim.simulation.floor.availability import Availability
 from fmssim.simulation.resuming.snapshot import Snapshot
 from fmssim.simulation.runs import FloorRun, follow_plan
 
@@ -31,10 +31,8 @@ def follow_replanning(
     """
     real = expected = start
     run, planned = follow_plan(real.shop, plan, disturbances), follow_plan(expected.shop, plan)
-    moves, repairs = (
-        run.moves,
-        {at: Hours(start.shop.machines[at], own) for at, own in disturbances.repairs.items()},
-    )
+    moves = run.moves
+    repairs = {at: Availability(start.shop.machines[at], own) for at, own in disturbances.repairs.items()}
     for done, now in enumerate(_occasions(start.at, every, disturbances)):
         works = _with_options(real, plan, whole_activities(run.trace))
         begun = [work for work in works if work.start < now]

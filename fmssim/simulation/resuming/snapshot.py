@@ -7,10 +7,10 @@ from fmssim.model.schedule.plan import Plan
 from fmssim.model.schedule.trace import Activity, Trace
 from fmssim.model.shop.shop import Shop
 from fmssim.simulation.building.activities import Names, WholeActivity, trace_of, whole_activities
+from fmssim.simulation.building.repair import repaired_plan
 from fmssim.simulation.floor.floor import Floor
-from fmssim.simulation.follower import take_steps
+from fmssim.simulation.follower import Follower
 from fmssim.simulation.resuming.initial_state import resumed_shop
-from fmssim.simulation.resuming.mending import mended_plan
 
 
 class Snapshot:
@@ -25,14 +25,13 @@ class Snapshot:
     @cached_property
     def kept_plan(self) -> Plan:
         """The earlier plan, with new work at its end."""
-        return mended_plan(self.shop, self._planned)
+        return repaired_plan(self.shop, trace_of(self._planned))
 
     def frozen(self, until: int) -> "Snapshot":
         """With the earlier plan's steps that were to begin before then taken, each as soon as it can be."""
         floor = Floor(self.shop, None, record=True)
-        take_steps(
-            floor, mended_plan(self.shop, [one for one in self._planned if one.start < until], whole=False)
-        )
+        soon = trace_of([one for one in self._planned if one.start < until])
+        Follower(floor, repaired_plan(self.shop, soon, whole=False)).run()
         assert floor.recorder
         done = [*self.done, *whole_activities(floor.recorder.trace())]
         return Snapshot(

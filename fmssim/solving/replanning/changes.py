@@ -1,6 +1,7 @@
 """How a new plan differs from the earlier one."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from fmssim.analysis.assessment import Assessment
 from fmssim.model.schedule.objective import Completions, Ending, score
@@ -8,12 +9,40 @@ from fmssim.model.schedule.plan import NONE, Plan
 from fmssim.model.schedule.records import Booking, Promise, ResultRecord
 from fmssim.model.schedule.trace import Trace
 from fmssim.model.shop.shop import Shop
-from fmssim.model.ticks import to_time
+from fmssim.model.ticks import to_ticks, to_time
 from fmssim.simulation.building.activities import Names, WholeActivity, whole_activities
-from fmssim.simulation.resuming.mending import mended_plan
+from fmssim.simulation.building.repair import repaired_plan
 from fmssim.simulation.runs import replay
+from fmssim.solving.instance import Instance
+from fmssim.solving.methods import GIVEN_PLAN
 
 _MOST_REPLAYED = 100_000  # operations, over all new jobs whose effect is worked out
+
+
+def with_changes(record: ResultRecord, instance: Instance, earlier: ResultRecord | None) -> ResultRecord:
+    """With what a replanned result knows of the plan before it.
+
+    A schedule that is only simulated keeps that.
+    """
+    replanning, best, unfrozen = instance.replanning, record.runs[0], instance.unfrozen
+    assert replanning
+    shop = (unfrozen if best.method == GIVEN_PLAN else instance).shop
+    replanning = replace(replanning, moved=moved_bookings(shop, best.activities, replanning.bookings))
+    record = replace(record, replanning=replanning)
+    if earlier:
+        future = [row for row in best.activities if row.start >= to_ticks(replanning.at)]
+        new_jobs = [job.name for job in shop.jobs if job.name not in earlier.scenario.jobs]
+        kept = unfrozen.start.kept_plan
+        replanning = replace(
+            replanning,
+            kept=score(unfrozen.shop, replay(unfrozen.shop, kept)).value,
+            promises=promises_of(earlier),
+            delays={} if record.interrupted else delays_by(unfrozen.shop, future, new_jobs, kept),
+        )
+    elif not replanning.bookings:  # nothing is known of an earlier plan, so nothing has changed
+        bookings = bookings_of(whole_activities(best.activities))
+        replanning = replace(replanning, kept=best.objective, bookings=bookings, promises=promises_of(record))
+    return replace(record, replanning=replanning)
 
 
 def bookings_of(works: Iterable[WholeActivity]) -> tuple[Booking, ...]:
@@ -54,11 +83,10 @@ def delays_by(shop: Shop, future: Trace, jobs: Sequence[str], kept: Plan) -> dic
     """
     if not jobs:
         return {}
-    works = whole_activities(future)
-    planned = replay(shop, mended_plan(shop, works)).completions
+    planned = replay(shop, repaired_plan(shop, future)).completions
 
     def ends(job: str) -> dict[str, int]:
-        plans = [mended_plan(shop, [work for work in works if work.head.job != job])]
+        plans = [repaired_plan(shop, [row for row in future if row.job != job])]
         if len(jobs) == 1:
             plans.append(kept)
         own = next(one.parts for one in shop.jobs if one.name == job)

@@ -4,12 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from operator import attrgetter
 
+from fmssim.analysis.audit import audit
 from fmssim.formats.faults import listed, warn
 from fmssim.formats.progress.reading import read_progress
+from fmssim.formats.schedules import Schedule
+from fmssim.model.errors import InputError
+from fmssim.model.scenario.spec import Scenario
 from fmssim.model.scenario.stops import members_named, revised
 from fmssim.model.schedule.plan import NONE
-from fmssim.model.schedule.records import Replanning, ResultRecord, RetiredOperation
-from fmssim.model.schedule.trace import Report, Trace
+from fmssim.model.schedule.records import Replanning, RetiredOperation
+from fmssim.model.schedule.trace import Activity, Report, Trace
 from fmssim.model.ticks import to_ticks
 from fmssim.simulation.building.activities import Names, WholeActivity, whole_activities
 from fmssim.simulation.resuming.equipment import Equipment
@@ -17,21 +21,59 @@ from fmssim.simulation.resuming.planned_past import planned_past
 from fmssim.simulation.resuming.real_past import real_past
 from fmssim.simulation.resuming.snapshot import Snapshot
 from fmssim.solving.replanning.alignment import align
+from fmssim.solving.replanning.changes import bookings_of
 from fmssim.solving.replanning.stated_progress import StatedProgress, jobs_with_progress
 from fmssim.solving.replanning.update import Update
+from fmssim.solving.source import Source
 
 _start = attrgetter("start")
+
+
+def resumed_schedule(
+    scenario: Scenario, replanning: Replanning, schedule: Schedule
+) -> tuple[Snapshot, Schedule]:
+    """The floor after what a replanned schedule has as fact, and the rest of the schedule."""
+    at, names = to_ticks(replanning.at), Names.of(scenario, replanning, schedule.trace)
+    past = planned_past(names, whole_activities(schedule.trace), at, at)
+    facts = {id(row) for activity in past for row in activity.rows}
+    rest = [
+        (row, place)
+        for row, place in zip(schedule.trace, schedule.places, strict=True)
+        if id(row) not in facts
+    ]
+    planned = [
+        WholeActivity(
+            [
+                Activity(
+                    "process",
+                    one.machine,
+                    to_ticks(one.start),
+                    to_ticks(one.end),
+                    one.job,
+                    one.part,
+                    one.operation,
+                )
+            ]
+        )
+        for one in replanning.bookings
+    ]
+    future = schedule._replace(trace=[row for row, _ in rest], places=[place for _, place in rest])
+    return Snapshot(names, list(past.values()), planned, at), future
 
 
 class Past:
     """Making one raises `InputError` for news that contradict each other or the earlier plan."""
 
-    def __init__(self, earlier: ResultRecord, update: Update) -> None:
+    def __init__(self, source: Source, update: Update) -> None:
+        earlier, self._reading = update.earlier, source.reading
+        if violations := audit(earlier.scenario, earlier.runs[0].activities, earlier.replanning):
+            message = f"its schedule breaks the rules, so it cannot have been followed ({violations[0]})"
+            raise InputError(f"{message}; run the scenario again", str(update.path or ""))
         self._earlier, self._update, self._at = earlier, update, to_ticks(update.at)
         self._before = before = earlier.replanning or Replanning(0)
-        old, where = earlier.scenario, str(update.source.path or "")
+        old, where = earlier.scenario, str(source.path or "")
         rows = sorted(earlier.runs[0].activities, key=_start)
-        alignment = align(old, update.source.scenario, [row for row in rows if row.start < self._at], where)
+        alignment = align(old, source.scenario, [row for row in rows if row.start < self._at], where)
         self.scenario = alignment.scenario
         stating = jobs_with_progress(old, alignment)
         replanning = Replanning(
@@ -60,7 +102,9 @@ class Past:
         self.snapshot = Snapshot(names, done, planned, self._at)
         gone = {work.head[4:7] for work in done if names.operation(work.head) == NONE}
         retired = (one for one in replanning.retired if (one.job, one.part, one.operation) in gone)
-        self.replanning = replace(replanning, retired=tuple(retired))
+        self.replanning = replace(
+            replanning, retired=tuple(retired), bookings=bookings_of(self.earlier_works)
+        )
 
     def _needs_of(self, rows: Trace) -> Iterator[RetiredOperation]:
         """Of every operation of the earlier plan, since the new scenario may lack any of them."""
@@ -95,9 +139,7 @@ class Past:
     def _reported(self, names: Names) -> list[WholeActivity]:
         path = self._update.progress
         assert path
-        reports, is_whole = read_progress(
-            path, self._earlier, self.scenario, self._at, **self._update.source.reading
-        )
+        reports, is_whole = read_progress(path, self._earlier, self.scenario, self._at, **self._reading)
         reports += () if is_whole else self._unreported(reports)
         return real_past(names, reports, self._at, str(path))
 

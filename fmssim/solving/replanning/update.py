@@ -25,17 +25,28 @@ Down = Mapping[str, object] | Iterable[str]
 class Update:
     """Times are in the scenario's unit."""
 
-    source: Source  # the scenario as it is now
+    earlier: ResultRecord
+    path: Path | None  # of that result
     at: float
-    freeze: float
-    stops: tuple[Stop, ...]
-    progress: Path | None
+    freeze: float = 0
+    stops: tuple[Stop, ...] = ()
+    progress: Path | None = None
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return tuple(filter(None, (self.path, self.progress)))
 
 
 def read_update(
-    earlier: ResultRecord, source: Source, at: object, freeze: object, down: Down, progress: Path | None
+    earlier: ResultRecord,
+    path: Path | None,
+    source: Source,
+    at: object,
+    freeze: object,
+    down: Down,
+    progress: Path | None,
 ) -> Update:
-    """Times may be spelled as in a scenario file."""
+    """The source has the scenario as it is now. Times may be spelled as in a scenario file."""
     scenario, where = source.scenario, str(source.path or "")
     if faults := [Fault("", message) for message in _other_axis(earlier.scenario, scenario)]:
         raise InputError(faults, where)
@@ -58,7 +69,7 @@ def read_update(
         _check_empty_stops(scenario, earlier.replanning.stops if earlier.replanning else (), stops)
     except BadValueError as error:
         raise SettingError([Fault(setting, str(error))]) from None
-    return Update(source, now, length, stops, progress)
+    return Update(earlier, path, now, length, stops, progress)
 
 
 def _within_horizon(time: float, written: object) -> float:

@@ -10,7 +10,7 @@ import pytest
 
 from fmssim.model.shop.disturbances import Disturbances, draw_disturbances
 from fmssim.model.ticks import TICKS_PER_UNIT
-from fmssim.simulation.following.planning import plan_from_trace
+from fmssim.simulation.building.strict import plan_from_trace
 from fmssim.simulation.runs import dispatch, follow_plan, follow_priorities
 from tests.shops import shop_of
 from tests.simulation.cases import ends, fleet, job, spans

@@ -6,6 +6,7 @@
 import csv
 import sys
 import warnings
+from collections import Counter
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
@@ -17,14 +18,17 @@ from fmssim.analysis.history import rows_in
 from fmssim.formats.results import read_result, write_result
 from fmssim.formats.schedules import read_schedule, write_schedule
 from fmssim.formats.validation.references import names_in
-from fmssim.model.disturbances import Disturbances
-from fmssim.model.objective import TERMS
-from fmssim.model.scenario import Scenario
+from fmssim.model.scenario.spec import Scenario
+from fmssim.model.schedule.objective import TERMS
+from fmssim.model.shop.disturbances import Disturbances
 from fmssim.model.ticks import to_ticks, to_time
 from fmssim.report.page import render_report
-from fmssim.simulation.resuming.works import works_of
+from fmssim.simulation.building.activities import whole_activities
 from fmssim.simulation.runs import dispatch
 from tests.shops import random_scenario
+
+# A scenario that was changed at random may say what cannot be, given the past.
+_CONTRADICTIONS = ("has grown from", "correct the progress or the scenario")
 
 
 def live_through(seed, method, folder, *, with_report=False):
@@ -32,7 +36,7 @@ def live_through(seed, method, folder, *, with_report=False):
     scenario = random_scenario(seed, extras=True, randomness=seed % 3 == 0)
     result = fmssim.solve(scenario, draw.choice(["spt", "lrpt", "random"]), replications=0)
     at = 0
-    for turn in range(2):
+    for turn in range(3):
         at = round(at + draw.random() * 0.7 * max(result.makespan - at, 1), draw.choice([0, 1]))
         at = max(at, result.record.replanned_at or 0)
         news = {"freeze": draw.choice([0, 0, 3, 15])}
@@ -40,8 +44,11 @@ def live_through(seed, method, folder, *, with_report=False):
             news["down"] = _stops(draw, result.record.scenario, at, may_be_past=draw.random() < 0.2)
         if draw.random() < 0.6:
             news["scenario"] = _changed(draw, result.record.scenario, at, turn)
-        if turn == 0 and draw.random() < 0.4:
-            news["progress"] = _progress(draw, result, at, folder / "progress.csv")
+        if draw.random() < 0.4:
+            path = folder / "progress.csv"
+            news["progress"] = (
+                _other_day(draw, result, at, path) if turn == 0 else _as_planned(draw, result, at, path)
+            )
         settings = {"iterations": 1, "workers": 1} if method.startswith("aco") else {}
         if method == "aco":
             settings["parameters"] = {"effort": 0.02, "ants": 3}
@@ -52,7 +59,12 @@ def live_through(seed, method, folder, *, with_report=False):
                 "replications": 1,
                 **({"replan_every": 40} if method == "aco" and seed % 5 == 0 else {}),
             }
-        new = fmssim.replan(result, at, method=method, **news, **settings)
+        try:
+            new = fmssim.replan(result, at, method=method, **news, **settings)
+        except fmssim.InputError as refusal:
+            if "scenario" in news and any(words in str(refusal) for words in _CONTRADICTIONS):
+                continue
+            raise
         _check(result, new, news, method)
         _check_files(new, folder, with_report)
         result = new
@@ -91,7 +103,15 @@ def _changed(draw, scenario, at, turn):
     return Scenario.model_validate(data)
 
 
-def _progress(draw, result, at, path):
+def _as_planned(draw, result, at, path):
+    """What the plan has begun since it was made, or is still running, as a plain table."""
+    since = to_ticks(result.record.replanning.real_until if result.record.replanning else 0)
+    return _plain_table(
+        [work for work in whole_activities(result.best.activities) if work.end >= since], at, path
+    )
+
+
+def _other_day(draw, result, at, path):
     """Another rule with other times, as a plain table; or the work list as it stands."""
     scenario = result.record.scenario
     if draw.random() < 0.25:
@@ -100,10 +120,14 @@ def _progress(draw, result, at, path):
     shop = result.assessment.shop
     factors = [draw.choice([0.5, 1, 1, 1.3]) for _ in shop.operations]
     real = dispatch(shop, draw.choice(["fifo", "lpt"]), Disturbances(processing=factors)).trace
+    return _plain_table(whole_activities(real), at, path)
+
+
+def _plain_table(works, at, path):
     with path.open("w", newline="") as file:
         table = csv.writer(file)
         table.writerow(["job", "part", "operation", "machine", "start", "end"])
-        for work in works_of(real):
+        for work in works:
             if (row := work.head).kind == "process" and work.start < to_ticks(at):
                 end = to_time(work.end) if work.end <= to_ticks(at) else ""
                 table.writerow([row.job, row.part, row.operation, row.resource, to_time(work.start), end])
@@ -111,7 +135,7 @@ def _progress(draw, result, at, path):
 
 
 def _operations(trace):
-    return {work.head[4:7]: work for work in works_of(trace) if work.head.kind == "process"}
+    return {work.head[4:7]: work for work in whole_activities(trace) if work.head.kind == "process"}
 
 
 def _check(old, new, news, method):
@@ -120,15 +144,17 @@ def _check(old, new, news, method):
     violations = [one for run in new.record.runs for one in run.violations]
     assert not violations, violations
     assert new.record.objective_bound <= min(run.objective for run in new.record.runs) <= replanning.kept
-    assert new.lower_bound <= best.makespan == best.planned_makespan or best.is_rule
+    assert new.lower_bound <= best.makespan
+    assert best.planned_makespan == (None if best.is_rule else best.makespan)
     assert len(replanning.moved) == best.moves
     shop = new.assessment.shop
+    _check_each_operation_once(new)
     ending = outcome(shop, rows_in(shop, best.activities))
     assert all(measure(shop, ending) == getattr(best, term) for term, measure in TERMS.items())
     if method == "aco" and not news["freeze"]:
         assert best.method in ("aco", "plan") and len(new.record.runs) == 1
 
-    is_past_planned = "progress" not in news and all(
+    is_past_planned = new.record.replanning.real_until < replanning.at and all(
         start >= replanning.at for start, _ in news.get("down", {}).values()
     )
     if is_past_planned:
@@ -146,6 +172,16 @@ def _check(old, new, news, method):
             assert replanning.kept <= old.best.objective
         if not old.record.replanning and "down" not in news:
             _check_as_a_whole(new)
+
+
+def _check_each_operation_once(new):
+    scenario = new.record.scenario
+    done = Counter(
+        work.head[4:7] for work in whole_activities(new.best.activities) if work.head.kind == "process"
+    )
+    for name, job in scenario.jobs.items():
+        places = range(job.done + 1, len(scenario.operations_of(job)) + 1)
+        assert {done[name, part + 1, place] for part in range(job.part_count) for place in places} <= {1}
 
 
 def _check_as_a_whole(new):
@@ -166,6 +202,9 @@ def _check_files(result, folder, with_report):
     schedule = read_schedule(folder / "schedule.csv", record.scenario)
     assert schedule.replanned_at == record.replanned_at
     assert audit(record.scenario, schedule.trace, record.replanning) == []
+    simulated = fmssim.simulate(folder / "result.json", folder / "schedule.csv", replications=0).best
+    assert not simulated.violations, simulated.violations
+    assert simulated.makespan <= result.makespan
     if with_report:
         assert "eplanned" in render_report(again)
 

@@ -12,7 +12,7 @@ from fmssim.model.shop.build import build_shop
 from fmssim.model.shop.disturbances import NOMINAL, Disturbances, draw_disturbances
 from fmssim.model.ticks import to_ticks
 from fmssim.simulation.building.activities import Names
-from fmssim.simulation.following.planning import plan_from_trace
+from fmssim.simulation.building.strict import plan_from_trace
 from fmssim.simulation.resuming.rolling import follow_replanning
 from fmssim.simulation.resuming.snapshot import Snapshot
 from fmssim.simulation.runs import dispatch, follow_plan

@@ -87,4 +87,4 @@ def _detour(state: DispatchState, part: QueuedPart, option: Option, planned: Opt
 
 
 def _end_of(workstation: Workstation, now: int, work: int) -> int:
-    return workstation.hours.expected_end(now, work) if workstation.hours else now + work
+    return workstation.hours.finish(now, work) if workstation.hours else now + work

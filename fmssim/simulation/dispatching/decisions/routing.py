@@ -26,10 +26,8 @@ def earliest_finish(
     workstations, floor, now = state.workstations, state.floor, state.env.now
     trip_times, rested = (
         state.trip_times[floor.place_of[part.index]],
-        floor.resting_until[part.index],
+        max(floor.readiness.ready[part.step], now),
     )
-    if rested < now:
-        rested = now
     best, best_end = part.option, inf
     for option in floor.shop.operations[part.step].options:
         machine, time = option.machine, option.time
@@ -64,7 +62,7 @@ def _end_in_hours(workstation: Workstation, now: int, free_at: int, ahead: int, 
     assert hours
     if failures and hours.is_under_repair(now):
         free_at += failures.mttr
-    return hours.expected_end(max(hours.expected_end(free_at, ahead), ready), time)
+    return hours.finish(max(hours.finish(free_at, ahead), ready), time)
 
 
 class SparingTrips:

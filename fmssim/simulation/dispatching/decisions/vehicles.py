@@ -6,7 +6,6 @@ from math import inf
 from simpy import Event, Timeout
 
 from fmssim.model.schedule.plan import NONE
-from fmssim.model.shop.disturbances import leg_after, leg_to
 from fmssim.model.shop.shop import PALLETS
 from fmssim.model.ticks import TICKS_PER_UNIT
 from fmssim.simulation.dispatching.decisions.policies import Policy
@@ -76,7 +75,7 @@ class VehicleDispatcher:
             self.has_work = True
         else:
             self._free_place(part.option.machine)
-            self._state.complete(part)
+            self._state.give_back(PALLETS)
 
     def _free_place(self, machine: int) -> None:
         self._unbooked_places[machine] += 1
@@ -194,8 +193,7 @@ class VehicleDispatcher:
             self._free[index] = vehicle.travel[vehicle.place]
             self._calls[index] = Event(self._env)
             part, destination = yield self._calls[index]
-            origin, operation = floor.place_of[part.index], floor.next_operation[part.index]
-            leg = leg_after(operation - 1) if destination == self._station else leg_to(operation)
+            origin, leg = floor.place_of[part.index], floor.leg(floor.next_operation[part.index], destination)
             if vehicle.place != origin:
                 yield from vehicle.drive_to(origin, leg)
             self._unbooked_places[origin] += 1

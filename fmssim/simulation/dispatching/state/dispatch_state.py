@@ -12,9 +12,7 @@ from fmssim.simulation.dispatching.state.tooling import Dispensability, Tooling
 from fmssim.simulation.dispatching.state.workstation import Workstation
 from fmssim.simulation.floor.floor import UNFINISHED, Floor
 
-RANK_LIMIT = (
-    50  # up to this length, a machine's queue whose priorities change is ranked anew for every choice
-)
+RANK_LIMIT = 50  # up to this length, a machine's queue whose priorities change is ranked anew for each choice
 
 
 class DispatchState:
@@ -31,19 +29,12 @@ class DispatchState:
         self.to_look_at: dict[Workstation, None] = {}  # an ordered set
         self._short_of_units: dict[Workstation, None] = {}
 
-        jobs, generator = floor.shop.jobs, Random(f"{seed}/rule")
+        generator = Random(f"{seed}/rule")
         self.routes = routes_of(floor.shop)
         self.parts = [
             QueuedPart(floor, part, route, self.workstations, generator)
             for part, route in enumerate(self.routes)
         ]
-        self._holdups = [
-            1 + sum(floor.unfinished_parts[component] for component in job.after) for job in jobs
-        ]
-        self._assemblies: dict[int, list[int]] = {}  # by component
-        for index, job in enumerate(jobs):
-            for component in job.after:
-                self._assemblies.setdefault(component, []).append(index)
 
     def look_at(self, workstation: Workstation) -> None:
         self.to_look_at[workstation] = None
@@ -60,12 +51,8 @@ class DispatchState:
             self.to_look_at |= self._short_of_units
             self._short_of_units.clear()
 
-    def clear(self, job: int) -> None:
-        """A job is released, or a part that it waits for is complete. Until all are, it takes nothing."""
-        self._holdups[job] -= 1
-        if not self._holdups[job]:
-            parts = self.floor.shop.jobs[job].parts
-            self.ready += [self.parts[part] for part in parts if not self.floor.has_begun[part]]
+    def make_ready(self, part: QueuedPart) -> None:
+        self.ready.append(part)
 
     def book(self, part: QueuedPart) -> None:
         """Set aside the units that a part needs."""
@@ -94,12 +81,7 @@ class DispatchState:
         if self.floor.completions[part.index] == UNFINISHED:
             self.ready.append(part)
         else:
-            self.complete(part)
-
-    def complete(self, part: QueuedPart) -> None:
-        self.give_back(PALLETS)
-        for assembly in self._assemblies.get(self.floor.shop.parts[part.index].job_index, ()):
-            self.clear(assembly)
+            self.give_back(PALLETS)
 
 
 def _trip_times(floor: Floor) -> list[list[int]]:

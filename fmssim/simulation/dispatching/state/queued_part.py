@@ -1,4 +1,4 @@
-"""A part as the dispatcher knows it, named after the paper that travels with a part in a real shop."""
+"""A part as the dispatcher knows it."""
 
 from collections.abc import Sequence
 from random import Random
@@ -16,31 +16,6 @@ from fmssim.simulation.floor.floor import Floor
 
 class QueuedPart:
     """Where a part stands in its route. Rules read it as a `WaitingPart`, in the scenario's unit."""
-
-    __slots__ = (
-        "_env",
-        "_floor",
-        "_generator",
-        "_shop",
-        "_spec",
-        "_workloads",
-        "delivery",
-        "due",
-        "expected",
-        "index",
-        "joined",
-        "lane",
-        "last_step",
-        "load",
-        "needs",
-        "option",
-        "patience",
-        "random",
-        "route",
-        "step",
-        "weight",
-        "workload",
-    )
 
     def __init__(
         self, floor: Floor, index: int, route: Route, workloads: Sequence[Workload], generator: Random

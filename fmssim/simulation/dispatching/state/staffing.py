@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from simpy import Event
 
+from fmssim.model.shop.calendar import WorkClock
 from fmssim.model.shop.shop import Option
 from fmssim.simulation.dispatching.state.workstation import Workstation
 from fmssim.simulation.floor.floor import Floor
-from fmssim.simulation.floor.hours import Hours
 
 People = tuple[int, ...]
 
@@ -21,7 +21,7 @@ People = tuple[int, ...]
 class Crew:
     """Like people, with the same hours."""
 
-    def __init__(self, hours: Hours) -> None:
+    def __init__(self, hours: WorkClock) -> None:
         self.hours = hours
         self.free: list[int] = []
         self.busy: dict[int, int] = {}  # by person: until when, as far as can be known
@@ -51,7 +51,7 @@ class Staffing:
             crews[key].free.append(index)
         self._crews_by_people: dict[People, Sequence[Crew]] = {}
         # Without the repairs, which no one can foresee.
-        self._planned_hours = [Hours(machine) for machine in floor.shop.machines] if crews else []
+        self._planned_hours = [WorkClock.of(machine) for machine in floor.shop.machines] if crews else []
         self._requests: list[Request] = []
         self._alarms: set[tuple[Workstation, int]] = set()
         self.has_changed = False  # since requests were last served
@@ -72,12 +72,9 @@ class Staffing:
             workstation, able, work, granted = request
             if crew := self._choose(workstation, able, work, now):
                 person = crew.free.pop(0)
-                crew.busy[person] = crew.hours.stretches(now, work, self._planned_hours[workstation.index])[
-                    -1
-                ][1]
-                workstation.free_at = max(
-                    workstation.free_at, 0 if workstation.spec.unlimited else crew.busy[person]
-                )
+                hours = self._planned_hours[workstation.index]
+                crew.busy[person] = end = crew.hours.stretches(now, work, hours)[-1][1]
+                workstation.free_at = max(workstation.free_at, 0 if workstation.spec.unlimited else end)
                 granted.succeed(person)
             else:
                 self._requests.append(request)
@@ -99,9 +96,7 @@ class Staffing:
     def expected_end(self, able: People, start: int, work: int, now: int) -> int:
         """When work from `start` on would end, behind all that these people have to do."""
         return min(
-            crew.hours.expected_end(
-                max(start, crew.hours.expected_end(crew.free_at(now), crew.backlog)), work
-            )
+            crew.hours.finish(max(start, crew.hours.finish(crew.free_at(now), crew.backlog)), work)
             for crew in self._crews(able)
         )
 
@@ -122,7 +117,7 @@ class Staffing:
         for crew in crews:
             crew.watchers[workstation] = None
             if crew.free and crew not in ready:
-                self._set_alarm(workstation, crew.hours.window_with(hours, now)[0], now)
+                self._set_alarm(workstation, crew.hours.window(now, hours)[0], now)
         return None
 
     def _set_alarm(self, workstation: Workstation, time: int, now: int) -> None:

@@ -138,4 +138,4 @@ def _can_give_up(holder: Workstation, tool: int, now: int) -> bool:
 def _given_up_at(holder: Workstation, tool: int, now: int) -> int:
     start = max(holder.free_at, now)
     work = holder.spec.detach[tool] + (holder.backlog[0] if tool in holder.demand else 0)
-    return holder.hours.expected_end(start, work or 1) if holder.hours else start + work
+    return holder.hours.finish(start, work or 1) if holder.hours else start + work

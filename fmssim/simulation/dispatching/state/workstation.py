@@ -70,7 +70,7 @@ class Workstation(Workload):
             self.wake.succeed()
             self.wake, self.busy_since = None, not_before
         start = not_before if not_before > self.free_at else self.free_at
-        self.free_at = self.hours.expected_end(start, time) if self.hours else start + time
+        self.free_at = self.hours.finish(start, time) if self.hours else start + time
 
     def work_in_hand(self, now: int) -> float:
         """About how long the machine could go on if no vehicle were sent to it."""

@@ -4,7 +4,7 @@ import pytest
 
 from fmssim.model.errors import InputError, StalledError
 from fmssim.model.schedule.plan import NONE, PROCESS
-from fmssim.simulation.following.planning import plan_from_trace
+from fmssim.simulation.building.strict import plan_from_trace
 from fmssim.simulation.runs import follow_plan, replay
 from tests.shops import shop_of
 from tests.simulation.cases import ends, job, lot, plan_of, process, spans, values

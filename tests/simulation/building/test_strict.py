@@ -3,7 +3,7 @@
 import pytest
 
 from fmssim.model.errors import InputError
-from fmssim.simulation.following.planning import plan_from_trace
+from fmssim.simulation.building.strict import plan_from_trace
 from fmssim.simulation.runs import follow_plan
 from tests.shops import shop_of
 from tests.simulation.cases import change, ends, fleet, job, process, spans, trip

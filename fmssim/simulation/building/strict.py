@@ -1,0 +1,205 @@
+"""Strict mode: the plan behind a saved or edited schedule, with every resource's order kept, or the reason
+why not.
+"""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import suppress
+from itertools import pairwise
+
+from fmssim.model.collector import collector_paused
+from fmssim.model.errors import InputError
+from fmssim.model.schedule.holds import gives_fixture
+from fmssim.model.schedule.plan import ATTACH, DETACH, NONE, PROCESS, TRIP, Plan
+from fmssim.model.schedule.trace import Trace
+from fmssim.model.shop.shop import Option, PoolKey, Shop
+from fmssim.simulation.building.activities import Names
+from fmssim.simulation.building.builder import PlanBuilder
+from fmssim.simulation.building.orders import link_steps
+from fmssim.simulation.building.steps import Faults, Step, read_steps
+from fmssim.simulation.floor.wording import listed
+
+TurnKey = Callable[[Step, Step], tuple[int, ...]]  # from a trip and its part's next step
+# Whoever comes first gets a buffer place. If that ends in a circle, turns by arrival or by work may not.
+_TURNS: tuple[TurnKey | None, ...] = (
+    None,
+    lambda trip, then: (trip.end, then.end, trip.row),
+    lambda _, then: then.order(),
+)
+
+
+@collector_paused()
+def plan_from_trace(shop: Shop, trace: Trace, places: Sequence[str] | None = None, source: str = "") -> Plan:
+    """The choices and orders in a schedule. Its times give only the order.
+
+    Under the plan no part is later than in a trace of this floor. What cannot be followed raises an
+    `InputError`, in which `places[i]` names row i.
+    """
+    names = Names(shop)
+    try:
+        return _Strict(names, trace, Faults(places, source)).finished_plan()
+    except InputError:
+        instants = [(row.resource, row.start) for row in trace if row.start == row.end]
+        for reorder_ties in (False, True)[: 1 + (len(set(instants)) < len(instants))]:
+            for turns in _TURNS[not reorder_ties : None if shop.has_buffers else 1]:
+                with suppress(InputError):
+                    return _Strict(names, trace, Faults(), turns, reorder_ties=reorder_ties).finished_plan()
+        raise
+
+
+class _Strict(PlanBuilder):
+    def __init__(
+        self,
+        names: Names,
+        trace: Trace,
+        faults: Faults,
+        turns: TurnKey | None = None,
+        *,
+        reorder_ties: bool = False,
+    ) -> None:
+        self._steps, self._faults = read_steps(names, trace, faults), faults
+        faults.raise_any()
+        self._routes = link_steps(names, self._steps, faults, reorder_ties=reorder_ties)
+        faults.raise_any()
+        super().__init__(names, self._steps)
+        self._missed: set[tuple[int, int]] = set()  # tools by machine, so that one slip gives one fault
+        self._turns: dict[int, list[Step]] = {}  # by machine: the trips to it, the next one last
+        visits = [
+            pair for route in self._routes for pair in pairwise(route) if pair[0].kind == TRIP and turns
+        ]
+        for trip, _ in sorted(visits, key=lambda pair: turns(*pair) if turns else (), reverse=True):
+            if ("place", trip.target) in self.shop.pools:
+                self._turns.setdefault(trip.target, []).append(trip)
+
+    def finished_plan(self) -> Plan:
+        self.run()
+        self._faults.raise_any()
+        if stuck := [step for step in self._steps if not step.is_listed]:
+            self._explain(stuck[0])
+            self._faults.raise_any(by_row=False)
+        return self.plan()
+
+    def obstacle(self, step: Step) -> Hashable | None:
+        turns = self._turns.get(step.target) if step.kind == TRIP else None
+        while turns and turns[-1].is_listed:
+            turns.pop()
+        for before in (step.after_in_route, step.after_on_resource, turns[-1] if turns else None):
+            if before and before is not step and not before.is_listed:
+                return before
+        if step.kind in (PROCESS, TRIP) and self.readiness.unmet[node := self.node_of(step)]:
+            return node
+        return next((pool for pool in self.pools_of(step) if not self.units.has(pool)), None)
+
+    def prepare(self, step: Step) -> bool:
+        if step.kind == TRIP:
+            return True
+        if step.person != NONE and (able := self.able_to_do(step)) and step.person not in able:
+            names = listed([self.shop.people[person].name for person in able], " or ")
+            mend = f"name {names}, or leave the person empty"
+            self._faults.add(
+                step.row, f"{self.shop.people[step.person].name} cannot do {step.describe(self.shop)}; {mend}"
+            )
+        magazine = self.magazines[step.resource]
+        if step.kind == ATTACH and step.subject in magazine.life_left:
+            self._fault(step, "finds it in the magazine already; delete this row, or detach the tool before")
+        elif step.kind == ATTACH and not magazine.can_attach(step.subject):
+            held = listed([self.shop.tools[other].name for other in magazine.life_left], " or ")
+            self._fault(
+                step, f"finds the magazine full; {f'detach {held} before' if held else 'delete this row'}"
+            )
+            magazine.slots += 1
+        elif step.kind == DETACH and step.subject not in magazine.life_left:
+            if (step.resource, step.subject) not in self._missed:
+                self._fault(
+                    step, "finds no such tool in the magazine; delete this row, or attach the tool before"
+                )
+            return False
+        return True
+
+    def equip(self, step: Step, option: Option) -> None:
+        magazine = self.magazines[step.resource]
+        for tool in magazine.lacking(option):
+            name = self.shop.tools[tool].name
+            if tool in magazine.life_left:
+                self._fault(step, f"outlasts the life of {name}; detach and attach {name} before it")
+                magazine.attach(tool)
+            elif (step.resource, tool) not in self._missed:
+                self._fault(step, f"needs {name}, which is not in the magazine; attach it before")
+                self._missed.add((step.resource, tool))
+
+    def _fault(self, step: Step, message: str) -> None:
+        self._faults.add(step.row, f"{step.describe(self.shop)} {message}")
+
+    def _explain(self, step: Step) -> None:
+        """Follow the waits from a step to a circle, or to a copy that nobody gives up."""
+        shop, faults = self.shop, self._faults
+        waits: dict[Step, tuple[Step, str | PoolKey]] = {}
+        while step not in waits:
+            obstacle = self.obstacle(step)
+            if not (wait := min(self._awaited(step, obstacle), key=lambda one: one[0].order(), default=None)):
+                pool = self.pools_of(step)[-1]
+                holders = " or ".join(shop.machines[holder].name for holder in self.units.held[pool])
+                self._fault(
+                    step, f"waits for {shop.pools[pool].name}, but none comes free; detach it on {holders}"
+                )
+                return
+            waits[step], step = wait, wait[0]
+        circle = [(one, waits[one][1]) for one in list(waits)[list(waits).index(step) :]]
+        # Of several waits in a row for one reason, the first says it all.
+        corners = [one for at, one in enumerate(circle) if one[1] != circle[at - 1][1]] or circle
+        mends = {"change the order of one of them": None}
+        for (step, cause), (awaited, _) in pairwise([*corners, corners[0]]):
+            other = f"{awaited.describe(shop)} ({faults.place(awaited.row)})"
+            if isinstance(cause, str):
+                self._fault(step, f"comes after {other} {cause}")
+            else:
+                self._fault(step, f"waits for {shop.pools[cause].name}, which is held until {other}")
+                mends[_way_to_free(shop, cause)] = None
+        faults.add(NONE, f"these steps wait for each other in a circle; {', or '.join(mends)}")
+
+    def _awaited(self, step: Step, obstacle: Hashable) -> Iterator[tuple[Step, str | PoolKey]]:
+        """The steps that would remove an obstacle, each with the reason for the wait."""
+        shop = self.shop
+        if isinstance(obstacle, Step):
+            assert step.activity
+            yield (
+                obstacle,
+                "in the part's route" if obstacle is step.after_in_route else f"on {step.activity.resource}",
+            )
+        elif isinstance(obstacle, int):
+            job = shop.jobs[shop.parts[step.part(shop)].job_index]
+            for other in (shop.jobs[index] for index in job.after):
+                ends = (self._routes[part][-1] for part in other.parts if self._routes[part])
+                yield from (
+                    (end, f"because {job.name} comes after {other.name}") for end in ends if not end.is_listed
+                )
+        else:
+            pool = next(pool for pool in self.pools_of(step) if pool == obstacle)
+            yield from (
+                (giver, pool) for holder in self.units.held[pool] for giver in self._givers(pool, holder)[:1]
+            )
+
+    def _givers(self, pool: PoolKey, holder: int) -> list[Step]:
+        if pool[0] == "copy":
+            steps = [
+                one
+                for one in self._steps
+                if (one.kind, one.resource, one.subject) == (DETACH, holder, pool[1])
+            ]
+        else:
+            route = self._routes[holder]
+            trips = [one for one in route if one.kind == TRIP and pool[0] == "place"]
+            unclamping = [
+                one for one in route if one.kind == PROCESS and gives_fixture(self.shop, one.subject)
+            ]
+            steps = unclamping if pool[0] == "fixture" else trips + route[-1:]
+        return [step for step in steps if not step.is_listed]
+
+
+def _way_to_free(shop: Shop, pool: PoolKey) -> str:
+    kind, owner = pool
+    if kind == "place":
+        return f"park a part at {shop.place_names[-1]}"
+    if kind == "copy":
+        return f"detach {shop.tools[owner].name} earlier where it is held"
+    finish = "finish" if kind == "pallet" else f"finish with its {shop.fixtures[owner]}"
+    return f"let a part {finish} before the next one starts"

@@ -1,1 +1,0 @@
-"""Following a plan, and drafting one from a schedule."""

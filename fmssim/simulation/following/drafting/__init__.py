@@ -1,1 +1,0 @@
-"""The stages by which `planning` turns a schedule's rows into a plan."""
