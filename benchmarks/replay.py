@@ -12,8 +12,8 @@ from benchmarks.shops import large_shop
 from fmssim.model.scenario.spec import Scenario
 from fmssim.model.shop.build import build_shop
 from fmssim.model.shop.shop import Shop
+from fmssim.simulation.building.strict import plan_from_trace
 from fmssim.simulation.dispatching.rules import rules_for
-from fmssim.simulation.following.planning import plan_from_trace
 from fmssim.simulation.runs import dispatch, replay
 
 OPERATIONS_PER_TIMING = 20_000

@@ -21,7 +21,7 @@ from fmssim.model.scenario.spec import Scenario
 from fmssim.model.schedule.objective import makespan
 from fmssim.model.shop.build import build_shop
 from fmssim.model.shop.shop import Shop
-from fmssim.simulation.following.planning import plan_from_trace
+from fmssim.simulation.building.strict import plan_from_trace
 from fmssim.simulation.runs import FloorRun, dispatch, replay
 
 _RULE = "least-travel"  # the rule that `aco` has to beat on the largest plants

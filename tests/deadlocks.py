@@ -17,9 +17,9 @@ from fmssim.search.colony import run_colony
 from fmssim.search.paper import run_paper_colony
 from fmssim.search.parameters import ColonyParameters, PaperParameters
 from fmssim.search.task import SearchTask
+from fmssim.simulation.building.strict import plan_from_trace
 from fmssim.simulation.dispatching.decisions.routing import MACHINE_CHOICES
 from fmssim.simulation.dispatching.rules import rules_for
-from fmssim.simulation.following.planning import plan_from_trace
 from fmssim.simulation.runs import dispatch, follow_plan, follow_priorities, replay
 from tests.soundness import shop_with_all_limits
 

@@ -14,7 +14,7 @@ from fmssim.search.kernels.lanes import WIDTH
 from fmssim.search.problem import build_problem
 from fmssim.search.risk.samples import draw_samples, samples_of
 from fmssim.search.risk.timing import objective_in_samples
-from fmssim.simulation.following.planning import plan_from_trace
+from fmssim.simulation.building.strict import plan_from_trace
 from fmssim.simulation.runs import dispatch, follow_plan
 from tests.shops import random_scenario, scenario_of
 
