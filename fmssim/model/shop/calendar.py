@@ -115,6 +115,17 @@ class _Stretches:
         start, end = self._intervals[index]
         return periods * self._total + self._before[index] + (time if time < end else end) - start
 
+    def after(self, time: int, ticks: int) -> int:
+        """`reached(up_to(time) + ticks)` for some ticks, in one call, since a dispatcher asks very often."""
+        starts, before = self._starts, self._before
+        within = time % self._period
+        if index := bisect_right(starts, within):
+            counted = before[index - 1] + within - starts[index - 1]
+            ticks += counted if counted < before[index] else before[index]
+        periods, rest = divmod(ticks - 1, self._total)
+        index = bisect_right(before, rest) - 1
+        return time - within + periods * self._period + starts[index] + rest + 1 - before[index]
+
     def reached(self, ticks: int) -> int:
         """The first time by which this many ticks are counted."""
         if ticks <= 0:
@@ -167,9 +178,11 @@ class WorkClock:
     def finish(self, start: int, work: int) -> int:
         """The earliest end of work that may begin at `start`."""
         opens, closes = self._window
-        if self.never_stops or not work or opens <= start <= closes - work:
+        if opens <= start <= closes - work or self.never_stops or not work:
             return start + work
-        return self.reached(self.worked(start) + work)
+        if self._downtime or not self._calendar:
+            return self.reached(self.worked(start) + work)
+        return self._layers[0].after(start, work)
 
     def window(self, time: int, other: "WorkClock | None" = None) -> Interval:
         """The first stretch of working time from `time` on, or the first in which both clocks run."""
@@ -186,7 +199,7 @@ class WorkClock:
                 return window
 
     def stretches(self, time: int, work: int, other: "WorkClock | None" = None) -> list[Interval]:
-        """When work that may begin at `time` is done. Even work of no time waits for an opening."""
+        """When work that may begin at `time` is done. Even work of no time waits until the clock runs."""
         opens, closes = self._window
         if opens <= time < closes - work and not other:
             return [(time, time + work)]

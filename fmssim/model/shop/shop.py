@@ -157,30 +157,39 @@ class Shop:
         return len(self.machines)
 
     @property
+    def vehicles(self) -> tuple[str, ...]:
+        return self.transport.vehicles if self.transport else ()
+
+    @property
     def workers(self) -> tuple[Machine | Person, ...]:
         """All that have working hours."""
         return (*self.machines, *self.people)
 
+    @cached_property
+    def start_state(self) -> InitialState:
+        """The floor when planning begins: the initial state of a replanning, or else that of time 0."""
+        if self.initial_state:
+            return self.initial_state
+        station = self.station
+        units: list[Unit] = []
+        for (kind, tool), pool in self.pools.items():  # only the copies of loaded tools are held
+            holders = [at for at, one in enumerate(self.machines) if kind == "copy" and tool in one.loaded]
+            units += (Unit(holder, 0) for holder, _ in zip_longest(holders, pool.units, fillvalue=NO_HOLDER))
+        parts = (PartState(part.operations.start, station, part.release, False, False) for part in self.parts)
+        return InitialState(
+            time=0,
+            free=(0,) * len(self.workers),
+            vehicles=((0, station),) * len(self.vehicles),
+            parts=tuple(parts),
+            units=tuple(units),
+            changeover=0,
+            placements={},
+        )
+
     @property
     def part_states(self) -> Sequence[PartState]:
         """By part: how far it has got when planning begins."""
-        if self.initial_state:
-            return self.initial_state.parts
-        station = self.station
-        return [PartState(part.operations.start, station, part.release, False, False) for part in self.parts]
-
-    @property
-    def initial_units(self) -> Sequence[Unit]:
-        """Those of all pools. At time 0 only the copies of loaded tools are held."""
-        if self.initial_state:
-            return self.initial_state.units
-        units: list[Unit] = []
-        for (kind, tool), pool in self.pools.items():
-            holders = [
-                index for index, one in enumerate(self.machines) if kind == "copy" and tool in one.loaded
-            ]
-            units += (Unit(holder, 0) for holder, _ in zip_longest(holders, pool.units, fillvalue=NO_HOLDER))
-        return units
+        return self.start_state.parts
 
     @property
     def remaining(self) -> Sequence[int]:
@@ -188,7 +197,7 @@ class Shop:
         if not self.initial_state:
             return range(len(self.operations))
         pairs = zip(self.parts, self.initial_state.parts, strict=True)
-        return [one for part, standing in pairs for one in range(standing.operation, part.operations.stop)]
+        return [one for part, state in pairs for one in range(state.operation, part.operations.stop)]
 
     @cached_property
     def precedence(self) -> Precedence:
@@ -209,15 +218,29 @@ class Shop:
             for before, after in pairwise(route):
                 arcs[before].append(Arc(after, self.operations[before].wait))
                 counts[after] = 1
-            for component in (
-                () if state.has_begun else components.intersection(self.jobs[part.job_index].after)
-            ):
+            after_jobs = () if state.has_begun else self.jobs[part.job_index].after
+            for component in components.intersection(after_jobs):
                 arcs[first_job + component].append(Arc(route[0]))
                 counts[route[0]] += 1
             if part.job_index in components:
                 arcs[route[-1]].append(Arc(first_job + part.job_index))
                 counts[first_job + part.job_index] += 1
         return Precedence(arcs, counts, earliest, first_part, first_job)
+
+    def node_at(self, part: int, operation: int) -> int:
+        """The node of a part's operation, or of its completion if the index is past its last."""
+        return operation if operation < self.parts[part].operations.stop else len(self.operations) + part
+
+    @cached_property
+    def trip_times(self) -> Sequence[Sequence[int]]:
+        """The nominal time of a loaded trip, by place and place. It is 0 where no trip is needed."""
+        transport, places = self.transport, range(self.station + 1)
+        if transport is None:
+            return [[0] * len(places)] * len(places)
+        return [
+            [0 if origin == goal else transport.handling + transport.travel[origin][goal] for goal in places]
+            for origin in places
+        ]
 
     @property
     def returns_parts(self) -> bool:
@@ -227,10 +250,13 @@ class Shop:
     def has_buffers(self) -> bool:
         return any(machine.places for machine in self.machines)
 
+    @cached_property
+    def operation_numbers(self) -> Sequence[int]:
+        """By operation: its number within its job, from 1, as results give it."""
+        return [self.jobs[self.parts[one.part].job_index].done + one.position + 1 for one in self.operations]
+
     def operation_number(self, operation: int) -> int:
-        """Within its job, from 1, as results give it."""
-        part, position = self.operations[operation][:2]
-        return self.jobs[self.parts[part].job_index].done + position + 1
+        return self.operation_numbers[operation]
 
     @property
     def has_due_dates(self) -> bool:

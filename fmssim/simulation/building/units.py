@@ -11,7 +11,7 @@ class Units:
         self.holds: list[list[int]] = []
         self.held: dict[PoolKey, dict[int, list[int]]] = {pool: {} for pool in shop.pools}  # by holder
         self._free: dict[PoolKey, dict[int, int]] = {pool: {} for pool in shop.pools}  # by unit: from when
-        units = shop.initial_units
+        units = shop.start_state.units
         for key, pool in shop.pools.items():
             for unit in pool.units:
                 if units[unit].holder == NONE:

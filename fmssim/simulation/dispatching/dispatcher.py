@@ -4,19 +4,18 @@ Machines and vehicles only report what has happened. The dispatcher decides once
 settled, so that all the parts that arrive at one time compete.
 """
 
+from collections import deque
 from collections.abc import Callable
 
 from simpy import Event
 from simpy.core import Infinity
 
-from fmssim.model.schedule.holds import gives_fixture
-from fmssim.model.schedule.plan import ATTACH, DETACH, NONE, PROCESS
+from fmssim.model.schedule.plan import DETACH, NONE, PROCESS, SETUP
 from fmssim.simulation.dispatching.decisions.policies import Policy
 from fmssim.simulation.dispatching.decisions.sequencing import Sequencer
 from fmssim.simulation.dispatching.decisions.vehicles import VehicleDispatcher
 from fmssim.simulation.dispatching.state.dispatch_state import DispatchState
-from fmssim.simulation.dispatching.state.queued_part import QueuedPart
-from fmssim.simulation.dispatching.state.workstation import Workstation
+from fmssim.simulation.dispatching.state.workstation import PendingStep, Workstation
 from fmssim.simulation.floor.floor import Floor, FloorRun, Process
 
 
@@ -25,11 +24,11 @@ class Dispatcher:
         self._floor, self._env, self._policy = floor, floor.env, policy
         self._state = DispatchState(floor, policy.ranking, policy.dispensability, seed)
         self._vehicles = VehicleDispatcher(self._state, policy)
-        self._sequencer = Sequencer(self._state, policy.ranking, self._work_alongside)
-        floor.on_ready = self._take_up
+        self._sequencer = Sequencer(self._state, policy.ranking, self._work)
+        floor.on_ready, floor.on_free = self._take_up, self._state.give_back
         for workstation in self._state.workstations:
-            self._env.process(self._work(workstation))
-        for node in map(floor.next_node, range(len(floor.shop.parts))):
+            self._env.process(self._work(workstation, workstation.pending))
+        for node in map(floor.shop.node_at, range(len(floor.shop.parts)), floor.next_operation):
             if not floor.readiness.unmet[node]:
                 self._take_up(node)
 
@@ -65,7 +64,7 @@ class Dispatcher:
     def _route(self, now: int) -> None:
         """Give each ready part a machine. The most urgent chooses first."""
         state, floor, operations = self._state, self._floor, self._floor.shop.operations
-        ready, state.ready = state.ready, []
+        ready = state.ready
         if len(ready) > 1:
             rank = self._policy.ranking.rank
             for part in ready:
@@ -86,9 +85,10 @@ class Dispatcher:
                 floor.later(rested - now, state.arrive, part)
             else:
                 self._sequencer.enqueue(part, now)
+        ready.clear()
 
     def _take_up(self, node: int) -> None:
-        """An operation or a completion waits for nothing but the clock."""
+        """An operation or a trip back waits for nothing but the clock."""
         floor, state, time = self._floor, self._state, self._floor.readiness.ready[node]
         if node >= floor.first_part:
             floor.at(time, self._vehicles.take_away, state.parts[node - floor.first_part])
@@ -101,49 +101,33 @@ class Dispatcher:
         if time > self._env.now and floor.has_begun[part.index] and not floor.vehicles:
             options = floor.shop.operations[node].options
             time -= max(state.workstations[option.machine].changeover(option) for option in options)
-        floor.at(time, state.make_ready, part)
+        floor.at(time, state.ready.append, part)
 
-    def _work(self, workstation: Workstation) -> Process:
-        """A machine waits for orders, and carries them out."""
-        machine, orders, setters = workstation.machine, workstation.orders, workstation.spec.setters
-        state, staffing = self._state, self._state.staffing
-        while True:
-            workstation.wake, workstation.free_at = Event(self._env), 0
-            if workstation.bound:
-                state.to_look_at[workstation] = None
-            yield workstation.wake
-            while orders:
-                kind, subject, time, event = orders.popleft()
-                if event and kind != DETACH:
-                    yield event
-                able = subject.option.operators if kind == PROCESS else setters
-                person = (yield staffing.request(workstation, able, time)) if able and time else NONE
-                if kind == PROCESS:
-                    yield from self._process(workstation, subject, person)
-                elif kind == ATTACH:
-                    yield from machine.attach(subject, person)
-                elif kind == DETACH:
-                    yield from machine.detach(subject, person)
-                    if event:
-                        event.succeed()
-                else:
-                    yield from machine.set_up(subject, person)
-                if person != NONE:
-                    staffing.release(person)
+    def _work(self, workstation: Workstation, steps: deque[PendingStep]) -> Process:
+        """A machine takes its steps, and waits for more.
 
-    def _work_alongside(self, workstation: Workstation, part: QueuedPart) -> Process:
-        """One operation on an unlimited machine, which stays free for more."""
-        staffing, option = self._state.staffing, part.option
-        person = (
-            (yield staffing.request(workstation, option.operators, option.time)) if option.operators else NONE
-        )
-        yield from self._process(workstation, part, person)
-        if person != NONE:
-            staffing.release(person)
-
-    def _process(self, workstation: Workstation, part: QueuedPart, person: int) -> Process:
-        shop, operation = self._floor.shop, part.step
-        yield from workstation.machine.process(operation, part.option, person)
-        workstation.in_work = 0
-        if shop.fixtures and gives_fixture(shop, operation):
-            self._state.give_back(("fixture", shop.operations[operation].fixture))
+        On an unlimited one, each operation runs by itself.
+        """
+        machine, staffing = workstation.machine, self._state.staffing
+        while steps or steps is workstation.pending:
+            if not steps:
+                workstation.wake, workstation.free_at = Event(self._env), 0
+                if workstation.bound:
+                    self._state.to_look_at[workstation] = None
+                yield workstation.wake
+            kind, subject, time, event = steps.popleft()
+            if event and kind != DETACH:
+                yield event
+            able = subject.option.operators if kind == PROCESS else machine.spec.setters
+            person = (yield staffing.request(workstation, able, time)) if able and time else NONE
+            if kind == PROCESS:
+                yield from machine.process(subject.step, subject.option, person)
+                workstation.in_work = 0
+            elif kind == SETUP:
+                yield from machine.set_up(subject, person)
+            else:
+                yield from (machine.detach if kind == DETACH else machine.attach)(subject, person)
+            if event and kind == DETACH:
+                event.succeed()
+            if person != NONE:
+                staffing.release(person)

@@ -1,10 +1,11 @@
 """The shop floor in SimPy: what each step takes and what it changes. Nothing here decides anything.
 
 A controller runs a process for each machine and vehicle, and has it `yield from` the steps below. A
-step that the shop's rules forbid could never start, so it ends the run with a `StalledError`.
+step that the shop rules forbid could never start, so it ends the run with a `StalledError`.
 """
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
+from operator import attrgetter
 from typing import Any, NamedTuple, NoReturn, cast
 
 from simpy import Environment, Event, Timeout
@@ -12,12 +13,11 @@ from simpy import Environment, Event, Timeout
 from fmssim.model.errors import StalledError
 from fmssim.model.schedule.holds import gives_fixture, takes_fixture
 from fmssim.model.schedule.plan import NONE
-from fmssim.model.schedule.trace import Activity
+from fmssim.model.schedule.trace import Activity, Kind
 from fmssim.model.shop.calendar import WorkClock
 from fmssim.model.shop.disturbances import NOMINAL, Disturbances, leg_after, leg_to
-from fmssim.model.shop.initial_state import InitialState
 from fmssim.model.shop.precedence import Readiness
-from fmssim.model.shop.shop import NO_FIXTURE, PALLETS, Interval, Option, PoolKey, Shop, Transport
+from fmssim.model.shop.shop import NO_FIXTURE, PALLETS, Option, PoolKey, Shop
 from fmssim.model.ticks import to_time
 from fmssim.simulation.floor.availability import Availability
 from fmssim.simulation.floor.magazine import Magazine
@@ -25,6 +25,7 @@ from fmssim.simulation.floor.recorder import Recorder
 from fmssim.simulation.floor.wording import listed, operation_name, part_name
 
 Process = Generator[Event, Any, None]
+Delay = Iterable[Event]  # none for a step of no time, so that what follows it starts at once
 UNFINISHED = -1
 
 
@@ -35,10 +36,10 @@ class FloorRun(NamedTuple):
     moves: int = 0
 
 
-class Clock(Environment):
+class TickEnvironment(Environment):
     """SimPy's environment, whose time here is always a whole number of ticks."""
 
-    now: int
+    now: int = cast(int, property(attrgetter("_now")))  # read for every step, and quicker than a method
 
 
 class Floor:
@@ -46,61 +47,34 @@ class Floor:
 
     def __init__(self, shop: Shop, disturbances: Disturbances | None, *, record: bool) -> None:
         self.shop = shop
-        self.initial_state = initial_state = shop.initial_state
-        self.env = cast(Clock, Environment(initial_state.time if initial_state else 0))
+        start = shop.start_state
+        self.env = TickEnvironment(start.time)
         self.disturbances = disturbances or NOMINAL
         self.recorder = Recorder(shop) if record else None
-        self.station = shop.station
-        self.returns_parts = shop.returns_parts
-        self.readiness, self.first_part = Readiness(shop.precedence), shop.precedence.first_part
-        # The controller hears of each operation and completion once it waits for nothing but the clock.
+        self.station, self.returns_parts = shop.station, shop.returns_parts
+        self.changeover, self.moves = start.changeover, 0
+        # The controller hears of each operation and trip back once it waits for nothing but the clock,
+        # and of each unit that comes free.
         self.on_ready: Callable[[int], None] = lambda node: None
-        operations, places, ready, has_begun, are_complete = zip(*shop.part_states, strict=True)
-        self.next_operation: list[int] = list(operations)
-        self.place_of: list[int] = list(places)
-        self.has_begun: list[bool] = list(has_begun)
-        self.completions = [
-            end if is_over else UNFINISHED for end, is_over in zip(ready, are_complete, strict=True)
-        ]
-        self.changeover = self.moves = 0
+        self.on_free: Callable[[PoolKey], None] | None = None
 
-        self.free_units = {key: len(pool.units) for key, pool in shop.pools.items()}
-        self.in_hand_until = [0] * (len(shop.machines) + len(shop.people))  # by worker, at the opening
-        if initial_state:
-            self._open(initial_state)
-        else:
-            for machine in shop.machines if shop.pools else ():
-                for tool in machine.loaded:
-                    self.take(("copy", tool), machine.name)
+        self.readiness = Readiness(shop.precedence)
+        self.first_part = shop.precedence.first_part
+        self._first_passive = shop.precedence.first_job if shop.returns_parts else self.first_part
+        self.next_operation = [part.operation for part in start.parts]
+        self.place_of = [part.place for part in start.parts]
+        self.has_begun = [part.has_begun for part in start.parts]
+        self.completions = [part.ready if part.is_complete else UNFINISHED for part in start.parts]
 
-        in_hand = self.in_hand_until[len(shop.machines) :]
-        self.shifts = [
-            WorkClock.of(person, until) for person, until in zip(shop.people, in_hand, strict=True)
-        ]
+        self.free_units = dict.fromkeys(shop.pools, 0)
+        for key, pool in shop.pools.items():
+            for holder, free in start.units[pool.units.start : pool.units.stop]:
+                if holder == NONE:
+                    self.at(free, self.give, key)
+        self.shifts = list(map(WorkClock.of, shop.people, start.free[len(shop.machines) :]))
         self.busy_until = [0] * len(shop.people)
-        self.machines = [Machine(self, index) for index in range(len(shop.machines))]
-        transport = shop.transport
-        self.vehicles = [Vehicle(self, transport, name) for name in transport.vehicles] if transport else []
-        for vehicle, (free, place) in zip(
-            self.vehicles, initial_state.vehicles if initial_state else (), strict=False
-        ):
-            vehicle.first_wait, vehicle.place = free - self.env.now, place
-
-    def _open(self, initial_state: InitialState) -> None:
-        self.changeover = initial_state.changeover
-        self.in_hand_until = [free if free > initial_state.time else 0 for free in initial_state.free]
-        for key, pool in self.shop.pools.items():
-            self.free_units[key] -= sum(initial_state.units[unit].holder != NONE for unit in pool.units)
-            for wait in self.waits_for_units(key):
-                self.free_units[key] -= 1
-                self.later(wait, self.give, key)
-
-    def waits_for_units(self, pool: PoolKey) -> list[int]:
-        """How long after the opening each unit comes free that work in hand still uses."""
-        if not self.initial_state:
-            return []
-        units = (self.initial_state.units[unit] for unit in self.shop.pools[pool].units)
-        return [free - self.env.now for holder, free in units if holder == NONE and free > self.env.now]
+        self.machines = [FloorMachine(self, index) for index in range(len(shop.machines))]
+        self.vehicles = [Vehicle(self, index) for index in range(len(shop.vehicles))]
 
     def take(self, pool: PoolKey, who: str) -> None:
         """A unit, if the shop limits such things."""
@@ -112,38 +86,36 @@ class Floor:
     def give(self, pool: PoolKey) -> None:
         if pool in self.free_units:
             self.free_units[pool] += 1
+            if self.on_free:
+                self.on_free(pool)
+
+    def leg(self, operation: int, destination: int) -> int:
+        """Which of the varied travel times a part meets on its way there, before this operation."""
+        return leg_after(operation - 1) if destination == self.station else leg_to(operation)
 
     def begin(self, part: int, who: str) -> None:
         """A part's first trip or operation starts."""
         self.has_begun[part] = True
         self.take(PALLETS, who)
 
-    def next_node(self, part: int) -> int:
-        """Its next operation, or else its completion."""
-        operation = self.next_operation[part]
-        return operation if operation < self.shop.parts[part].operations.stop else self.first_part + part
+    def finish(self, node: int, now: int) -> None:
+        """A node of the precedence graph ends. Completions that need no trip follow by themselves."""
+        for enabled in self.readiness.finish(node, now):
+            if enabled < self._first_passive:
+                self.on_ready(enabled)
+            else:
+                self.at(self.readiness.ready[enabled], self.complete, enabled)
 
-    def leg(self, operation: int, destination: int) -> int:
-        """Which of the varied travel times a part meets on its way there, before this operation."""
-        return leg_after(operation - 1) if destination == self.station else leg_to(operation)
-
-    def is_ready(self, node: int) -> bool:
-        return not self.readiness.unmet[node] and self.readiness.ready[node] <= self.env.now
-
-    def finish(self, node: int) -> None:
-        """A node of the precedence graph ends now. Completions that need no trip follow by themselves."""
-        now = self.env.now
-        if self.first_part <= node < self.shop.precedence.first_job:
-            self.completions[node - self.first_part] = now
+    def complete(self, node: int) -> None:
+        """The node of a part or of a job ends."""
+        now, part = self.env.now, node - self.first_part
+        if part < len(self.completions):
+            self.completions[part] = now
             if self.free_units:
                 self.give(PALLETS)
-                self.give(("place", self.place_of[node - self.first_part]))
-        for enabled in self.readiness.finish(node, now):
-            is_job = enabled >= self.shop.precedence.first_job
-            if is_job or (enabled >= self.first_part and not self.returns_parts):
-                self.at(self.readiness.ready[enabled], self.finish, enabled)
-            if not is_job:
-                self.on_ready(enabled)
+                self.give(("place", self.place_of[part]))
+        if self.shop.precedence.arcs[node]:
+            self.finish(node, now)
 
     def at(self, time: int, action: Callable[..., None], *arguments: object) -> None:
         """Have something happen then, or at once if that time has come."""
@@ -163,8 +135,10 @@ class Floor:
         """The run, once nothing moves any more. SimPy itself does not tell a deadlock from the end."""
         if UNFINISHED in self.completions:
             self.stall(*(self._wait_of(part) for part, end in enumerate(self.completions) if end < 0))
-        trace = self.recorder.trace() if self.recorder else []
-        return FloorRun(self.completions, trace, self.changeover, self.moves)
+        return FloorRun(self.completions, self.trace(), self.changeover, self.moves)
+
+    def trace(self) -> list[Activity]:
+        return self.recorder.trace() if self.recorder else []
 
     def _wait_of(self, part: int) -> str:
         shop, operation = self.shop, self.next_operation[part]
@@ -173,7 +147,7 @@ class Floor:
         return f"{part_name(shop, part)} waits for its {awaited}"
 
 
-class Machine:
+class FloorMachine:
     """Works only within its hours, and within those of the person whom a step needs."""
 
     __slots__ = ("env", "family", "floor", "hours", "index", "last_operation", "magazine", "name", "spec")
@@ -184,107 +158,87 @@ class Machine:
         self.name = spec.name
         self.family = spec.family
         self.magazine = Magazine(floor.shop, spec)
-        repairs = floor.disturbances.repairs.get(index, ())
-        busy = floor.in_hand_until[index]
-        has_pauses = spec.calendar or spec.downtime or repairs or busy
-        self.hours = Availability(spec, repairs, busy) if has_pauses else None
+        repairs, free = floor.disturbances.repairs.get(index, ()), floor.shop.start_state.free[index]
+        clock = WorkClock.of(spec, free) if spec.calendar or spec.downtime or free > self.env.now else None
+        self.hours = Availability(spec, repairs, free) if repairs else clock
         self.last_operation = NONE  # kept only where moves are counted
+
+    def expected_repair(self, now: int) -> int:
+        """However long a repair has lasted, its mean is still to come."""
+        is_broken = isinstance(self.hours, Availability) and self.hours.is_under_repair(now)
+        return self.spec.failures.mttr if is_broken and self.spec.failures else 0
 
     def process(self, operation: int, option: Option, person: int) -> Process:
         floor, shop, now = self.floor, self.floor.shop, self.env.now
-        spec = shop.operations[operation]
-        part = spec.part
-        if not floor.is_ready(operation) or (floor.vehicles and floor.place_of[part] != self.index):
+        spec, readiness = shop.operations[operation], floor.readiness
+        part, fixture = spec.part, spec.fixture
+        is_away = floor.vehicles and floor.place_of[part] != self.index
+        if is_away or readiness.unmet[operation] or readiness.ready[operation] > now:
             floor.stall(f"{self.name} waits for the part to start {operation_name(shop, operation)}")
         if option.tools and not self.magazine.wear(option):
             floor.stall(f"{self.name} waits for fresh tools for {operation_name(shop, operation)}")
-        if self.spec.has_setups:
+        if option.family != self.family and self.spec.has_setups:
             if self.spec.setup_time(self.family, option.family, option.setup):
                 floor.stall(f"{self.name} waits for a set-up for {operation_name(shop, operation)}")
             self.family = option.family
         if not floor.has_begun[part]:
             floor.begin(part, self.name)
-        if floor.initial_state:
-            floor.moves += floor.initial_state.is_moved(operation, self.index, self.last_operation)
+        if shop.initial_state:
+            floor.moves += shop.initial_state.is_moved(operation, self.index, self.last_operation)
             self.last_operation = NONE if self.spec.unlimited else operation
-        is_clamped = spec.fixture != NO_FIXTURE
-        if is_clamped and takes_fixture(shop, operation):
-            floor.take(("fixture", spec.fixture), self.name)
+        if fixture != NO_FIXTURE and takes_fixture(shop, operation):
+            floor.take(("fixture", fixture), self.name)
 
         factors = floor.disturbances.processing
         time = round(option.time * factors[operation]) if factors else option.time
-        if self.hours or option.operators:
-            stretches, delay = self._work(now, time, option.operators, person)
-        else:
-            stretches, delay = ((now, now + time),), time
-        if floor.recorder:
-            floor.recorder.process(self.name, stretches, operation, option, person)
-        if delay:
-            yield Timeout(self.env, delay)
+        yield from self._work("process", now, time, option.operators, person, (part, operation, option.tools))
 
         floor.next_operation[part] = operation + 1
-        if is_clamped and gives_fixture(shop, operation):
-            floor.give(("fixture", spec.fixture))
-        floor.finish(operation)
+        if fixture != NO_FIXTURE and gives_fixture(shop, operation):
+            floor.give(("fixture", fixture))
+        floor.finish(operation, self.env.now)
 
-    def attach(self, tool: int, person: int) -> Process:
-        floor = self.floor
+    def attach(self, tool: int, person: int) -> Delay:
+        floor, time = self.floor, self.spec.attach[tool]
         if not self.magazine.can_attach(tool):
             floor.stall(f"{self.name} waits for a slot for {floor.shop.tools[tool].name}")
         if floor.free_units:
             floor.take(("copy", tool), self.name)
         self.magazine.attach(tool)
-
-        stretches, delay = self._change_over(self.spec.attach[tool], person)
-        if floor.recorder:
-            floor.recorder.tool_change("attach", self.name, stretches, tool, person)
-        if delay:
-            yield Timeout(self.env, delay)
+        floor.changeover += time
+        return self._work("attach", self.env.now, time, self.spec.setters, person, tool)
 
     def detach(self, tool: int, person: int) -> Process:
-        floor = self.floor
+        floor, time = self.floor, self.spec.detach[tool]
         if tool not in self.magazine.life_left:
             floor.stall(f"{self.name} waits to detach {floor.shop.tools[tool].name}, which it does not hold")
-
-        stretches, delay = self._change_over(self.spec.detach[tool], person)
-        if floor.recorder:
-            floor.recorder.tool_change("detach", self.name, stretches, tool, person)
-        if delay:
-            yield Timeout(self.env, delay)
-
+        floor.changeover += time
+        yield from self._work("detach", self.env.now, time, self.spec.setters, person, tool)
         self.magazine.detach(tool)
         if floor.free_units:
             floor.give(("copy", tool))
 
-    def set_up(self, option: Option, person: int) -> Process:
-        time = self.spec.setup_time(self.family, option.family, option.setup)
-        if time:
-            stretches, delay = self._change_over(time, person)
-            if self.floor.recorder:
-                self.floor.recorder.setup(self.name, stretches, self.family, option.family, person)
-            self.family = option.family
-            yield Timeout(self.env, delay)
-
-    def _change_over(self, time: int, person: int) -> tuple[Sequence[Interval], int]:
+    def set_up(self, option: Option, person: int) -> Delay:
+        before, self.family = self.family, option.family
+        if not (time := self.spec.setup_time(before, option.family, option.setup)):
+            return ()
         self.floor.changeover += time
-        now, setters = self.env.now, self.spec.setters if time else ()
-        return (
-            self._work(now, time, setters, person) if self.hours or setters else (((now, now + time),), time)
-        )
+        return self._work("setup", self.env.now, time, self.spec.setters, person, (before, option.family))
 
-    def _work(self, now: int, time: int, able: Sequence[int], person: int) -> tuple[Sequence[Interval], int]:
-        """For work that may pause: its stretches, and the wait until the last one ends."""
+    def _work(self, kind: Kind, now: int, time: int, able: Sequence[int], person: int, what: Any) -> Delay:
+        """Start and record work that may pause."""
         floor = self.floor
-        if able:
+        if able and time:
             if person not in able or floor.busy_until[person] > now:
                 names = [floor.shop.people[other].name for other in able]
                 floor.stall(f"{self.name} waits for {listed(names, ' or ')}")
             stretches = floor.shifts[person].stretches(now, time, self.hours)
             floor.busy_until[person] = stretches[-1][1]
         else:
-            assert self.hours
-            stretches = self.hours.stretches(now, time)
-        return stretches, stretches[-1][1] - now
+            stretches = self.hours.stretches(now, time) if self.hours else [(now, now + time)]
+        if floor.recorder:
+            floor.recorder.work(kind, self.name, stretches, person, what)
+        return (Timeout(self.env, delay),) if (delay := stretches[-1][1] - now) else ()
 
 
 class Vehicle:
@@ -292,44 +246,42 @@ class Vehicle:
 
     __slots__ = ("env", "first_wait", "floor", "handling", "name", "place", "travel")
 
-    def __init__(self, floor: Floor, transport: Transport, name: str) -> None:
-        self.floor, self.env, self.name = floor, floor.env, name
-        self.travel, self.handling = transport.travel, transport.handling
-        self.place = floor.station
-        self.first_wait = 0  # for the end of the trip that it is on when the run opens
+    def __init__(self, floor: Floor, index: int) -> None:
+        transport, (free, place) = floor.shop.transport, floor.shop.start_state.vehicles[index]
+        assert transport
+        self.floor, self.env, self.name = floor, floor.env, transport.vehicles[index]
+        self.travel, self.handling, self.place = transport.travel, transport.handling, place
+        self.first_wait = free - self.env.now  # for the end of the trip that it is on when the run starts
 
-    def drive_to(self, pick_up: int, leg: int) -> Process:
-        """An empty trip to another place."""
-        floor, time = self.floor, self.travel[self.place][pick_up]
-        if factors := floor.disturbances.empty_travel:
+    def drive_to(self, destination: int, leg: int, part: int = NONE) -> Delay:
+        """A trip to another place. It is empty unless `carry` names a part."""
+        floor, origin, self.place = self.floor, self.place, destination
+        time = self.travel[origin][destination]
+        if factors := floor.disturbances.empty_travel if part == NONE else floor.disturbances.loaded_travel:
             time = round(time * factors[leg])
+        if part != NONE:
+            time += self.handling
         if floor.recorder:
-            floor.recorder.trip(self.name, self.env.now, self.env.now + time, self.place, pick_up)
-        if time:
-            yield Timeout(self.env, time)
-        self.place = pick_up
+            floor.recorder.trip(self.name, self.env.now, self.env.now + time, origin, destination, part)
+        return (Timeout(self.env, time),) if time else ()
 
-    def carry(self, part: int, destination: int, leg: int) -> Process:
-        """A loaded trip. From its start, the part's place is free and one at the destination is taken."""
-        floor, origin, now = self.floor, self.place, self.env.now
-        node = floor.next_node(part)
-        if floor.place_of[part] != origin or not floor.is_ready(node):
+    def carry(self, part: int, node: int, destination: int, leg: int) -> Process:
+        """A loaded trip towards a node. From its start, the part's place is free and one there is taken."""
+        floor, readiness = self.floor, self.floor.readiness
+        if (
+            floor.place_of[part] != self.place
+            or readiness.unmet[node]
+            or readiness.ready[node] > self.env.now
+        ):
             floor.stall(f"{self.name} waits for {part_name(floor.shop, part)}, which is not ready here")
         if not floor.has_begun[part]:
             floor.begin(part, self.name)
         if floor.free_units:
             floor.take(("place", destination), self.name)
-            floor.give(("place", origin))
+            floor.give(("place", self.place))
 
-        time = self.travel[origin][destination]
-        if factors := floor.disturbances.loaded_travel:
-            time = round(time * factors[leg])
-        time += self.handling
-        if floor.recorder:
-            floor.recorder.trip(self.name, now, now + time, origin, destination, part)
-        if time:
-            yield Timeout(self.env, time)
+        yield from self.drive_to(destination, leg, part)
 
-        self.place = floor.place_of[part] = destination
+        floor.place_of[part] = destination
         if node >= floor.first_part:
-            floor.finish(node)
+            floor.complete(node)

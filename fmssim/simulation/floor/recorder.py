@@ -1,12 +1,13 @@
 """Writes down what the floor does, with the scenario's own names."""
 
 from collections.abc import Iterable
+from functools import cache
 from itertools import repeat
 from operator import itemgetter
+from typing import Any
 
-from fmssim.model.schedule.plan import NONE
 from fmssim.model.schedule.trace import Activity, Kind
-from fmssim.model.shop.shop import NO_FAMILY, Interval, Option, Shop
+from fmssim.model.shop.shop import Interval, Shop
 
 
 class Recorder:
@@ -14,13 +15,11 @@ class Recorder:
 
     def __init__(self, shop: Shop) -> None:
         self._shop = shop
-        self._labels = [  # by part: its job, its number, and what turns an operation's index into its number
-            (part.job, part.number, shop.operation_number(part.operations.start) - part.operations.start)
-            for part in shop.parts
-        ]
-        self._people = {NONE: None, **{index: person.name for index, person in enumerate(shop.people)}}
-        self._tool_names = [tool.name for tool in shop.tools]
-        self._tool_sets: dict[tuple[int, ...], tuple[str, ...]] = {}
+        # The index `NONE` finds the last of each.
+        self._people = [*(person.name for person in shop.people), None]
+        self._families = [*shop.families, None]
+        self._parts = [*(part[:2] for part in shop.parts), (None, None)]
+        self._tool_names = cache(lambda tools: tuple(shop.tools[tool].name for tool in tools))
         self._rows: list[tuple[object, ...]] = []
 
     def trace(self) -> list[Activity]:
@@ -29,40 +28,23 @@ class Recorder:
         rows.sort(key=itemgetter(Activity._fields.index("start")))
         return list(map(tuple.__new__, repeat(Activity), rows))
 
-    def process(
-        self, machine: str, stretches: Iterable[Interval], operation: int, option: Option, person: int
-    ) -> None:
-        job, part, offset = self._labels[self._shop.operations[operation].part]
-        number, name = operation + offset, self._people[person]
-        tools = self._tool_sets.get(option.tools)
-        if tools is None:
-            tools = self._tool_sets[option.tools] = tuple(self._tool_names[tool] for tool in option.tools)
+    def work(self, kind: Kind, machine: str, stretches: Iterable[Interval], person: int, what: Any) -> None:
+        """`what` is a part with its operation and tools, or the families before and after, or a tool."""
+        job = part = number = tool = old = new = None
+        tools, name = (), self._people[person]
+        if kind == "process":
+            job, part = self._parts[what[0]]
+            number, tools = self._shop.operation_numbers[what[1]], what[2] and self._tool_names(what[2])
+        elif kind == "setup":
+            old, new = self._families[what[0]], self._families[what[1]]
+        else:
+            tool = self._shop.tools[what].name
         for start, end in stretches:
-            self._rows.append(
-                ("process", machine, start, end, job, part, number, tools, None, None, None, name)
-            )
+            self._rows.append((kind, machine, start, end, job, part, number, tools, tool, old, new, name))
 
-    def tool_change(
-        self, kind: Kind, machine: str, stretches: Iterable[Interval], tool: int, person: int
-    ) -> None:
-        tool_name, name = self._tool_names[tool], self._people[person]
-        for start, end in stretches:
-            self._rows.append((kind, machine, start, end, None, None, None, (), tool_name, None, None, name))
-
-    def setup(
-        self, machine: str, stretches: Iterable[Interval], before: int, after: int, person: int
-    ) -> None:
-        families, name = self._shop.families, self._people[person]
-        change = None if before == NO_FAMILY else families[before], families[after]
-        for start, end in stretches:
-            self._rows.append(("setup", machine, start, end, None, None, None, (), None, *change, name))
-
-    def trip(
-        self, vehicle: str, start: int, end: int, origin: int, destination: int, part: int | None = None
-    ) -> None:
-        names = self._shop.place_names
-        kind: Kind = "empty_trip" if part is None else "loaded_trip"
-        job, number = (None, None) if part is None else self._shop.parts[part][:2]
+    def trip(self, vehicle: str, start: int, end: int, origin: int, goal: int, part: int) -> None:
+        (job, number), at = self._parts[part], self._shop.place_names
+        kind = "empty_trip" if job is None else "loaded_trip"
         self._rows.append(
-            (kind, vehicle, start, end, job, number, None, (), None, names[origin], names[destination], None)
+            (kind, vehicle, start, end, job, number, None, (), None, at[origin], at[goal], None)
         )

@@ -32,8 +32,7 @@ class Snapshot:
         floor = Floor(self.shop, None, record=True)
         soon = trace_of([one for one in self._planned if one.start < until])
         Follower(floor, repaired_plan(self.shop, soon, whole=False)).run()
-        assert floor.recorder
-        done = [*self.done, *whole_activities(floor.recorder.trace())]
+        done = [*self.done, *whole_activities(floor.trace())]
         return Snapshot(
             self.names, done, [one for one in self._planned if not _is_spent(one, until)], self.at
         )

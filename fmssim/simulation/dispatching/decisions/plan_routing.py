@@ -24,9 +24,7 @@ class PlanRouting:
         self._planned = [0] * len(specs)  # by machine: all its work
         for kind, machine, subject, target, _ in plan.steps.tolist():
             if kind in (ATTACH, DETACH):
-                tool_changes[machine] += (specs[machine].attach if kind == ATTACH else specs[machine].detach)[
-                    subject
-                ]
+                tool_changes[machine] += specs[machine].change_time(subject, is_attach=kind == ATTACH)
             elif kind == PROCESS:
                 option = self.options[subject] = operations[subject].options[target]
                 setup = specs[machine].setup_time(families[machine], option.family, option.setup)
@@ -54,11 +52,11 @@ class PlanRouting:
         return best
 
     def _behind(self, workstation: Workstation, share_left: float) -> float:
-        spec, hours, now = workstation.spec, workstation.hours, workstation.machine.env.now
-        if spec.unlimited:
+        now = workstation.machine.env.now
+        if workstation.spec.unlimited:
             return 0
         in_work = min(max(workstation.free_at - now, 0), self._mean_load)  # a night in it is no work
-        repair = spec.failures.mttr if spec.failures and hours and hours.is_under_repair(now) else 0
+        repair = workstation.machine.expected_repair(now)
         left = in_work + repair + sum(workstation.backlog) + self._to_come[workstation.index]
         return left - share_left * self._planned[workstation.index]
 
@@ -77,7 +75,7 @@ def _detour(state: DispatchState, part: QueuedPart, option: Option, planned: Opt
     """What another machine takes beyond the planned one. Longer work counts twice: here, and for the shop."""
     workstation, now = state.workstations[option.machine], state.env.now
     trips = state.trip_times[state.floor.place_of[part.index]]
-    changeover, longer = workstation.likely_changeover(option), option.time - planned.time
+    changeover, longer = workstation.changeover(option, comes_last=True), option.time - planned.time
     work = max(workstation.free_at - now, 0) + sum(workstation.backlog) + changeover + option.time
     closed = _end_of(workstation, now, work) - _end_of(state.workstations[planned.machine], now, work)
     if changeover and workstation.spec.setters:

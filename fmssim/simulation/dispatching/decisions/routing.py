@@ -8,7 +8,6 @@ from fmssim.model.errors import InputError
 from fmssim.model.shop.shop import Option
 from fmssim.simulation.dispatching.state.dispatch_state import DispatchState
 from fmssim.simulation.dispatching.state.queued_part import QueuedPart
-from fmssim.simulation.dispatching.state.workstation import Workstation
 
 TRIP_WEIGHT = 3  # a trip holds up its part, and also the parts that wait for the vehicle
 _ONWARD_CHOICES = 4  # besides staying, so many of the next operation's best machines are tried
@@ -24,10 +23,8 @@ def earliest_finish(
     A machine's surcharge is added to that end.
     """
     workstations, floor, now = state.workstations, state.floor, state.env.now
-    trip_times, rested = (
-        state.trip_times[floor.place_of[part.index]],
-        max(floor.readiness.ready[part.step], now),
-    )
+    trip_times = state.trip_times[floor.place_of[part.index]]
+    rested = max(floor.readiness.ready[part.step], now)
     best, best_end = part.option, inf
     for option in floor.shop.operations[part.step].options:
         machine, time = option.machine, option.time
@@ -39,13 +36,14 @@ def earliest_finish(
         ready = rested + trip_times[machine]
         if start + time > best_end or ready + time > best_end:
             continue
-        changeover = workstation.likely_changeover(option) if option.tools or spec.has_setups else 0
+        changeover = workstation.changeover(option, comes_last=True) if option.tools or spec.has_setups else 0
         if state.tooling.is_scarce:
             ready = max(ready, state.tooling.expected(workstation, option))
         if changeover and spec.setters:
             ready = max(ready, state.staffing.expected_end(spec.setters, start, changeover, now))
-        if workstation.hours:
-            end = _end_in_hours(workstation, now, start - ahead, ahead + changeover, ready, time)
+        if hours := workstation.hours:
+            repair = workstation.machine.expected_repair(now) if spec.failures else 0
+            end = hours.finish(max(hours.finish(start - ahead + repair, ahead + changeover), ready), time)
         else:
             end = (start + changeover if start + changeover > ready else ready) + time
         if option.operators:
@@ -57,14 +55,6 @@ def earliest_finish(
     return best
 
 
-def _end_in_hours(workstation: Workstation, now: int, free_at: int, ahead: int, ready: int, time: int) -> int:
-    hours, failures = workstation.hours, workstation.spec.failures
-    assert hours
-    if failures and hours.is_under_repair(now):
-        free_at += failures.mttr
-    return hours.finish(max(hours.finish(free_at, ahead), ready), time)
-
-
 class SparingTrips:
     """`earliest_finish`, charged for the trip there and for the cheapest way on. Serves one run."""
 
@@ -72,8 +62,8 @@ class SparingTrips:
         self._onward: dict[int, list[dict[int, int]]] = {}  # by the identity of a route
 
     def __call__(self, state: DispatchState, part: QueuedPart) -> Option:
-        # At an opening, like parts may differ in their options.
-        route = part.index if state.floor.initial_state else id(part.route)
+        # After a replanning, like parts may differ in their options.
+        route = part.index if state.floor.shop.initial_state else id(part.route)
         if route not in self._onward:
             self._onward[route] = _onward_costs(state, part.index)
         onward = self._onward[route][part.last_step - part.step]

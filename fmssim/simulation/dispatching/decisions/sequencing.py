@@ -1,5 +1,6 @@
 """Decides what an idle machine does next: its most urgent part that can go, or getting ready for one."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from itertools import islice
 
@@ -11,18 +12,18 @@ from fmssim.simulation.dispatching.state.queued_part import QueuedPart
 from fmssim.simulation.dispatching.state.queues import Ranking
 from fmssim.simulation.dispatching.state.staffing import People
 from fmssim.simulation.dispatching.state.tooling import LOOK_AHEAD
-from fmssim.simulation.dispatching.state.workstation import Workstation
+from fmssim.simulation.dispatching.state.workstation import PendingStep, Workstation
 from fmssim.simulation.floor.floor import Process
 
 SETTER_LOOK_AHEAD = 50  # so many parts of a queue are searched for one that can do without a setter
 
+StepTaker = Callable[[Workstation, deque[PendingStep]], Process]
+
 
 class Sequencer:
-    def __init__(
-        self, state: DispatchState, ranking: Ranking, alongside: Callable[[Workstation, QueuedPart], Process]
-    ) -> None:
+    def __init__(self, state: DispatchState, ranking: Ranking, take_steps: StepTaker) -> None:
         shop = state.floor.shop
-        self._state, self._rank, self._alongside = state, ranking.rank, alongside
+        self._state, self._rank, self._take_steps = state, ranking.rank, take_steps
         self._tooling, self._reservations, self._staffing = state.tooling, state.reservations, state.staffing
         self._has_people = bool(shop.people)
         self._machines_compete = state.tooling.is_scarce or state.reservations.is_limited or self._has_people
@@ -168,18 +169,18 @@ class Sequencer:
             del self._state.to_look_at[workstation]
 
     def _start(self, workstation: Workstation, part: QueuedPart, now: int) -> None:
-        """Order the set-up, the tool changes and the operation."""
+        """Give a machine the set-up, the tool changes and the operation."""
         state, option, spec = self._state, part.option, workstation.spec
         if part.needs:
             state.book(part)
         workstation.unbind(part)
         if option.operators:
             self._staffing.count_on(option, -1)
-        if spec.unlimited:
-            state.env.process(self._alongside(workstation, part))
+        if spec.unlimited:  # it stays free for more
+            state.env.process(self._take_steps(workstation, deque([(PROCESS, part, option.time, None)])))
             return
         if spec.has_setups and (setup := spec.setup_time(workstation.family, option.family, option.setup)):
-            workstation.order(SETUP, option, setup, None, now)
+            workstation.add_step(SETUP, option, setup, None, now)
         workstation.family, workstation.in_work = option.family, 1
         if option.tools:
             self._tooling.equip(workstation, option, now)
@@ -187,5 +188,5 @@ class Sequencer:
             for tool in option.tools:
                 workstation.last_use[tool] = now
         delivery = part.delivery
-        workstation.order(PROCESS, part, option.time, delivery, part.expected if delivery else now)
+        workstation.add_step(PROCESS, part, option.time, delivery, part.expected if delivery else now)
         del state.to_look_at[workstation]

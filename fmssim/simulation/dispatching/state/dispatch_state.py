@@ -2,7 +2,7 @@
 
 from random import Random
 
-from fmssim.model.shop.shop import PALLETS, PoolKey
+from fmssim.model.shop.shop import PoolKey
 from fmssim.simulation.dispatching.state.queued_part import QueuedPart
 from fmssim.simulation.dispatching.state.queues import Queue, Ranking
 from fmssim.simulation.dispatching.state.reservations import Reservations
@@ -10,7 +10,7 @@ from fmssim.simulation.dispatching.state.routes import routes_of
 from fmssim.simulation.dispatching.state.staffing import Staffing
 from fmssim.simulation.dispatching.state.tooling import Dispensability, Tooling
 from fmssim.simulation.dispatching.state.workstation import Workstation
-from fmssim.simulation.floor.floor import UNFINISHED, Floor
+from fmssim.simulation.floor.floor import Floor
 
 RANK_LIMIT = 50  # up to this length, a machine's queue whose priorities change is ranked anew for each choice
 
@@ -22,7 +22,7 @@ class DispatchState:
         self.tooling = Tooling(floor, self.workstations, dispensability)
         self.staffing = Staffing(floor, self.look_at)
         self.reservations = Reservations(floor)
-        self.trip_times = _trip_times(floor)
+        self.trip_times = floor.shop.trip_times
 
         self.ready: list[QueuedPart] = []  # for their next operation, but not yet bound for a machine
         self.arrived: list[QueuedPart] = []
@@ -46,13 +46,10 @@ class DispatchState:
             self._short_of_units[workstation] = None
 
     def give_back(self, pool: PoolKey) -> None:
-        self.reservations.give_back(pool)
-        if self._short_of_units:
+        self.reservations.unbooked[pool] += 1
+        if self._short_of_units and pool[0] in ("pallet", "fixture"):
             self.to_look_at |= self._short_of_units
             self._short_of_units.clear()
-
-    def make_ready(self, part: QueuedPart) -> None:
-        self.ready.append(part)
 
     def book(self, part: QueuedPart) -> None:
         """Set aside the units that a part needs."""
@@ -76,20 +73,3 @@ class DispatchState:
         else:
             self.workstations[part.option.machine].coming.remove(part)
             self.arrived.append(part)
-
-    def reach_station(self, part: QueuedPart) -> None:
-        if self.floor.completions[part.index] == UNFINISHED:
-            self.ready.append(part)
-        else:
-            self.give_back(PALLETS)
-
-
-def _trip_times(floor: Floor) -> list[list[int]]:
-    """The nominal time of a loaded trip, by place and place."""
-    transport, places = floor.shop.transport, range(floor.station + 1)
-    if transport is None:
-        return [[0] * len(places)] * len(places)
-    return [
-        [0 if origin == goal else transport.handling + transport.travel[origin][goal] for goal in places]
-        for origin in places
-    ]

@@ -1,4 +1,4 @@
-"""The pallets and fixtures that no part has booked.
+"""The pallets, fixtures and buffer places that no part has booked.
 
 A part books all that it needs at once, so it never holds a fixture while it waits for a pallet.
 """
@@ -15,28 +15,19 @@ def needs_of(floor: Floor, operation: int) -> Needs:
     spec = shop.operations[operation]
     if spec.position and spec.fixture == NO_FIXTURE:
         return ()
-    pallets_bind = shop.pallets is not None and (shop.pallets < len(shop.parts) or floor.initial_state)
+    pallets_bind = shop.pallets is not None and (shop.pallets < len(shop.parts) or shop.initial_state)
     pallet: Needs = (PALLETS,) if pallets_bind and not floor.has_begun[spec.part] else ()
     return (*pallet, ("fixture", spec.fixture)) if takes_fixture(shop, operation) else pallet
 
 
 class Reservations:
     def __init__(self, floor: Floor) -> None:
-        self._unbooked = {
-            key: free for key, free in floor.free_units.items() if key[0] in ("pallet", "fixture")
-        }
-        for key in self._unbooked:
-            for wait in floor.waits_for_units(key):
-                floor.later(wait, self.give_back, key)
-        self.is_limited = bool(self._unbooked)
+        self.unbooked = dict(floor.free_units)
+        self.is_limited = any(kind in ("pallet", "fixture") for kind, _ in self.unbooked)
 
     def has(self, needs: Needs) -> bool:
-        return all(map(self._unbooked.__getitem__, needs))
+        return all(map(self.unbooked.__getitem__, needs))
 
     def book(self, needs: Needs) -> None:
         for pool in needs:
-            self._unbooked[pool] -= 1
-
-    def give_back(self, pool: PoolKey) -> None:
-        if pool in self._unbooked:
-            self._unbooked[pool] += 1
+            self.unbooked[pool] -= 1

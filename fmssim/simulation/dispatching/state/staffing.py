@@ -26,13 +26,13 @@ class Crew:
         self.free: list[int] = []
         self.busy: dict[int, int] = {}  # by person: until when, as far as can be known
         self.backlog = 0  # each member's share of the operations that are bound for a machine
-        self.watchers: dict[Workstation, None] = {}  # machines to tell when a member comes free
+        self.subscribers: dict[Workstation, None] = {}  # machines to tell when a member comes free
 
     def free_at(self, now: int) -> int:
         return now if self.free else max(now, min(self.busy.values()))
 
 
-class Request(NamedTuple):
+class PersonRequest(NamedTuple):
     workstation: Workstation
     able: People
     work: int
@@ -46,13 +46,13 @@ class Staffing:
         self._crew_of: list[Crew] = []
         for index, person in enumerate(floor.shop.people):
             # In a replanned shop the members of a crew may differ in their hours.
-            key = person.crew, person.downtime, floor.in_hand_until[len(floor.machines) + index]
+            key = person.crew, person.downtime, floor.shop.start_state.free[len(floor.machines) + index]
             self._crew_of.append(crews.setdefault(key, Crew(floor.shifts[index])))
             crews[key].free.append(index)
         self._crews_by_people: dict[People, Sequence[Crew]] = {}
         # Without the repairs, which no one can foresee.
         self._planned_hours = [WorkClock.of(machine) for machine in floor.shop.machines] if crews else []
-        self._requests: list[Request] = []
+        self._requests: list[PersonRequest] = []
         self._alarms: set[tuple[Workstation, int]] = set()
         self.has_changed = False  # since requests were last served
 
@@ -61,7 +61,7 @@ class Staffing:
         return self._choose(workstation, able, work, now) is not None
 
     def request(self, workstation: Workstation, able: People, work: int) -> Event:
-        self._requests.append(Request(workstation, able, work, Event(self._floor.env)))
+        self._requests.append(PersonRequest(workstation, able, work, Event(self._floor.env)))
         self.has_changed = True
         return self._requests[-1].granted
 
@@ -83,9 +83,9 @@ class Staffing:
         crew = self._crew_of[person]
         del crew.busy[person]
         insort(crew.free, person)
-        for workstation in crew.watchers:
+        for workstation in crew.subscribers:
             self._look_at(workstation)
-        crew.watchers.clear()
+        crew.subscribers.clear()
         self.has_changed = True
 
     def count_on(self, option: Option, change: int) -> None:
@@ -115,7 +115,7 @@ class Staffing:
             if ends[best] == min(ends.values()):
                 return best
         for crew in crews:
-            crew.watchers[workstation] = None
+            crew.subscribers[workstation] = None
             if crew.free and crew not in ready:
                 self._set_alarm(workstation, crew.hours.window(now, hours)[0], now)
         return None

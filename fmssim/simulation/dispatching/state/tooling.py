@@ -1,7 +1,7 @@
 """Decides on tool changes: which tool leaves a full magazine, and whose copy a machine gets.
 
 A machine claims all the copies for an operation at once, and their holders give them up after the
-orders that they already have. So an order waits only for older ones, which rules out a deadlock.
+steps that they already have. So a step waits only for older ones, which rules out a deadlock.
 """
 
 from collections.abc import Callable, Sequence
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from simpy import Event, Timeout
 
-from fmssim.model.schedule.plan import ATTACH, DETACH
+from fmssim.model.schedule.plan import ATTACH, DETACH, NONE
 from fmssim.model.shop.shop import Option
 from fmssim.simulation.dispatching.state.workstation import Workstation
 from fmssim.simulation.floor.floor import Floor
@@ -36,22 +36,17 @@ class Tooling:
     ) -> None:
         self._env = floor.env
         self._dispensability = dispensability
-        self._spare = {
-            tool: [Copy(0, None)] * min(count, len(workstations))
-            for (kind, tool), count in floor.free_units.items()
-            if kind == "copy"
-        }
-        for tool, spare in self._spare.items():
-            waits = floor.waits_for_units(("copy", tool))
-            spare += [Copy(self._env.now + wait, Timeout(self._env, wait)) for wait in waits]
-        self._holders = {
-            tool: [workstation for workstation in workstations if tool in workstation.spec.loaded]
-            for tool in self._spare
-        }
+        self._spare: dict[int, list[Copy]] = {}  # by tool
+        self._holders: dict[int, list[Workstation]] = {}
+        for (kind, tool), pool in floor.shop.pools.items():
+            if kind == "copy":
+                units = floor.shop.start_state.units[pool.units.start : pool.units.stop]
+                self._spare[tool] = [self._copy_from(free) for holder, free in units if holder == NONE]
+                self._holders[tool] = [workstations[holder] for holder, _ in units if holder != NONE]
         self.is_scarce = bool(self._spare)
 
     def equip(self, workstation: Workstation, option: Option, now: int) -> None:
-        """Order the tool changes that an operation needs."""
+        """Give a machine the tool changes that an operation needs."""
         lacking = workstation.magazine.lacking(option)
         if not lacking:
             return
@@ -88,6 +83,9 @@ class Tooling:
             latest = max(latest, given_up + workstation.spec.attach[tool])
         return latest
 
+    def _copy_from(self, time: int) -> Copy:
+        return Copy(time, Timeout(self._env, time - self._env.now)) if time > self._env.now else Copy(0, None)
+
     def _held_elsewhere(self, workstation: Workstation, option: Option) -> list[int]:
         held, spare = workstation.magazine.life_left, self._spare
         return [tool for tool in option.tools if tool in spare and not spare[tool] and tool not in held]
@@ -109,7 +107,7 @@ class Tooling:
     def _detach(self, workstation: Workstation, tool: int, now: int) -> None:
         detached = Event(self._env) if tool in self._spare else None
         workstation.magazine.detach(tool)
-        workstation.order(DETACH, tool, workstation.spec.detach[tool], detached, now)
+        workstation.add_step(DETACH, tool, workstation.spec.detach[tool], detached, now)
         if detached:
             self._holders[tool].remove(workstation)
             self._spare[tool].append(Copy(workstation.free_at, detached))
@@ -118,7 +116,7 @@ class Tooling:
         expected, detached = self._claim(workstation, tool, now) if tool in self._spare else (now, None)
         workstation.magazine.attach(tool)
         workstation.last_use[tool] = now
-        workstation.order(ATTACH, tool, workstation.spec.attach[tool], detached, max(expected, now))
+        workstation.add_step(ATTACH, tool, workstation.spec.attach[tool], detached, max(expected, now))
 
     def _claim(self, workstation: Workstation, tool: int, now: int) -> Copy:
         spare, holders = self._spare[tool], self._holders[tool]

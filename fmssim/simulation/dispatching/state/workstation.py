@@ -10,36 +10,34 @@ from fmssim.simulation.dispatching.state.queued_part import QueuedPart
 from fmssim.simulation.dispatching.state.queues import Entry, Queue
 from fmssim.simulation.dispatching.state.reservations import Needs, Reservations
 from fmssim.simulation.dispatching.state.workload import Workload
-from fmssim.simulation.floor.floor import Machine
+from fmssim.simulation.floor.floor import FloorMachine
 
 # A kind of step; its part, tool or option; its nominal time; and the event that it waits for or, for a
 # detach, sets off.
-Order = tuple[int, Any, int, Event | None]
-Lane = tuple[Needs, tuple[int, ...]]  # parts share one if they need the same units and the same operators
+PendingStep = tuple[int, Any, int, Event | None]
+MachineLane = tuple[Needs, tuple[int, ...]]  # parts share one if they need the same units and operators
 
 
 class Workstation(Workload):
-    def __init__(self, machine: Machine, queue: Queue[Lane]) -> None:
+    def __init__(self, machine: FloorMachine, queue: Queue[MachineLane]) -> None:
         super().__init__(machine)
         self.queue = queue  # the parts that are here
-        self.coming: list[
-            QueuedPart
-        ] = []  # the parts that a vehicle has been sent for, or whose wait ends soon
+        self.coming: list[QueuedPart] = []  # those that a vehicle has been sent for, or whose wait ends soon
         self.prepared_for: QueuedPart | None = None
         # The time of the parts that are bound here, with their likely changeovers: of those that have all
         # their units, and of those that do not.
         self.backlog = [0, 0]
 
-        self.orders: deque[Order] = deque()
+        self.pending: deque[PendingStep] = deque()
         self.wake: Event | None = None  # set while the machine is idle
         self.busy_since = 0
-        self.free_at = 0  # when its orders should be done
-        self.in_work = 0  # the parts that its orders are for: 0 or 1
+        self.free_at = 0  # when its pending steps should be done
+        self.in_work = 0  # the parts that they are for: 0 or 1
         self.last_use = dict.fromkeys(machine.spec.loaded, -1)  # by tool
 
     def bind(self, part: QueuedPart, option: Option) -> None:
         part.workload, part.option = self, option
-        changeover = self.likely_changeover(option) if option.tools or self.spec.has_setups else 0
+        changeover = self.changeover(option, comes_last=True) if option.tools or self.spec.has_setups else 0
         if changeover:
             self.changeovers += 1
             self.changeover_time += changeover
@@ -63,9 +61,9 @@ class Workstation(Workload):
             else:
                 demand[tool] -= 1
 
-    def order(self, kind: int, subject: object, time: int, event: Event | None, not_before: int) -> None:
+    def add_step(self, kind: int, subject: object, time: int, event: Event | None, not_before: int) -> None:
         """Add a step to what the machine is to do, and wake it."""
-        self.orders.append((kind, subject, time, event))
+        self.pending.append((kind, subject, time, event))
         if self.wake:
             self.wake.succeed()
             self.wake, self.busy_since = None, not_before
@@ -75,8 +73,8 @@ class Workstation(Workload):
     def work_in_hand(self, now: int) -> float:
         """About how long the machine could go on if no vehicle were sent to it."""
         parts = self.queue.size + len(self.coming)
-        ordered = self.free_at - now if self.free_at > now else 0
-        return ordered + parts * self.bound_time / self.bound if parts else ordered
+        busy = self.free_at - now if self.free_at > now else 0
+        return busy + parts * self.bound_time / self.bound if parts else busy
 
     def opens_at(self, now: int) -> int:
         return self.hours.window(now)[0] if self.hours else now
@@ -89,9 +87,7 @@ class Workstation(Workload):
         return False
 
     def front(self, depth: int, reservations: Reservations | None = None) -> list[Entry]:
-        """The first parts of each lane, the most urgent first; with a reservations, only those that it can
-        serve.
-        """
+        """The first parts of each lane, the most urgent first; if asked, only those that can book."""
         entries: list[Entry] = []
         for (needs, _), lane in self.queue.lanes.items():
             if not needs or reservations is None or reservations.has(needs):
