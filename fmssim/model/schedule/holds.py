@@ -13,7 +13,7 @@ The functions take steps in any form, such as a trace's rows or a plan's, and ha
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
-from fmssim.model.schedule.plan import AFTER_WAIT, AT_END, AT_START, ATTACH, PROCESS, TRIP
+from fmssim.model.schedule.plan import AFTER_WAIT, AT_END, AT_START, ATTACH, NONE, PROCESS, TRIP
 from fmssim.model.shop.shop import NO_FIXTURE, PALLETS, PoolKey, PoolKind, Shop
 
 StepT = TypeVar("StepT")
@@ -48,6 +48,19 @@ def gives_fixture(shop: Shop, operation: int) -> bool:
     this = shop.operations[operation]
     is_last = operation + 1 == shop.parts[this.part].operations.stop
     return this.fixture != NO_FIXTURE and (is_last or shop.operations[operation + 1].fixture != this.fixture)
+
+
+def pools_taken(shop: Shop, kind: int, subject: int, *, is_first: bool) -> list[PoolKey]:
+    """Those of which a step takes a unit. Its subject is its operation if known, its destination or its tool.
+
+    A step `is_first` if it is the first trip or operation of its part.
+    """
+    pools: list[PoolKey] = [PALLETS] if is_first else []
+    if kind == PROCESS and subject != NONE and takes_fixture(shop, subject):
+        pools.append(("fixture", shop.operations[subject].fixture))
+    elif kind in (TRIP, ATTACH):
+        pools.append(("place" if kind == TRIP else "copy", subject))
+    return [pool for pool in pools if pool in shop.pools]
 
 
 def holds_of_part(shop: Shop, part: int, route: Sequence[tuple[StepT, int, int]]) -> Iterator[Hold[StepT]]:

@@ -1,12 +1,12 @@
-"""A trace's rows as whole pieces of work, and what their names stand for."""
+"""A trace's rows as whole activities, and what their names stand for."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fmssim.model.scenario.spec import Scenario
-from fmssim.model.schedule.plan import NONE
+from fmssim.model.schedule.plan import ATTACH, DETACH, NONE, PROCESS, SETUP, TRIP
 from fmssim.model.schedule.records import Replanning, RetiredOperation
 from fmssim.model.schedule.trace import Activity, Trace
 from fmssim.model.shop.build import build_shop, with_stops
@@ -17,6 +17,8 @@ from fmssim.model.ticks import to_ticks, to_time
 from fmssim.simulation.floor.magazine import Magazine
 
 PartName = tuple[str | None, int | None]  # a job, and a number within it
+Indices = Mapping[Any, int]  # by name; any field of a row may be looked up, also one that can be empty
+STEP_KINDS = {"process": PROCESS, "loaded_trip": TRIP, "attach": ATTACH, "detach": DETACH, "setup": SETUP}
 
 
 @dataclass(eq=False)
@@ -27,7 +29,8 @@ class WholeActivity:
     option: Option | None = None  # of a simulated operation, whose tools wear by its nominal time
 
     @property
-    def head(self) -> Activity:
+    def row(self) -> Activity:
+        """The first. The others differ only in their times."""
         return self.rows[0]
 
     @property
@@ -47,43 +50,43 @@ class WholeActivity:
 
     @property
     def part_name(self) -> PartName:
-        return self.head.job, self.head.part
+        return self.row.job, self.row.part
 
     @property
     def is_trip(self) -> bool:
-        return self.head.kind in ("empty_trip", "loaded_trip")
+        return self.row.kind in ("empty_trip", "loaded_trip")
 
 
-def stretched(activity: Activity, stretches: Iterable[Interval]) -> WholeActivity:
+def stretched(row: Activity, stretches: Iterable[Interval], option: Option | None = None) -> WholeActivity:
     """Stretches that touch become one row."""
     rows: list[Activity] = []
     for start, end in stretches:
         rows.append(
-            activity._replace(start=rows.pop().start if rows and rows[-1].end == start else start, end=end)
+            row._replace(start=rows.pop().start if rows and rows[-1].end == start else start, end=end)
         )
-    return WholeActivity(rows)
+    return WholeActivity(rows, option)
 
 
 def whole_activities(trace: Trace) -> list[WholeActivity]:
     """In the order of their starts."""
-    works: list[WholeActivity] = []
+    activities: list[WholeActivity] = []
     latest: dict[object, WholeActivity] = {}  # by resource, and by operation
     for row in trace:
         own = (row.job, row.part, row.operation) if row.kind == "process" else row.resource
-        work = latest.get(own)
-        if work and not work.is_trip and work.head._replace(start=row.start, end=row.end) == row:
-            work.rows.append(row)
+        activity = latest.get(own)
+        if activity and not activity.is_trip and activity.row._replace(start=row.start, end=row.end) == row:
+            activity.rows.append(row)
         else:
-            works.append(work := WholeActivity([row]))
-        latest[own] = latest[row.resource] = work
-    return works
+            activities.append(activity := WholeActivity([row]))
+        latest[own] = latest[row.resource] = activity
+    return activities
 
 
-def trace_of(works: Iterable[WholeActivity]) -> list[Activity]:
-    return sorted((row for work in works for row in work.rows), key=attrgetter("start"))
+def trace_of(activities: Iterable[WholeActivity]) -> list[Activity]:
+    return sorted((row for activity in activities for row in activity.rows), key=attrgetter("start"))
 
 
-class Needs(NamedTuple):
+class Requirements(NamedTuple):
     """What an operation took, in the indices of the shop as it is now."""
 
     option: Option
@@ -96,13 +99,15 @@ class Names:
 
     def __init__(self, shop: Shop, retired: Sequence[RetiredOperation] = ()) -> None:
         self.shop, self.retired = shop, retired
-        self._retired = {(one.job, one.part, one.operation): one for one in retired}
-        self.places = index_of(shop.place_names)
-        self.vehicles = index_of(shop.transport.vehicles if shop.transport else ())
-        self.people = index_of(person.name for person in shop.people)
-        self.tools = index_of(tool.name for tool in shop.tools)
-        self.families = index_of(shop.families)
-        self._fixtures = index_of(shop.fixtures)
+        self._retired: dict[object, RetiredOperation] = {
+            (one.job, one.part, one.operation): one for one in retired
+        }
+        self.places: Indices = index_of(shop.place_names)
+        self.vehicles = index_of(shop.vehicles)
+        self.people: Indices = index_of(person.name for person in shop.people)
+        self.tools: Indices = index_of(tool.name for tool in shop.tools)
+        self.families: Indices = index_of(shop.families)
+        self._fixtures: Indices = index_of(shop.fixtures)
         self.parts: dict[PartName, int] = {(one.job, one.number): at for at, one in enumerate(shop.parts)}
         self.machines = index_of(machine.name for machine in shop.machines)
         self.jobs = index_of(job.name for job in shop.jobs)
@@ -132,13 +137,13 @@ class Names:
     def nominal_time(self, row: Activity) -> int:
         """Of a trip, a set-up or a tool change."""
         if row.kind in ("empty_trip", "loaded_trip") and (transport := self.shop.transport):
-            travel = transport.travel[self.places[row.origin or ""]][self.places[row.destination or ""]]
+            travel = transport.travel[self.places[row.origin]][self.places[row.destination]]
             return travel + transport.handling * (row.kind == "loaded_trip")
         index = self.places[row.resource]
         machine = self.shop.machines[index]
         if row.kind != "setup":
-            return machine.change_time(self.tools[row.tool or ""], is_attach=row.kind == "attach")
-        before, after = (self.families.get(name or "", NO_FAMILY) for name in (row.origin, row.destination))
+            return machine.change_time(self.tools[row.tool], is_attach=row.kind == "attach")
+        before, after = (self.families.get(name, NO_FAMILY) for name in (row.origin, row.destination))
         options = (option for operation in self.shop.operations for option in operation.options)
         own = next((one.setup for one in options if (one.machine, one.family) == (index, after)), None)
         return machine.setup_time(before, after, own)
@@ -153,7 +158,7 @@ class Names:
         magazine: Magazine | None = None,
     ) -> int:
         """The option that is most like an operation's row and time, after a family and perhaps a set-up."""
-        machine, person = self.places.get(row.resource), self.people.get(row.person or "")
+        machine, person = self.places.get(row.resource), self.people.get(row.person)
 
         def misfit(option: Option) -> tuple[int, ...]:
             is_staffed = person in option.operators if option.operators else person is None
@@ -173,28 +178,26 @@ class Names:
         here = [index for index, one in enumerate(options) if one.machine == machine] or range(len(options))
         return here[0] if len(here) == 1 else min(here, key=lambda index: misfit(options[index]))
 
-    def needs(self, work: WholeActivity, family: int = NO_FAMILY) -> Needs | None:
+    def requirements(self, activity: WholeActivity, family: int = NO_FAMILY) -> Requirements | None:
         """`None` for an operation of which nothing is known."""
-        if (index := self.operation(work.head)) != NONE:
-            operation = self.shop.operations[index]
-            option = (
-                work.option
-                or operation.options[self.choice(work.head, work.ticks, operation.options, family)]
-            )
-            return Needs(option, operation.wait, operation.fixture)
-        row = work.head
-        if (one := self._retired.get((row.job or "", row.part or 0, row.operation or 0))) is None:
+        row = activity.row
+        if (index := self.operation(row)) != NONE:
+            _, _, options, wait, fixture = self.shop.operations[index]
+            option = activity.option or options[self.choice(row, activity.ticks, options, family)]
+            return Requirements(option, wait, fixture)
+        if (one := self._retired.get((row.job, row.part, row.operation))) is None:
             return None
-        tools, setup = tuple(self.tools[tool] for tool in row.tools), one.setup and to_ticks(one.setup)
-        machine, family = self.places.get(row.resource, NONE), self.families[one.family]
-        option = Option(machine, to_ticks(one.time), tools, family, None if setup is None else int(setup), ())
-        return Needs(option, to_ticks(one.wait), self._fixtures.get(one.fixture or "", NO_FIXTURE))
+        tools = tuple(self.tools[tool] for tool in row.tools)
+        setup = None if one.setup is None else to_ticks(one.setup)
+        machine = self.places.get(row.resource, NONE)
+        option = Option(machine, to_ticks(one.time), tools, self.families[one.family], setup, ())
+        return Requirements(option, to_ticks(one.wait), self._fixtures.get(one.fixture, NO_FIXTURE))
 
-    def retire(self, work: WholeActivity, family: int = NO_FAMILY) -> RetiredOperation | None:
+    def retire(self, activity: WholeActivity, family: int = NO_FAMILY) -> RetiredOperation | None:
         """What a later scenario that lacks an operation has to know of it."""
-        if (needs := self.needs(work, family)) is None:
+        if (required := self.requirements(activity, family)) is None:
             return None
-        (option, wait, fixture), row = needs, work.head
+        (option, wait, fixture), row = required, activity.row
         return RetiredOperation(
             *(row.job or "", row.part or 0, row.operation or 0),
             family=self.shop.families[option.family],
@@ -207,6 +210,14 @@ class Names:
     def stretches(self, row: Activity, start: int, ticks: int) -> list[Interval]:
         """When a row's machine and person would do so much work from `start` on."""
         return self.clocks[self.places[row.resource]].stretches(start, ticks, self._clock_of(row.person))
+
+    def resumed(self, activity: WholeActivity, at: int, ticks: int) -> WholeActivity:
+        """An activity of so much work in all. What it had not done by `at` is done from then on."""
+        row, worked = activity.row, activity.stretches_before(at)
+        if activity.is_trip:
+            return stretched(row, [(row.start, max(row.start + ticks, at))])
+        left = max(ticks - sum(end - start for start, end in worked), 0)
+        return stretched(row, [*worked, *self.stretches(row, at, left)], activity.option)
 
     def open_stretches(self, row: Activity, start: int, end: int) -> list[Interval]:
         """The time in between in which a row's machine and person can work."""

@@ -12,21 +12,8 @@ from itertools import count
 
 import numpy as np
 
-from fmssim.model.schedule.holds import gives_fixture, takes_fixture
-from fmssim.model.schedule.plan import (
-    AFTER_WAIT,
-    AT_END,
-    AT_START,
-    ATTACH,
-    DETACH,
-    GIVER,
-    NONE,
-    PROCESS,
-    SETUP,
-    TAKER,
-    TRIP,
-    Plan,
-)
+from fmssim.model.schedule.holds import given_back_at, gives_fixture, pools_taken
+from fmssim.model.schedule.plan import ATTACH, DETACH, GIVER, NONE, PROCESS, SETUP, TAKER, TRIP, Plan
 from fmssim.model.shop.precedence import Readiness
 from fmssim.model.shop.shop import PALLETS, Option, PoolKey
 from fmssim.simulation.building.activities import Names
@@ -46,7 +33,7 @@ class PlanBuilder(ABC):
         self.next_operation = [state.operation for state in states]
         self.has_begun = [state.has_begun for state in states]
         # About when each machine and then each person is free, for the choices that are left open.
-        self.free = list(shop.initial_state.free) if shop.initial_state else [0] * len(shop.workers)
+        self.free = list(shop.start_state.free)
         self.waiting: defaultdict[Hashable, list[Step]] = defaultdict(list)  # by a step, a node or a pool
         self._rows: list[tuple[int, int, int, int, int] | None] = []
         self._setups: dict[int, tuple[int, Step]] = {}  # by machine: the row that is kept for its next
@@ -80,16 +67,15 @@ class PlanBuilder(ABC):
                 self.wake(step)
 
     def plan(self) -> Plan:
-        numbers = (
-            np.append(np.cumsum([row is not None for row in self._rows]), 0).astype(np.int64) - 1
-        )  # NONE stays
+        # By row: its number once the rows that were kept in vain are gone. The last entry is for `NONE`.
+        numbers = np.append(np.cumsum([row is not None for row in self._rows], dtype=np.int64) - 1, NONE)
         holds = np.array(self.units.holds, np.int64).reshape(-1, 4)
         holds[:, [TAKER, GIVER]] = numbers[holds[:, [TAKER, GIVER]]]
         return Plan(np.array(list(filter(None, self._rows)), np.int64).reshape(-1, 5), holds)
 
     def offer(self, steps: Iterable[Step], *, put_off: bool = False) -> None:
         for step in steps:
-            heappush(self._queue, (step.start, put_off, step.row, next(self._serial), step))
+            heappush(self._queue, (step.start, put_off, step.index, next(self._serial), step))
 
     def wake(self, obstacle: Hashable) -> None:
         if obstacle in self.waiting:
@@ -99,31 +85,28 @@ class PlanBuilder(ABC):
         """Of an operation; or for a trip, the one that it leads to."""
         if step.kind == PROCESS:
             return step.subject
-        operation = self.next_operation[step.subject]
-        is_left = operation < self.shop.parts[step.subject].operations.stop
-        return operation if is_left else self.shop.precedence.first_part + step.subject
+        return self.shop.node_at(step.subject, self.next_operation[step.subject])
 
     def pools_of(self, step: Step) -> list[PoolKey]:
         """Those of which it takes a unit."""
-        shop = self.shop
-        if not shop.pools or step.kind in (DETACH, SETUP):
+        if not self.shop.pools:
             return []
-        pools: list[PoolKey] = [] if step.kind == ATTACH or self.has_begun[step.part(shop)] else [PALLETS]
-        if step.kind != PROCESS:
-            pools.append(("copy", step.subject) if step.kind == ATTACH else ("place", step.target))
-        elif takes_fixture(shop, step.subject):
-            pools.append(("fixture", shop.operations[step.subject].fixture))
-        return [pool for pool in pools if pool in shop.pools]
+        is_first = step.kind in (PROCESS, TRIP) and not self.has_begun[step.part(self.shop)]
+        subject = step.target if step.kind == TRIP else step.subject
+        return pools_taken(self.shop, step.kind, subject, is_first=is_first)
+
+    def empty_pool(self, step: Step) -> PoolKey | None:
+        """The first that has no unit for it."""
+        return next((pool for pool in self.pools_of(step) if not self.units.has(pool)), None)
 
     def option_of(self, step: Step) -> Option:
         """The one that is most like its rows, given what its machine holds."""
         options, machine = self.shop.operations[step.subject].options, step.resource
         if step.target == NONE:
-            assert step.activity
-            setup = self._setups[machine][1].activity if machine in self._setups else None
-            step.target = self.names.choice(
-                step.activity, step.work, options, self.families[machine], setup, self.magazines[machine]
-            )
+            assert step.row
+            setup = self._setups[machine][1].row if machine in self._setups else None
+            family, magazine = self.families[machine], self.magazines[machine]
+            step.target = self.names.choice(step.row, step.work, options, family, setup, magazine)
         return options[step.target]
 
     def able_to_do(self, step: Step) -> tuple[int, ...]:
@@ -146,15 +129,13 @@ class PlanBuilder(ABC):
             self.magazines[step.resource].attach(step.subject)
         elif step.kind == DETACH:
             self.magazines[step.resource].detach(step.subject)
-            self._give(("copy", step.subject), step.resource, AT_END, step.end)
+            self._give(("copy", step.subject), step.resource, step)
         else:
-            self.has_begun[part] = True
-            (self._move if step.kind == TRIP else self._process)(step, part, end)
+            self._advance(step, part, end)
 
     def _would_wait_for_a_unit(self, step: Step) -> bool:
-        return any(
-            self.units.has(pool) and self.units.free_from(pool) > step.start for pool in self.pools_of(step)
-        )
+        pools = filter(self.units.has, self.pools_of(step))
+        return any(self.units.free_from(pool) > step.start for pool in pools)
 
     def _new_row(self) -> int:
         self._rows.append(None)
@@ -166,18 +147,13 @@ class PlanBuilder(ABC):
         return self.option_of(step).time if step.kind == PROCESS else step.work
 
     def _write(self, step: Step, row: int) -> int:
-        """With the person who is named if that can be, or else the one who would be done first.
-
-        Gives its end.
-        """
-        node = self.node_of(step) if step.kind in (PROCESS, TRIP) else None
-        end = 0 if node is None else self.readiness.ready[node]
+        """Gives its end. Its person is the one named if that can be, or else who would be done first."""
+        end = self.readiness.ready[self.node_of(step)] if step.kind in (PROCESS, TRIP) else 0
         if step.kind != TRIP:
             able, machines = self.able_to_do(step), len(self.shop.machines)
             people = [step.person] if step.person in able else able or [NONE]
-            end, step.person = min(
-                (self.end_of(step.resource, end, self._time_of(step), one), one) for one in people
-            )
+            work = self._time_of(step)
+            end, step.person = min((self.end_of(step.resource, end, work, one), one) for one in people)
             self.free[step.resource] = 0 if self.shop.machines[step.resource].unlimited else end
             if able:
                 self.free[machines + step.person] = end
@@ -192,38 +168,43 @@ class PlanBuilder(ABC):
         worker = len(self.shop.machines) + person
         return clocks[machine].stretches(max(start, self.free[worker]), work, clocks[worker])[-1][1]
 
+    def setup_time(self, option: Option) -> int:
+        spec, family = self.shop.machines[option.machine], self.families[option.machine]
+        return spec.setup_time(family, option.family, option.setup)
+
     def _set_up(self, step: Step, option: Option) -> None:
         machine = step.resource
         row, written = self._setups.pop(machine, (NONE, Step(SETUP, machine)))
-        if time := self.shop.machines[machine].setup_time(
-            self.families[machine], option.family, option.setup
-        ):
+        if time := self.setup_time(option):
             written.subject, written.target, written.work = step.subject, step.target, time
             self._write(written, self._new_row() if row == NONE else row)
         self.families[machine] = option.family
 
-    def _move(self, step: Step, part: int, end: int) -> None:
-        self._give(("place", self.places[part]), part, AT_START, step.start)
-        self.places[part] = step.target
-        if (node := self.node_of(step)) >= self.shop.precedence.first_part:
-            self._give(PALLETS, part, AT_END, step.end)
-            self._finish(node, end)
+    def _advance(self, step: Step, part: int, end: int) -> None:
+        """A part has had a trip or an operation, which may have completed it."""
+        shop, self.has_begun[part] = self.shop, True
+        if step.kind == TRIP:
+            self._give(("place", self.places[part]), part, step)
+            self.places[part] = step.target
+        else:
+            self.magazines[step.resource].wear(self.option_of(step))
+            self.next_operation[part] += 1
+            if shop.fixtures and gives_fixture(shop, step.subject):
+                self._give(("fixture", shop.operations[step.subject].fixture), part, step)
+            self._finish(step.subject, end)
+        node = shop.node_at(part, self.next_operation[part])
+        if node >= shop.precedence.first_part and (step.kind == TRIP or not shop.returns_parts):
+            for pool in PALLETS, ("place", self.places[part]):
+                self._give(pool, part, step)
+            self._finish(node, self.readiness.ready[node])
 
-    def _process(self, step: Step, part: int, end: int) -> None:
-        shop, operation = self.shop, self.shop.operations[step.subject]
-        self.magazines[step.resource].wear(self.option_of(step))
-        self.next_operation[part] += 1
-        if shop.fixtures and gives_fixture(shop, step.subject):
-            self._give(("fixture", operation.fixture), part, AT_END, step.end)
-        self._finish(step.subject, end)
-        if self.next_operation[part] == shop.parts[part].operations.stop and not shop.returns_parts:
-            for pool in (PALLETS, ("place", step.resource)) if shop.pools else ():
-                self._give(pool, part, AFTER_WAIT, step.end + operation.wait)
-            self._finish(shop.precedence.first_part + part, end + operation.wait)
-
-    def _give(self, pool: PoolKey, holder: int, moment: int, time: int) -> None:
-        self.units.give(pool, holder, len(self._rows) - 1, moment, time)
-        self.wake(pool)
+    def _give(self, pool: PoolKey, holder: int, step: Step) -> None:
+        if pool in self.shop.pools:
+            moment = given_back_at(pool[0], step.kind)
+            wait = self.shop.operations[step.subject].wait if step.kind == PROCESS else 0
+            time = (step.start, step.end, step.end + wait)[moment]
+            self.units.give(pool, holder, len(self._rows) - 1, moment, time)
+            self.wake(pool)
 
     def _finish(self, node: int, time: int) -> None:
         for enabled in self.readiness.finish(node, time):

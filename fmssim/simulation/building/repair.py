@@ -51,13 +51,13 @@ def _wanted(shop: Shop, steps: list[Step], *, whole: bool) -> list[Step]:
             is_wanted = step.kind == TRIP or (machine in served if step.kind == SETUP else frees)
         wanted += [step] * is_wanted
     for part, (spec, state) in enumerate(zip(shop.parts, shop.part_states, strict=True)):
-        following = Step(TRIP, NONE, part, shop.station, start=FOREVER + (spec.due or FOREVER), row=part)
+        following = Step(TRIP, NONE, part, shop.station, start=FOREVER + (spec.due or FOREVER), index=part)
         wanted += [following] * (whole and shop.returns_parts and not state.is_complete)
         for operation in reversed(range(state.operation, spec.operations.stop)):
             if operation in operations:
                 following = operations[operation]
             elif whole or following.start < FOREVER:
-                wanted.append(Step(PROCESS, NONE, operation, start=following.start, row=following.row))
+                wanted.append(Step(PROCESS, NONE, operation, start=following.start, index=following.index))
     return wanted[::-1]
 
 
@@ -70,13 +70,13 @@ class _Repair(PlanBuilder):
 
     def obstacle(self, step: Step) -> Hashable | None:
         """A trip from the schedule is not waited for, since one is put in where it is needed."""
-        if step.kind != PROCESS and not (step.kind == TRIP and step.activity is None):
+        if step.kind != PROCESS and not (step.kind == TRIP and step.row is None):
             return None
         node = step.subject if step.kind == PROCESS else self.shop.precedence.first_part + step.subject
-        if self._waits(step, node) is not None:
+        if self.readiness.unmet[node] > 0 or self.empty_pool(step):
             for part in list(self._finished):  # they may hold what it waits for
                 self._carry(part, self.shop.station)
-        return self._waits(step, node)
+        return node if self.readiness.unmet[node] > 0 else self.empty_pool(step)
 
     def prepare(self, step: Step) -> bool:
         if step.kind == PROCESS:
@@ -85,9 +85,7 @@ class _Repair(PlanBuilder):
             step.resource = self._vehicle(step.resource)
             return self._is_on_its_way(step)
         elif step.kind == ATTACH:
-            return self.magazines[step.resource].can_attach(step.subject) and self.units.has(
-                ("copy", step.subject)
-            )
+            return self.magazines[step.resource].can_attach(step.subject) and not self.empty_pool(step)
         return step.kind != DETACH or step.subject in self.magazines[step.resource].life_left
 
     def equip(self, step: Step, option: Option) -> None:
@@ -101,31 +99,18 @@ class _Repair(PlanBuilder):
 
     def add(self, step: Step) -> None:
         super().add(step)
-        part = step.part(self.shop)
+        shop, part = self.shop, step.part(self.shop)
         if step.kind == TRIP:
             self._trips[step.resource] += 1
             self._finished.pop(part, None)
-        elif (
-            step.kind == PROCESS
-            and self.shop.returns_parts
-            and step.subject + 1 == self.shop.parts[part].operations.stop
-        ):
+        elif step.kind == PROCESS and shop.returns_parts and step.subject == shop.parts[part].operations[-1]:
             self._finished[part] = None
             if any(one.kind == PROCESS for steps in self.waiting.values() for one in steps[:1]):
                 self._carry(part, self.shop.station)
 
-    def _waits(self, step: Step, node: int) -> Hashable | None:
-        if self.readiness.unmet[node] > 0:
-            return node
-        return next((pool for pool in self.pools_of(step) if not self.units.has(pool)), None)
-
     def _is_on_its_way(self, trip: Step) -> bool:
         shop, node = self.shop, self.node_of(trip)
-        if (
-            self.readiness.unmet[node]
-            or trip.target == self.places[trip.subject]
-            or self._waits(trip, node) is not None
-        ):
+        if self.readiness.unmet[node] or trip.target == self.places[trip.subject] or self.empty_pool(trip):
             return False
         if trip.target == shop.station:
             return node >= shop.precedence.first_part or shop.has_buffers
@@ -136,9 +121,8 @@ class _Repair(PlanBuilder):
         shop, part = self.shop, step.part(self.shop)
         if step.resource == NONE:
             options = shop.operations[step.subject].options
-            step.target = min(
-                range(len(options)), key=lambda index: self._end_by(step.subject, options[index])
-            )
+            ends = [self._end_by(step.subject, option) for option in options]
+            step.target = ends.index(min(ends))
             step.resource = options[step.target].machine
         if shop.transport and self.places[part] != step.resource:
             if not self.units.has(("place", step.resource)):
@@ -146,13 +130,12 @@ class _Repair(PlanBuilder):
             self._carry(part, step.resource)
 
     def _end_by(self, operation: int, option: Option) -> int:
-        machine, ready = option.machine, self.readiness.ready[operation]
-        setup = self.shop.machines[machine].setup_time(self.families[machine], option.family, option.setup)
-        ready = max(ready, self.end_of(machine, 0, setup))
+        machine = option.machine
+        ready = max(self.readiness.ready[operation], self.end_of(machine, 0, self.setup_time(option)))
         return min(self.end_of(machine, ready, option.time, person) for person in option.operators or [NONE])
 
     def _is_due_here(self, part: int) -> bool:
-        step = self._operations.get(self.node_of(Step(TRIP, NONE, part)))
+        step = self._operations.get(self.shop.node_at(part, self.next_operation[part]))
         return step is not None and step.resource == self.places[part]
 
     def _carry(self, part: int, destination: int) -> None:

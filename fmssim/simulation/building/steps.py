@@ -1,17 +1,16 @@
 """The steps that a schedule's rows ask for, and the faults that are found in them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fmssim.model.errors import Fault, InputError
-from fmssim.model.schedule.plan import ATTACH, DETACH, NONE, PROCESS, SETUP, TRIP
+from fmssim.model.schedule.plan import ATTACH, NONE, PROCESS, SETUP, TRIP
 from fmssim.model.schedule.trace import Activity, Trace
 from fmssim.model.shop.shop import Shop
-from fmssim.simulation.building.activities import Names
+from fmssim.simulation.building.activities import STEP_KINDS, Indices, Names
 from fmssim.simulation.floor.wording import listed, operation_name, part_name
 
 MOST_FAULTS = 50
-_KINDS = {"process": PROCESS, "loaded_trip": TRIP, "attach": ATTACH, "detach": DETACH, "setup": SETUP}
 
 
 @dataclass(slots=True, eq=False)
@@ -26,24 +25,19 @@ class Step:
     start: int = 0
     end: int = 0
     work: int = 0  # from start to end, without pauses
-    row: int = NONE  # in the schedule, if it comes from there
-    activity: Activity | None = None  # that row
+    index: int = NONE  # of its first row in the schedule, if it comes from there
+    row: Activity | None = None
     after_on_resource: "Step | None" = None  # in strict mode, the steps that it must stay behind
     after_in_route: "Step | None" = None
     is_listed: bool = False
 
     def order(self) -> tuple[int, bool, int]:
         """Times give the order. Of steps that start together, those that take no time come first."""
-        return self.start, self.end > self.start, self.row
+        return self.start, self.end > self.start, self.index
 
     def part(self, shop: Shop) -> int:
-        return (
-            self.subject
-            if self.kind == TRIP
-            else shop.operations[self.subject].part
-            if self.kind == PROCESS
-            else NONE
-        )
+        """Of an operation or a trip."""
+        return shop.operations[self.subject].part if self.kind == PROCESS else self.subject
 
     def describe(self, shop: Shop) -> str:
         if self.kind == TRIP:
@@ -53,10 +47,8 @@ class Step:
             return f"{operation_name(shop, self.subject)} on {machine}"
         if self.kind == SETUP:
             return f"the set-up of {machine}"
-        return (
-            f"the {'attach' if self.kind == ATTACH else 'detach'} of {shop.tools[self.subject].name} "
-            f"on {machine}"
-        )
+        change = "attach" if self.kind == ATTACH else "detach"
+        return f"the {change} of {shop.tools[self.subject].name} on {machine}"
 
 
 class Faults:
@@ -66,11 +58,11 @@ class Faults:
         self._places, self._source = places, source
         self._found: dict[Fault, int] = {}
 
-    def place(self, row: int) -> str:
-        return "" if row == NONE else self._places[row] if self._places else f"activity {row + 1}"
+    def place(self, index: int) -> str:
+        return "" if index == NONE else self._places[index] if self._places else f"activity {index + 1}"
 
-    def add(self, row: int, message: str) -> None:
-        self._found.setdefault(Fault(self.place(row), message), row)
+    def add(self, index: int, message: str) -> None:
+        self._found.setdefault(Fault(self.place(index), message), index)
 
     def raise_any(self, *, by_row: bool = True) -> None:
         found = self._found
@@ -88,11 +80,11 @@ class _UnknownNameError(Exception):
 def read_steps(names: Names, trace: Trace, faults: Faults) -> list[Step]:
     """In order, with the stretches of paused work as one step. Empty trips follow from the rest."""
     stretches = []
-    for row, activity in enumerate(trace):
+    for index, row in enumerate(trace):
         try:
-            stretches += [_step(names, activity, row)] if activity.kind in _KINDS else []
+            stretches += [_step(names, row, index)] if row.kind in STEP_KINDS else []
         except _UnknownNameError as error:
-            faults.add(row, str(error))
+            faults.add(index, str(error))
     steps: list[Step] = []
     latest: dict[tuple[int, int], Step] = {}  # by machine and, where their stretches mingle, by operation
     for step in sorted(stretches, key=Step.order):
@@ -102,8 +94,10 @@ def read_steps(names: Names, trace: Trace, faults: Faults) -> list[Step]:
         key = step.resource, step.subject if names.shop.machines[step.resource].unlimited else NONE
         if (last := latest.get(key)) and _resumes(names.shop, last, step):
             if NONE != last.person != step.person != NONE:
-                begun = f"is begun by {names.shop.people[last.person].name} in {faults.place(last.row)}"
-                faults.add(step.row, f"{step.describe(names.shop)} {begun}; name one person in all its rows")
+                begun = f"is begun by {names.shop.people[last.person].name} in {faults.place(last.index)}"
+                faults.add(
+                    step.index, f"{step.describe(names.shop)} {begun}; name one person in all its rows"
+                )
             last.end, last.work, last.person = step.end, last.work + step.work, max(last.person, step.person)
         else:
             steps.append(step)
@@ -113,49 +107,46 @@ def read_steps(names: Names, trace: Trace, faults: Faults) -> list[Step]:
 
 def _resumes(shop: Shop, first: Step, second: Step) -> bool:
     """Whether two rows in a row are the stretches of one step, and not one row twice."""
-    assert first.activity and second.activity
-    if (first.kind, first.subject) != (second.kind, second.subject) or first.kind == SETUP:
-        return (
-            first.kind == second.kind == SETUP and first.activity.destination == second.activity.destination
-        )
+    assert first.row and second.row
+    if (first.kind, first.subject) != (second.kind, second.subject):
+        return False
+    if first.kind == SETUP:
+        return first.row.destination == second.row.destination
     if first.kind == PROCESS:
-        whole = max(
-            (one.time for one in shop.operations[first.subject].options if one.machine == first.resource),
-            default=0,
-        )
+        options = shop.operations[first.subject].options
+        whole = max((one.time for one in options if one.machine == first.resource), default=0)
     else:
         whole = shop.machines[first.resource].change_time(first.subject, is_attach=first.kind == ATTACH)
     return first.start < second.start and not first.work == second.work == whole
 
 
-def _step(names: Names, activity: Activity, row: int) -> Step:
-    kind, shop, start, end = _KINDS[activity.kind], names.shop, activity.start, activity.end
+def _step(names: Names, row: Activity, index: int) -> Step:
+    kind, shop = STEP_KINDS[row.kind], names.shop
     resources = ("vehicle", names.vehicles) if kind == TRIP else ("machine", names.machines)
-    step = Step(
-        kind, _find(*resources, activity.resource), NONE, NONE, NONE, start, end, end - start, row, activity
-    )
+    resource, work = _find(*resources, row.resource), row.end - row.start
+    step = Step(kind, resource, start=row.start, end=row.end, work=work, index=index, row=row)
     if kind in (PROCESS, TRIP):
-        parts = shop.jobs[_find("job", names.jobs, activity.job)].parts
-        if not 1 <= (activity.part or 0) <= len(parts):
-            raise _UnknownNameError(f"give a part of {activity.job}, from 1 to {len(parts)}")
-        step.subject = parts[(activity.part or 0) - 1]
+        parts = shop.jobs[_find("job", names.jobs, row.job)].parts
+        if not row.part or not 1 <= row.part <= len(parts):
+            raise _UnknownNameError(f"give a part of {row.job}, from 1 to {len(parts)}")
+        step.subject = parts[row.part - 1]
     if kind == TRIP:
-        step.target = _find("place", names.places, activity.destination)
+        step.target = _find("place", names.places, row.destination)
         return step
     if kind == PROCESS:
-        operations, step.subject = shop.parts[step.subject].operations, names.operation(activity)
+        operations, step.subject = shop.parts[step.subject].operations, names.operation(row)
         if step.subject == NONE:
             first, last = shop.operation_number(operations[0]), shop.operation_number(operations[-1])
-            raise _UnknownNameError(f"give an operation of {activity.job}, from {first} to {last}")
+            raise _UnknownNameError(f"give an operation of {row.job}, from {first} to {last}")
     elif kind != SETUP:
-        step.subject = _find("tool", names.tools, activity.tool)
-    if activity.person:
-        step.person = _find("person", names.people, activity.person)
+        step.subject = _find("tool", names.tools, row.tool)
+    if row.person:
+        step.person = _find("person", names.people, row.person)
     return step
 
 
-def _find(what: str, indices: Mapping[str, int], name: str | None) -> int:
-    if name is not None and name in indices:
+def _find(what: str, indices: Indices, name: str | None) -> int:
+    if name in indices:
         return indices[name]
     fault = f"the scenario has no {what} {name!r}" if name else f"the {what} is missing"
     otherwise = "leave the person empty" if what == "person" else "delete the row"

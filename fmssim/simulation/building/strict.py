@@ -1,10 +1,8 @@
-"""Strict mode: the plan behind a saved or edited schedule, with every resource's order kept, or the reason
-why not.
-"""
+"""Strict mode: the plan behind a saved or edited schedule, with every order kept, or the reason why not."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
-from itertools import pairwise
+from itertools import pairwise, product
 
 from fmssim.model.collector import collector_paused
 from fmssim.model.errors import InputError
@@ -22,7 +20,7 @@ TurnKey = Callable[[Step, Step], tuple[int, ...]]  # from a trip and its part's 
 # Whoever comes first gets a buffer place. If that ends in a circle, turns by arrival or by work may not.
 _TURNS: tuple[TurnKey | None, ...] = (
     None,
-    lambda trip, then: (trip.end, then.end, trip.row),
+    lambda trip, then: (trip.end, then.end, trip.index),
     lambda _, then: then.order(),
 )
 
@@ -36,37 +34,29 @@ def plan_from_trace(shop: Shop, trace: Trace, places: Sequence[str] | None = Non
     """
     names = Names(shop)
     try:
-        return _Strict(names, trace, Faults(places, source)).finished_plan()
+        return _Strict(names, trace, Faults(places, source), None, False).finished_plan()
     except InputError:
         instants = [(row.resource, row.start) for row in trace if row.start == row.end]
-        for reorder_ties in (False, True)[: 1 + (len(set(instants)) < len(instants))]:
-            for turns in _TURNS[not reorder_ties : None if shop.has_buffers else 1]:
-                with suppress(InputError):
-                    return _Strict(names, trace, Faults(), turns, reorder_ties=reorder_ties).finished_plan()
+        ties = (False, True) if len(set(instants)) < len(instants) else (False,)
+        for reorder_ties, turns in list(product(ties, _TURNS if shop.has_buffers else [None]))[1:]:
+            with suppress(InputError):
+                return _Strict(names, trace, Faults(), turns, reorder_ties).finished_plan()
         raise
 
 
 class _Strict(PlanBuilder):
     def __init__(
-        self,
-        names: Names,
-        trace: Trace,
-        faults: Faults,
-        turns: TurnKey | None = None,
-        *,
-        reorder_ties: bool = False,
+        self, names: Names, trace: Trace, faults: Faults, key: TurnKey | None, reorder: bool
     ) -> None:
         self._steps, self._faults = read_steps(names, trace, faults), faults
         faults.raise_any()
-        self._routes = link_steps(names, self._steps, faults, reorder_ties=reorder_ties)
+        self._routes = link_steps(names, self._steps, faults, reorder_ties=reorder)
         faults.raise_any()
         super().__init__(names, self._steps)
         self._missed: set[tuple[int, int]] = set()  # tools by machine, so that one slip gives one fault
         self._turns: dict[int, list[Step]] = {}  # by machine: the trips to it, the next one last
-        visits = [
-            pair for route in self._routes for pair in pairwise(route) if pair[0].kind == TRIP and turns
-        ]
-        for trip, _ in sorted(visits, key=lambda pair: turns(*pair) if turns else (), reverse=True):
+        visits = [pair for route in self._routes for pair in pairwise(route) if pair[0].kind == TRIP]
+        for trip, _ in sorted(visits, key=lambda pair: key(*pair), reverse=True) if key else ():
             if ("place", trip.target) in self.shop.pools:
                 self._turns.setdefault(trip.target, []).append(trip)
 
@@ -87,31 +77,27 @@ class _Strict(PlanBuilder):
                 return before
         if step.kind in (PROCESS, TRIP) and self.readiness.unmet[node := self.node_of(step)]:
             return node
-        return next((pool for pool in self.pools_of(step) if not self.units.has(pool)), None)
+        return self.empty_pool(step)
 
     def prepare(self, step: Step) -> bool:
         if step.kind == TRIP:
             return True
         if step.person != NONE and (able := self.able_to_do(step)) and step.person not in able:
-            names = listed([self.shop.people[person].name for person in able], " or ")
-            mend = f"name {names}, or leave the person empty"
-            self._faults.add(
-                step.row, f"{self.shop.people[step.person].name} cannot do {step.describe(self.shop)}; {mend}"
-            )
+            who, names = self.shop.people[step.person].name, [self.shop.people[one].name for one in able]
+            advice = f"name {listed(names, ' or ')}, or leave the person empty"
+            self._faults.add(step.index, f"{who} cannot do {step.describe(self.shop)}; {advice}")
         magazine = self.magazines[step.resource]
         if step.kind == ATTACH and step.subject in magazine.life_left:
             self._fault(step, "finds it in the magazine already; delete this row, or detach the tool before")
         elif step.kind == ATTACH and not magazine.can_attach(step.subject):
             held = listed([self.shop.tools[other].name for other in magazine.life_left], " or ")
-            self._fault(
-                step, f"finds the magazine full; {f'detach {held} before' if held else 'delete this row'}"
-            )
+            advice = f"detach {held} before" if held else "delete this row"
+            self._fault(step, f"finds the magazine full; {advice}")
             magazine.slots += 1
         elif step.kind == DETACH and step.subject not in magazine.life_left:
             if (step.resource, step.subject) not in self._missed:
-                self._fault(
-                    step, "finds no such tool in the magazine; delete this row, or attach the tool before"
-                )
+                advice = "delete this row, or attach the tool before"
+                self._fault(step, f"finds no such tool in the magazine; {advice}")
             return False
         return True
 
@@ -127,75 +113,61 @@ class _Strict(PlanBuilder):
                 self._missed.add((step.resource, tool))
 
     def _fault(self, step: Step, message: str) -> None:
-        self._faults.add(step.row, f"{step.describe(self.shop)} {message}")
+        self._faults.add(step.index, f"{step.describe(self.shop)} {message}")
 
     def _explain(self, step: Step) -> None:
         """Follow the waits from a step to a circle, or to a copy that nobody gives up."""
         shop, faults = self.shop, self._faults
         waits: dict[Step, tuple[Step, str | PoolKey]] = {}
         while step not in waits:
-            obstacle = self.obstacle(step)
-            if not (wait := min(self._awaited(step, obstacle), key=lambda one: one[0].order(), default=None)):
+            if not (wait := min(self._awaited(step), key=lambda one: one[0].order(), default=None)):
                 pool = self.pools_of(step)[-1]
-                holders = " or ".join(shop.machines[holder].name for holder in self.units.held[pool])
-                self._fault(
-                    step, f"waits for {shop.pools[pool].name}, but none comes free; detach it on {holders}"
+                advice = (
+                    f"detach it on {' or '.join(shop.machines[one].name for one in self.units.held[pool])}"
                 )
+                self._fault(step, f"waits for {shop.pools[pool].name}, but none comes free; {advice}")
                 return
             waits[step], step = wait, wait[0]
         circle = [(one, waits[one][1]) for one in list(waits)[list(waits).index(step) :]]
         # Of several waits in a row for one reason, the first says it all.
         corners = [one for at, one in enumerate(circle) if one[1] != circle[at - 1][1]] or circle
-        mends = {"change the order of one of them": None}
+        remedies = {"change the order of one of them": None}
         for (step, cause), (awaited, _) in pairwise([*corners, corners[0]]):
-            other = f"{awaited.describe(shop)} ({faults.place(awaited.row)})"
+            other = f"{awaited.describe(shop)} ({faults.place(awaited.index)})"
             if isinstance(cause, str):
                 self._fault(step, f"comes after {other} {cause}")
             else:
                 self._fault(step, f"waits for {shop.pools[cause].name}, which is held until {other}")
-                mends[_way_to_free(shop, cause)] = None
-        faults.add(NONE, f"these steps wait for each other in a circle; {', or '.join(mends)}")
+                remedies[_remedy(shop, cause)] = None
+        faults.add(NONE, f"these steps wait for each other in a circle; {', or '.join(remedies)}")
 
-    def _awaited(self, step: Step, obstacle: Hashable) -> Iterator[tuple[Step, str | PoolKey]]:
-        """The steps that would remove an obstacle, each with the reason for the wait."""
-        shop = self.shop
+    def _awaited(self, step: Step) -> Iterator[tuple[Step, str | PoolKey]]:
+        """The steps that would remove its obstacle, each with the reason for the wait."""
+        shop, obstacle = self.shop, self.obstacle(step)
         if isinstance(obstacle, Step):
-            assert step.activity
-            yield (
-                obstacle,
-                "in the part's route" if obstacle is step.after_in_route else f"on {step.activity.resource}",
-            )
-        elif isinstance(obstacle, int):
+            assert step.row
+            is_in_route = obstacle is step.after_in_route
+            yield obstacle, "in the part's route" if is_in_route else f"on {step.row.resource}"
+        elif isinstance(obstacle, tuple):
+            for holder in self.units.held[obstacle]:
+                yield from ((giver, obstacle) for giver in self._givers(obstacle, holder)[:1])
+        else:
             job = shop.jobs[shop.parts[step.part(shop)].job_index]
             for other in (shop.jobs[index] for index in job.after):
-                ends = (self._routes[part][-1] for part in other.parts if self._routes[part])
-                yield from (
-                    (end, f"because {job.name} comes after {other.name}") for end in ends if not end.is_listed
-                )
-        else:
-            pool = next(pool for pool in self.pools_of(step) if pool == obstacle)
-            yield from (
-                (giver, pool) for holder in self.units.held[pool] for giver in self._givers(pool, holder)[:1]
-            )
+                ends = (end for part in other.parts for end in self._routes[part][-1:] if not end.is_listed)
+                yield from ((end, f"because {job.name} comes after {other.name}") for end in ends)
 
     def _givers(self, pool: PoolKey, holder: int) -> list[Step]:
-        if pool[0] == "copy":
-            steps = [
-                one
-                for one in self._steps
-                if (one.kind, one.resource, one.subject) == (DETACH, holder, pool[1])
-            ]
-        else:
-            route = self._routes[holder]
-            trips = [one for one in route if one.kind == TRIP and pool[0] == "place"]
-            unclamping = [
-                one for one in route if one.kind == PROCESS and gives_fixture(self.shop, one.subject)
-            ]
-            steps = unclamping if pool[0] == "fixture" else trips + route[-1:]
-        return [step for step in steps if not step.is_listed]
+        kind, owner = pool
+        own = [one for one in (self._steps if kind == "copy" else self._routes[holder]) if not one.is_listed]
+        if kind == "copy":
+            return [one for one in own if (one.kind, one.resource, one.subject) == (DETACH, holder, owner)]
+        if kind == "fixture":
+            return [one for one in own if one.kind == PROCESS and gives_fixture(self.shop, one.subject)]
+        return [one for one in own if one.kind == TRIP and kind == "place"] + own[-1:]
 
 
-def _way_to_free(shop: Shop, pool: PoolKey) -> str:
+def _remedy(shop: Shop, pool: PoolKey) -> str:
     kind, owner = pool
     if kind == "place":
         return f"park a part at {shop.place_names[-1]}"

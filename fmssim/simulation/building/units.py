@@ -11,13 +11,13 @@ class Units:
         self.holds: list[list[int]] = []
         self.held: dict[PoolKey, dict[int, list[int]]] = {pool: {} for pool in shop.pools}  # by holder
         self._free: dict[PoolKey, dict[int, int]] = {pool: {} for pool in shop.pools}  # by unit: from when
-        units = shop.start_state.units
         for key, pool in shop.pools.items():
             for unit in pool.units:
-                if units[unit].holder == NONE:
-                    self._free[key][unit] = units[unit].free
+                holder, free = shop.start_state.units[unit]
+                if holder == NONE:
+                    self._free[key][unit] = free
                 else:
-                    self._hold(key, unit, units[unit].holder, NONE)
+                    self._hold(key, unit, holder, NONE)
 
     def has(self, pool: PoolKey) -> bool:
         return pool not in self._free or bool(self._free[pool])
@@ -33,10 +33,9 @@ class Units:
             self._hold(pool, unit, holder, taker)
 
     def give(self, pool: PoolKey, holder: int, giver: int, moment: int, time: int) -> None:
-        if pool in self.held:
-            hold = self.held[pool].pop(holder)
-            hold[GIVER], hold[MOMENT] = giver, moment
-            self._free[pool][hold[UNIT]] = time
+        hold = self.held[pool].pop(holder)
+        hold[GIVER], hold[MOMENT] = giver, moment
+        self._free[pool][hold[UNIT]] = time
 
     def _hold(self, pool: PoolKey, unit: int, holder: int, taker: int) -> None:
         self.held[pool][holder] = hold = [unit, taker, NONE, NONE]

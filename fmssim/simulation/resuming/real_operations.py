@@ -8,43 +8,31 @@ from fmssim.model.schedule.plan import NONE
 from fmssim.model.schedule.trace import Activity, Report
 from fmssim.simulation.building.activities import Names, PartName, WholeActivity, stretched
 
-_MEND = "correct the rows, or empty the start of one that has not begun"
+_ADVICE = "correct the rows, or empty the start of one that has not begun"
 
 
-def real_operations(
-    names: Names, reports: Sequence[Report], at: int, source: str
-) -> dict[WholeActivity, Report]:
+def real_operations(names: Names, reports: list[Report], at: int, source: str) -> dict[WholeActivity, Report]:
     """In the order of their starts."""
     log = _Log(names, at)
-    faults = [
-        Fault(report.place, objection)
-        for report in sorted(
-            reports, key=lambda one: (one.activity.start, _reported_end(one, at), one.activity.operation)
-        )
-        if (objection := log.add(report))
-    ]
-    if faults:
+    reports = sorted(reports, key=lambda one: (one.activity.start, _end(one, at), one.activity.operation))
+    if faults := [Fault(report.place, objection) for report in reports if (objection := log.add(report))]:
         raise InputError(faults, source)
     return log.reports
 
 
-def real_work(names: Names, report: Report, at: int, nominal: int | None = None) -> WholeActivity:
+def real_activity(names: Names, report: Report, at: int, nominal: int | None = None) -> WholeActivity:
     """It paused in closed hours, unless it began or ended in them. If it is running, it takes its time."""
-    row, end = report.activity, _reported_end(report, at)
+    row, end = report.activity, _end(report, at)
     if nominal is None:
         nominal = names.nominal_time(row) if report.is_running else 0
-    if row.kind in ("empty_trip", "loaded_trip"):
-        return stretched(row, [(row.start, max(row.start + nominal, at) if report.is_running else end)])
-    worked = names.open_stretches(row, row.start, end)
+    worked = [] if row.kind in ("empty_trip", "loaded_trip") else names.open_stretches(row, row.start, end)
     if not worked or worked[0][0] != row.start or (worked[-1][1] != end and not report.is_running):
         worked = [(row.start, end)]
-    if report.is_running:
-        left = max(nominal - sum(until - since for since, until in worked), 0)
-        worked += names.stretches(row, at, left) if left else []
-    return stretched(row, worked)
+    so_far = stretched(row, worked)
+    return names.resumed(so_far, at, nominal) if report.is_running and nominal > so_far.ticks else so_far
 
 
-def _reported_end(report: Report, at: int) -> int:
+def _end(report: Report, at: int) -> int:
     return at if report.is_running else report.activity.end
 
 
@@ -60,28 +48,26 @@ class _Log:
         """The answer is an objection, if there is one."""
         names, row = self._names, report.activity
         row = row._replace(part=row.part or self._part(row), resource=self._machine(row))
-        needs = names.needs(
-            WholeActivity([row._replace(end=max(_reported_end(report, self._at), row.start))])
-        )
-        if needs:
-            tools = tuple(self._shop.tools[tool].name for tool in needs.option.tools)
-            row = row._replace(tools=tools, person=self._person(row, needs.option.operators))
-        work = real_work(names, report._replace(activity=row), self._at, needs.option.time if needs else 0)
+        so_far = WholeActivity([row._replace(end=max(_end(report, self._at), row.start))])
+        if option := (required := names.requirements(so_far)) and required.option:
+            tools = tuple(self._shop.tools[tool].name for tool in option.tools)
+            row = row._replace(tools=tools, person=self._person(row, option.operators))
+        activity = real_activity(names, report._replace(activity=row), self._at, option.time if option else 0)
         objection = self._route_objection(row) or self._machine_objection(row)
-        self.reports[work] = report
-        self._routes[work.part_name].append(work)
-        self._on_machine[row.resource] = self._of_person[row.person or ""] = work
+        self.reports[activity] = report
+        self._routes[activity.part_name].append(activity)
+        self._on_machine[row.resource] = self._of_person[row.person or ""] = activity
         return objection
 
-    def _ends_after(self, work: WholeActivity | None, time: int) -> bool:
-        return work is not None and (self.reports[work].is_running or work.end > time)
+    def _ends_after(self, activity: WholeActivity | None, time: int) -> bool:
+        return activity is not None and (self.reports[activity].is_running or activity.end > time)
 
     def _part(self, row: Activity) -> int:
         """Of those that have not had the operation, the one that has been ready for it longest."""
 
         def unfitness(number: int) -> tuple[bool, int, int]:
             route = self._routes.get((row.job, number))
-            done = (route[-1].head.operation or 0) if route else 0
+            done = (route[-1].row.operation or 0) if route else 0
             return done >= (row.operation or 0), -done, route[-1].end if route else 0
 
         return min(self._names.part_numbers(row.job), key=unfitness, default=1)
@@ -106,16 +92,16 @@ class _Log:
     def _route_objection(self, row: Activity) -> str | None:
         route, index = self._routes[row.job, row.part], self._names.operation(row)
         name, last = f"operation {row.operation} of {row.job} part {row.part}", route[-1] if route else None
-        if twin := next((work for work in route if work.head.operation == row.operation), None):
+        if twin := next((activity for activity in route if activity.row.operation == row.operation), None):
             return f"{name} is also in {self.reports[twin].place}; delete one of the two"
-        if last and (last.head.operation or 0) > (row.operation or 0):
+        if last and (last.row.operation or 0) > (row.operation or 0):
             return None  # the later operation has been objected to
         if last and self._ends_after(last, row.start):
-            other = f"its operation {last.head.operation} ({self.reports[last].place})"
-            return f"{name} starts before {other} has ended; {_MEND}"
+            other = f"its operation {last.row.operation} ({self.reports[last].place})"
+            return f"{name} starts before {other} has ended; {_ADVICE}"
         if index != NONE and self._shop.operations[index].position:
             before = (row.operation or 0) - 1
-            if not last or last.head.operation != before:
+            if not last or last.row.operation != before:
                 return f"{name} has begun, but its operation {before} has not; add or correct that one's row"
         return None
 
@@ -123,6 +109,6 @@ class _Log:
         last = self._on_machine.get(row.resource)
         is_shared = self._shop.machines[self._names.places[row.resource]].unlimited
         if last and not is_shared and self._ends_after(last, row.start):
-            other = f"{last.head.job} ({self.reports[last].place})"
-            return f"{row.resource} is still working on {other} then; {_MEND}"
+            other = f"{last.row.job} ({self.reports[last].place})"
+            return f"{row.resource} is still working on {other} then; {_ADVICE}"
         return None

@@ -12,14 +12,14 @@ from fmssim.model.shop.build import with_stops
 from fmssim.model.shop.disturbances import Disturbances
 from fmssim.model.shop.shop import Shop
 from fmssim.model.ticks import to_time
-from fmssim.simulation.building.activities import Names, WholeActivity, stretched, whole_activities
+from fmssim.simulation.building.activities import Names, WholeActivity, whole_activities
 from fmssim.simulation.floor.availability import Availability
 from fmssim.simulation.resuming.snapshot import Snapshot
 from fmssim.simulation.runs import FloorRun, follow_plan
 
 MOST_REPLANNINGS = 2_000  # in one run
 
-Planner = Callable[[Shop, Plan], Plan]  # from an opened shop and what is left of the plan so far
+Planner = Callable[[Shop, Plan], Plan]  # from the shop as it is by then, and what is left of the plan so far
 
 
 def follow_replanning(
@@ -34,9 +34,9 @@ def follow_replanning(
     moves = run.moves
     repairs = {at: Availability(start.shop.machines[at], own) for at, own in disturbances.repairs.items()}
     for done, now in enumerate(_occasions(start.at, every, disturbances)):
-        works = _with_options(real, plan, whole_activities(run.trace))
-        begun = [work for work in works if work.start < now]
-        if not any(work.head.kind == "process" for work in works[len(begun) :]):
+        activities = _with_options(real, plan, whole_activities(run.trace))
+        begun = [activity for activity in activities if activity.start < now]
+        if not any(activity.row.kind == "process" for activity in activities[len(begun) :]):
             break
         if done == MOST_REPLANNINGS:
             raise InputError(
@@ -44,10 +44,9 @@ def follow_replanning(
             )
         rest = _rest(whole_activities(planned.trace), begun)
         real = Snapshot(start.names, [*real.done, *begun], rest, now)
-        names = _with_repairs(
-            start.names, [at for at, hours in repairs.items() if hours.is_under_repair(now)], now
-        )
-        expected = Snapshot(names, [_as_expected(names, work, now) for work in real.done], rest, now)
+        broken = [machine for machine, hours in repairs.items() if hours.is_under_repair(now)]
+        names = _with_repairs(start.names, broken, now)
+        expected = Snapshot(names, [_as_expected(names, activity, now) for activity in real.done], rest, now)
         plan = planner(expected.shop, expected.kept_plan)
         run, planned = follow_plan(real.shop, plan, disturbances), follow_plan(expected.shop, plan)
         moves += run.moves
@@ -59,48 +58,37 @@ def _occasions(since: int, every: int, disturbances: Disturbances) -> Iterator[i
     return (time for time, _ in groupby(merge(count(since + every, every), *failures)) if time > since)
 
 
-def _with_options(snapshot: Snapshot, plan: Plan, works: list[WholeActivity]) -> list[WholeActivity]:
+def _with_options(snapshot: Snapshot, plan: Plan, activities: list[WholeActivity]) -> list[WholeActivity]:
     """With varied times, the rows alone may not tell which option it was."""
-    operations = snapshot.shop.operations
-    chosen = {
-        step[2]: operations[step[2]].options[step[3]] for step in plan.steps.tolist() if step[0] == PROCESS
-    }
-    for work in works:
-        if (operation := snapshot.names.operation(work.head)) != NONE:
-            work.option = chosen[operation]
-    return works
+    chosen = {subject: target for kind, _, subject, target, _ in plan.steps.tolist() if kind == PROCESS}
+    for activity in activities:
+        if (operation := snapshot.names.operation(activity.row)) != NONE:
+            activity.option = snapshot.shop.operations[operation].options[chosen[operation]]
+    return activities
 
 
 def _rest(planned: Sequence[WholeActivity], begun: Sequence[WholeActivity]) -> list[WholeActivity]:
     """Each resource has taken its steps in the plan's order. An operation that is done does no harm."""
-    taken = Counter(work.head.resource for work in begun)
+    taken = Counter(activity.row.resource for activity in begun)
     rest = []
-    for work in planned:
-        taken[work.head.resource] -= 1
-        if taken[work.head.resource] < 0 or work.head.kind == "process":
-            rest.append(work)
+    for activity in planned:
+        taken[activity.row.resource] -= 1
+        if taken[activity.row.resource] < 0 or activity.row.kind == "process":
+            rest.append(activity)
     return rest
 
 
 def _with_repairs(names: Names, broken: Sequence[int], now: int) -> Names:
     """However long a repair has lasted, its mean is still to come."""
-    machines = (names.shop.machines[index] for index in broken)
-    stops = [
-        Stop(one.name, to_time(now), to_time(now + one.failures.mttr)) for one in machines if one.failures
-    ]
+    machines = [names.shop.machines[index] for index in broken]
+    ends = {machine.name: now + machine.failures.mttr for machine in machines if machine.failures}
+    stops = [Stop(name, to_time(now), to_time(end)) for name, end in ends.items()]
     return Names(with_stops(names.shop, stops), names.retired) if stops else names
 
 
-def _as_expected(names: Names, work: WholeActivity, now: int) -> WholeActivity:
+def _as_expected(names: Names, activity: WholeActivity, now: int) -> WholeActivity:
     """Work in hand takes what is left of its nominal time."""
-    if work.end <= now or work.start >= now:
-        return work
-    if work.is_trip:
-        return stretched(work.head, [(work.start, max(work.start + names.nominal_time(work.head), now))])
-    worked = work.stretches_before(now)
-    left = max(
-        (work.option.time if work.option else work.ticks) - sum(end - start for start, end in worked), 0
-    )
-    return WholeActivity(
-        stretched(work.head, [*worked, *names.stretches(work.head, now, left)]).rows, work.option
-    )
+    if activity.end <= now or activity.start >= now:
+        return activity
+    ticks = activity.option.time if activity.option else activity.ticks
+    return names.resumed(activity, now, names.nominal_time(activity.row) if activity.is_trip else ticks)

@@ -1,26 +1,22 @@
 """A run at the moment when a new plan takes over."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 from fmssim.model.schedule.plan import Plan
 from fmssim.model.schedule.trace import Activity, Trace
-from fmssim.model.shop.shop import Shop
 from fmssim.simulation.building.activities import Names, WholeActivity, trace_of, whole_activities
 from fmssim.simulation.building.repair import repaired_plan
 from fmssim.simulation.floor.floor import Floor
 from fmssim.simulation.follower import Follower
-from fmssim.simulation.resuming.initial_state import resumed_shop
+from fmssim.simulation.resuming.initial_state import Activities, resumed_shop
 
 
 class Snapshot:
-    def __init__(
-        self, names: Names, done: Sequence[WholeActivity], planned: Sequence[WholeActivity], at: int
-    ) -> None:
+    def __init__(self, names: Names, done: Activities, planned: Activities, at: int) -> None:
         """`done` can no longer be changed, and `planned` is what the earlier plan had still to do."""
         self.names, self._planned, self.at = names, planned, at
-        self.done = sorted(done, key=lambda work: (work.start, work.end))
-        self.shop: Shop = resumed_shop(names, self.done, at, planned)
+        self.done = sorted(done, key=lambda activity: (activity.start, activity.end))
+        self.shop = resumed_shop(names, self.done, at, planned)
 
     @cached_property
     def kept_plan(self) -> Plan:
@@ -33,14 +29,9 @@ class Snapshot:
         soon = trace_of([one for one in self._planned if one.start < until])
         Follower(floor, repaired_plan(self.shop, soon, whole=False)).run()
         done = [*self.done, *whole_activities(floor.trace())]
-        return Snapshot(
-            self.names, done, [one for one in self._planned if not _is_spent(one, until)], self.at
-        )
+        # An operation or a set-up may have been put off, and still has its place.
+        left = [one for one in self._planned if one.start >= until or one.row.kind in ("process", "setup")]
+        return Snapshot(self.names, done, left, self.at)
 
     def whole(self, future: Trace) -> list[Activity]:
         return trace_of([*self.done, WholeActivity(list(future))])
-
-
-def _is_spent(work: WholeActivity, until: int) -> bool:
-    """An operation or a set-up may have been put off, and still has its place."""
-    return work.start < until and work.head.kind not in ("process", "setup")

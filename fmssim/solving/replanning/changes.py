@@ -45,13 +45,18 @@ def with_changes(record: ResultRecord, instance: Instance, earlier: ResultRecord
     return replace(record, replanning=replanning)
 
 
-def bookings_of(works: Iterable[WholeActivity]) -> tuple[Booking, ...]:
+def bookings_of(activities: Iterable[WholeActivity]) -> tuple[Booking, ...]:
     return tuple(
         Booking(
-            row.job or "", row.part or 1, row.operation, row.resource, to_time(work.start), to_time(work.end)
+            row.job or "",
+            row.part or 1,
+            row.operation,
+            row.resource,
+            to_time(activity.start),
+            to_time(activity.end),
         )
-        for work in works
-        if (row := work.head).operation is not None
+        for activity in activities
+        if (row := activity.row).operation is not None
     )
 
 
@@ -67,8 +72,8 @@ def moved_bookings(shop: Shop, trace: Trace, bookings: Sequence[Booking]) -> tup
     names, remaining = Names(shop), set(shop.remaining)
     last: dict[int, int] = {}  # by machine
     moved = set()
-    for work in whole_activities(trace):
-        if (operation := names.operation(row := work.head)) in remaining:
+    for activity in whole_activities(trace):
+        if (operation := names.operation(row := activity.row)) in remaining:
             machine = names.places[row.resource]
             if shop.initial_state.is_moved(operation, machine, last.get(machine, NONE)):
                 moved.add((row.job, row.part, row.operation))

@@ -12,11 +12,11 @@ from fmssim.model.errors import InputError
 from fmssim.model.scenario.spec import Scenario
 from fmssim.model.scenario.stops import members_named, revised
 from fmssim.model.schedule.plan import NONE
-from fmssim.model.schedule.records import Replanning, RetiredOperation
+from fmssim.model.schedule.records import Booking, Replanning, RetiredOperation
 from fmssim.model.schedule.trace import Activity, Report, Trace
 from fmssim.model.ticks import to_ticks
 from fmssim.simulation.building.activities import Names, WholeActivity, whole_activities
-from fmssim.simulation.resuming.equipment import Equipment
+from fmssim.simulation.resuming.past_floor import PastFloor
 from fmssim.simulation.resuming.planned_past import planned_past
 from fmssim.simulation.resuming.real_past import real_past
 from fmssim.simulation.resuming.snapshot import Snapshot
@@ -41,24 +41,14 @@ def resumed_schedule(
         for row, place in zip(schedule.trace, schedule.places, strict=True)
         if id(row) not in facts
     ]
-    planned = [
-        WholeActivity(
-            [
-                Activity(
-                    "process",
-                    one.machine,
-                    to_ticks(one.start),
-                    to_ticks(one.end),
-                    one.job,
-                    one.part,
-                    one.operation,
-                )
-            ]
-        )
-        for one in replanning.bookings
-    ]
+    planned = [WholeActivity([_row_of(booking)]) for booking in replanning.bookings]
     future = schedule._replace(trace=[row for row, _ in rest], places=[place for _, place in rest])
     return Snapshot(names, list(past.values()), planned, at), future
+
+
+def _row_of(booking: Booking) -> Activity:
+    start, end = to_ticks(booking.start), to_ticks(booking.end)
+    return Activity("process", booking.machine, start, end, booking.job, booking.part, booking.operation)
 
 
 class Past:
@@ -86,34 +76,39 @@ class Past:
         if self.scenario.jobs == old.jobs and self.scenario.products == old.products:
             replanning = replace(replanning, retired=before.retired)
         else:
-            replanning = replace(replanning, retired=tuple(map(alignment.retired, self._needs_of(rows))))
+            replanning = replace(replanning, retired=tuple(map(alignment.retired, self._as_retired(rows))))
         rows = list(map(alignment.row, rows))
-        self.earlier_works = whole_activities(rows)
+        self.earlier_activities = whole_activities(rows)
         names = Names.of(self.scenario, replanning, rows)
         past = self._reported(names) if update.progress else self._as_planned(names)
         statement = StatedProgress(names, old, self.scenario, stating, self._at)
         done = statement.applied(past, is_reported=bool(update.progress), source=where)
         planned = [
-            work for work in self.earlier_works if work.start >= self._at or work.head.kind == "process"
+            activity
+            for activity in self.earlier_activities
+            if activity.start >= self._at or activity.row.kind == "process"
         ]
         if not update.progress:
-            begun = {work.head._replace(end=0) for work in done}
-            planned = [work for work in self.earlier_works if work.head._replace(end=0) not in begun]
+            begun = {activity.row._replace(end=0) for activity in done}
+            planned = [
+                activity for activity in self.earlier_activities if activity.row._replace(end=0) not in begun
+            ]
         self.snapshot = Snapshot(names, done, planned, self._at)
-        gone = {work.head[4:7] for work in done if names.operation(work.head) == NONE}
+        gone = {activity.row[4:7] for activity in done if names.operation(activity.row) == NONE}
         retired = (one for one in replanning.retired if (one.job, one.part, one.operation) in gone)
         self.replanning = replace(
-            replanning, retired=tuple(retired), bookings=bookings_of(self.earlier_works)
+            replanning, retired=tuple(retired), bookings=bookings_of(self.earlier_activities)
         )
 
-    def _needs_of(self, rows: Trace) -> Iterator[RetiredOperation]:
+    def _as_retired(self, rows: Trace) -> Iterator[RetiredOperation]:
         """Of every operation of the earlier plan, since the new scenario may lack any of them."""
         names = Names.of(self._earlier.scenario, self._before, rows)
-        equipment = Equipment(names)
-        for work in whole_activities(rows):
-            if work.head.operation and (one := names.retire(work, equipment.family_of(work.head.resource))):
-                yield one
-            equipment.take(work)
+        floor = PastFloor(names)
+        for activity in whole_activities(rows):
+            row = activity.row
+            if row.operation and (retired := names.retire(activity, floor.families[row.resource])):
+                yield retired
+            floor.add(activity)
 
     def _question_stops(self) -> None:
         for stop in self._update.stops:
@@ -130,9 +125,13 @@ class Past:
                         )
 
     def _as_planned(self, names: Names) -> list[WholeActivity]:
-        past = planned_past(names, self.earlier_works, self._at, to_ticks(self._before.real_until))
-        kept_back = (work for work in self.earlier_works if work.start < self._at and work not in past)
-        if jobs := dict.fromkeys(work.head.job for work in kept_back if work.head.job):
+        past = planned_past(names, self.earlier_activities, self._at, to_ticks(self._before.real_until))
+        kept_back = (
+            activity
+            for activity in self.earlier_activities
+            if activity.start < self._at and activity not in past
+        )
+        if jobs := dict.fromkeys(activity.row.job for activity in kept_back if activity.row.job):
             warn(f"new downtime kept work on {listed(jobs)} from beginning as planned, so it is planned anew")
         return list(past.values())
 
@@ -150,7 +149,7 @@ class Past:
         }
         planned = {
             (row.start, row.resource, row.job, row.operation)
-            for row in (work.head for work in self.earlier_works)
+            for row in (activity.row for activity in self.earlier_activities)
             if row.operation and since <= row.start < self._at
         }
         deviation = min((start for start, *_ in real ^ planned), default=None)
@@ -168,13 +167,13 @@ class Past:
         repeated = {(row.job, row.part, row.operation) for row, *_ in reports}
         as_planned = max(until, self._as_planned_until(reports, until))
         latest = {row.resource: row.start for row in sorted((one.activity for one in reports), key=_start)}
-        for work in self.earlier_works:
-            row, is_running = work.head._replace(end=work.end), work.end > self._at
+        for activity in self.earlier_activities:
+            row, is_running = activity.row._replace(end=activity.end), activity.end > self._at
             if row.kind != "process":
-                is_last = not work.is_trip and latest.get(row.resource, -1) <= work.start < self._at
-                if work.start < as_planned or is_last:
+                is_last = not activity.is_trip and latest.get(row.resource, -1) <= activity.start < self._at
+                if activity.start < as_planned or is_last:
                     yield Report(row, "the earlier plan", is_running, is_typed=False)
-            elif work.start < until and repeated.isdisjoint(
+            elif activity.start < until and repeated.isdisjoint(
                 (row.job, part, row.operation) for part in (row.part, None)
             ):
                 yield Report(row, "the earlier progress", is_running, is_typed=True)

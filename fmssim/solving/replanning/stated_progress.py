@@ -48,24 +48,28 @@ class StatedProgress:
     ) -> list[WholeActivity]:
         """A past that `is_reported` is fact as well, so the scenario can only add to it."""
         routes: defaultdict[PartName, list[WholeActivity]] = defaultdict(list)
-        for work in past:
-            if work.head.job in self._new.jobs and work.head.job in self._old.jobs:
-                routes[work.part_name].append(work)
+        for activity in past:
+            if activity.row.job in self._new.jobs and activity.row.job in self._old.jobs:
+                routes[activity.part_name].append(activity)
         undone = set() if is_reported else self._not_begun(routes)
-        last = {work.head.resource: work for work in past if work not in undone and work.head.operation}
+        last = {
+            activity.row.resource: activity
+            for activity in past
+            if activity not in undone and activity.row.operation
+        }
         corrected = [
-            (work, self._corrected(work, last, is_reported=is_reported))
-            for work in past
-            if work not in undone
+            (activity, self._corrected(activity, last, is_reported=is_reported))
+            for activity in past
+            if activity not in undone
         ]
         if self._faults:
             raise InputError(dict.fromkeys(self._faults), source)
-        undone |= {work for work, other in corrected if other is None}
-        if jobs := dict.fromkeys(work.head.job or "" for work in past if work in undone):
+        undone |= {activity for activity, other in corrected if other is None}
+        if jobs := dict.fromkeys(activity.row.job or "" for activity in past if activity in undone):
             warn(
                 f"the scenario's progress on {listed(jobs)} is behind the plan, so that work is planned anew"
             )
-        return [work for _, work in corrected if work]
+        return [activity for _, activity in corrected if activity]
 
     def _not_begun(self, routes: dict[PartName, list[WholeActivity]]) -> set[WholeActivity]:
         """What the plan had after the first operation that, by the scenario, is not finished."""
@@ -73,56 +77,62 @@ class StatedProgress:
         for name in self._stating:
             job = self._new.jobs[name]
             own = [routes.get((name, part), []) for part in range(1, job.part_count + 1)]
-            first = [next((work for work in route if self._is_open(work, job)), None) for route in own]
-            is_overtaken = all(work and work.end <= self._at for work in first)
-            for route, work in zip(own, first, strict=True):
-                if work and (is_overtaken or (len(own) > 1 and self._new.remarks.reading)):
-                    stays = job.step(work.head.operation or 0).left is not None
-                    undone.update(route[route.index(work) + stays :])
+            first = [
+                next((activity for activity in route if self._is_open(activity, job)), None) for route in own
+            ]
+            is_overtaken = all(activity and activity.end <= self._at for activity in first)
+            for route, activity in zip(own, first, strict=True):
+                if activity and (is_overtaken or (len(own) > 1 and self._new.remarks.reading)):
+                    stays = job.step(activity.row.operation or 0).left is not None
+                    undone.update(route[route.index(activity) + stays :])
         return undone
 
-    def _is_open(self, work: WholeActivity, job: JobSpec) -> bool:
-        return job.done < (work.head.operation or 0) <= len(self._new.operations_of(job))
+    def _is_open(self, activity: WholeActivity, job: JobSpec) -> bool:
+        return job.done < (activity.row.operation or 0) <= len(self._new.operations_of(job))
 
     def _corrected(
-        self, work: WholeActivity, last: dict[str, WholeActivity], *, is_reported: bool
+        self, activity: WholeActivity, last: dict[str, WholeActivity], *, is_reported: bool
     ) -> WholeActivity | None:
-        row, name = work.head, work.head.job or ""
+        row, name = activity.row, activity.row.job or ""
         if row.operation is None or name not in self._new.jobs or name not in self._old.jobs:
-            return work
-        job, before, is_running = self._new.jobs[name], self._old.jobs[name], work.end > self._at
+            return activity
+        job, before, is_running = self._new.jobs[name], self._old.jobs[name], activity.end > self._at
         if name in self._stating and row.operation <= job.done and is_running:
-            return stretched(row, work.stretches_before(self._at))
-        if not self._is_open(work, job) or (row.part or 1) > min(job.part_count, before.part_count):
-            return work
-        needs = self._names.needs(work)
-        assert needs
+            return stretched(row, activity.stretches_before(self._at))
+        if not self._is_open(activity, job) or (row.part or 1) > min(job.part_count, before.part_count):
+            return activity
+        required = self._names.requirements(activity)
+        assert required
         if name in self._stating and (left := job.step(row.operation).left) is not None:
-            if is_reported and work.end < self._at:
+            if is_reported and activity.end < self._at:
                 self._refuse(
                     f"operation {row.operation} of {name} has {left} pieces left, but the progress has it "
                     f"finished; correct one of the two"
                 )
             is_shared = self._names.shop.machines[self._names.places[row.resource]].unlimited
-            return self._resumed(work, needs.option.time) if is_shared or last[row.resource] is work else None
+            return (
+                self._resumed(activity, required.option.time)
+                if is_shared or last[row.resource] is activity
+                else None
+            )
         was, now = before.batch_pieces(row.part or 1), job.batch_pieces(row.part or 1)
         if was != now and is_running:
-            worked = sum(end - start for start, end in work.stretches_before(self._at))
-            return self._resumed(work, max(needs.option.time - worked, 0))
+            worked = stretched(row, activity.stretches_before(self._at)).ticks
+            return self._resumed(activity, max(required.option.time - worked, 0))
         if now > was:
             self._refuse(
                 f"a batch of {name} has grown from {was} to {now} pieces after its operation "
                 f"{row.operation}; "
                 "make the further pieces a new job, or say in the scenario what is done"
             )
-        return work
+        return activity
 
-    def _resumed(self, work: WholeActivity, ticks: int) -> WholeActivity:
+    def _resumed(self, activity: WholeActivity, ticks: int) -> WholeActivity:
         """It has run until now, and has so much work left."""
-        names, row, at = self._names, work.head, self._at
-        overrun = names.open_stretches(row, work.end, at) if work.end < at else []
-        rest = names.stretches(row, at, ticks) if ticks else []
-        return stretched(row, [*work.stretches_before(at), *overrun, *rest])
+        names, row, at = self._names, activity.row, self._at
+        overrun = names.open_stretches(row, activity.end, at) if activity.end < at else []
+        so_far = stretched(row, [*activity.stretches_before(at), *overrun])
+        return names.resumed(so_far, at, so_far.ticks + ticks) if ticks else so_far
 
     def _refuse(self, message: str) -> None:
         self._faults.append(Fault("", message))

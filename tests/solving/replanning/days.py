@@ -107,7 +107,7 @@ def _as_planned(draw, result, at, path):
     """What the plan has begun since it was made, or is still running, as a plain table."""
     since = to_ticks(result.record.replanning.real_until if result.record.replanning else 0)
     return _plain_table(
-        [work for work in whole_activities(result.best.activities) if work.end >= since], at, path
+        [activity for activity in whole_activities(result.best.activities) if activity.end >= since], at, path
     )
 
 
@@ -123,19 +123,21 @@ def _other_day(draw, result, at, path):
     return _plain_table(whole_activities(real), at, path)
 
 
-def _plain_table(works, at, path):
+def _plain_table(activities, at, path):
     with path.open("w", newline="") as file:
         table = csv.writer(file)
         table.writerow(["job", "part", "operation", "machine", "start", "end"])
-        for work in works:
-            if (row := work.head).kind == "process" and work.start < to_ticks(at):
-                end = to_time(work.end) if work.end <= to_ticks(at) else ""
-                table.writerow([row.job, row.part, row.operation, row.resource, to_time(work.start), end])
+        for activity in activities:
+            if (row := activity.row).kind == "process" and activity.start < to_ticks(at):
+                end = to_time(activity.end) if activity.end <= to_ticks(at) else ""
+                table.writerow([row.job, row.part, row.operation, row.resource, to_time(activity.start), end])
     return path
 
 
 def _operations(trace):
-    return {work.head[4:7]: work for work in whole_activities(trace) if work.head.kind == "process"}
+    return {
+        activity.row[4:7]: activity for activity in whole_activities(trace) if activity.row.kind == "process"
+    }
 
 
 def _check(old, new, news, method):
@@ -164,10 +166,12 @@ def _check(old, new, news, method):
         assert was == now
     if is_past_planned and "scenario" not in news:
         before, after = _operations(old.best.activities), _operations(best.activities)
-        frozen = [key for key, work in before.items() if work.start < at + to_ticks(news["freeze"])]
+        frozen = [key for key, activity in before.items() if activity.start < at + to_ticks(news["freeze"])]
         for machine in (one.name for one in shop.machines if not one.unlimited):
-            kept = [key for key in frozen if before[key].head.resource == machine]
-            assert [key for key, work in after.items() if work.head.resource == machine][: len(kept)] == kept
+            kept = [key for key in frozen if before[key].row.resource == machine]
+            assert [key for key, activity in after.items() if activity.row.resource == machine][
+                : len(kept)
+            ] == kept
         if "down" not in news and new.record.scenario.objective == old.record.scenario.objective:
             assert replanning.kept <= old.best.objective
         if not old.record.replanning and "down" not in news:
@@ -177,7 +181,9 @@ def _check(old, new, news, method):
 def _check_each_operation_once(new):
     scenario = new.record.scenario
     done = Counter(
-        work.head[4:7] for work in whole_activities(new.best.activities) if work.head.kind == "process"
+        activity.row[4:7]
+        for activity in whole_activities(new.best.activities)
+        if activity.row.kind == "process"
     )
     for name, job in scenario.jobs.items():
         places = range(job.done + 1, len(scenario.operations_of(job)) + 1)
