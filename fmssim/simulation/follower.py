@@ -1,8 +1,8 @@
 """Follows a plan: everything on the floor takes its own steps in the plan's order.
 
 Whatever several machines or vehicles use in turn (a person, a unit of a pool, a part that is carried) is
-passed on at a moment of one step to the next step that uses it. A step starts when all that it uses has been
-passed on, and the precedence graph lets it.
+passed on by a signal, at a moment of one step, to the next step that uses it. A step starts when it has had
+its signals, and the precedence graph lets it.
 """
 
 from functools import partial
@@ -13,9 +13,9 @@ from fmssim.model.schedule.plan import AT_END, ATTACH, NONE, PROCESS, SETUP, TRI
 from fmssim.simulation.floor.floor import Floor, Process
 from fmssim.simulation.floor.wording import operation_name
 
-# Those that are still to come, by their row, node or unit: each with the events of the steps that wait.
+# The signals still to come, by their row, node or unit: each with the events of the steps that wait.
 Signals = dict[int, list[Event]]
-Handoff = tuple[Signals, int, str]  # a signal, and the name of what it passes on; none for the step's part
+Turn = tuple[Signals, int, str]  # a signal, and the name of what it passes on; no name for the step's part
 _PART_STEPS = PROCESS, TRIP
 
 
@@ -25,7 +25,7 @@ class Follower:
         self._steps: list[list[int]] = plan.steps.tolist()
         self._at_moment: tuple[Signals, Signals, Signals] = {}, {}, {}
         self._at_node: Signals = {}
-        self._handoffs: list[tuple[Handoff, ...]] = [()] * len(self._steps)  # by row: those that it awaits
+        self._turns: list[tuple[Turn, ...]] = [()] * len(self._steps)  # by row: those that it awaits
         self._waits: list[tuple[Event, int, str]] = []  # with the row, and the name of what it waits for
         self._trips: dict[int, tuple[int, int, int]] = {}  # by row: the pick-up, the leg and the next node
         floor.on_ready = partial(_send, self._at_node)
@@ -35,7 +35,7 @@ class Follower:
         given = [(at_first, unit, name) for unit, name in enumerate(names)]
         for unit, taker, giver, moment in plan.holds.tolist():
             if taker != NONE:
-                self._handoffs[taker] += (given[unit],)
+                self._turns[taker] += (given[unit],)
             given[unit] = self._at_moment[moment], giver, names[unit]
             self._at_moment[moment][giver] = []
         for unit, (_, free) in enumerate(self._shop.start_state.units):
@@ -43,22 +43,22 @@ class Follower:
 
     def run(self) -> None:
         """The plan may leave work undone."""
-        floor, shop, handoffs, ends = self._floor, self._shop, self._handoffs, self._at_moment[AT_END]
+        floor, shop, turns, ends = self._floor, self._shop, self._turns, self._at_moment[AT_END]
         by_machine: list[list[int]] = [[] for _ in floor.machines]
         by_vehicle: list[list[int]] = [[] for _ in floor.vehicles]
         place_of, next_operation = list(floor.place_of), list(floor.next_operation)
-        last_trip: dict[int, Handoff] = {}  # by part
-        last_work: dict[int, Handoff] = {}  # by person
+        last_trip: dict[int, Turn] = {}  # by part
+        last_work: dict[int, Turn] = {}  # by person
         for row, (kind, resource, subject, target, person) in enumerate(self._steps):
             (by_vehicle if kind == TRIP else by_machine)[resource].append(row)
             if person != NONE:
                 if person in last_work:
-                    handoffs[row] += (last_work[person],)
+                    turns[row] += (last_work[person],)
                 last_work[person], ends[row] = (ends, row, shop.people[person].name), []
             if by_vehicle and kind in _PART_STEPS:
                 part = subject if kind == TRIP else shop.operations[subject].part
                 if part in last_trip:
-                    handoffs[row] += (last_trip.pop(part),)
+                    turns[row] += (last_trip.pop(part),)
                 if kind == PROCESS:
                     next_operation[part] += 1
                     continue
@@ -87,7 +87,7 @@ class Follower:
                 vehicle, (pick_up, leg, node) = floor.vehicles[resource], self._trips[row]
                 if vehicle.place != pick_up:
                     yield from vehicle.drive_to(pick_up, leg)
-            for signals, key, name in self._handoffs[row]:
+            for signals, key, name in self._turns[row]:
                 if key in signals:
                     yield self._wait(signals, key, row, name)
             if kind in _PART_STEPS:
@@ -97,9 +97,8 @@ class Follower:
                     yield Timeout(env, ready[node] - env.now)
 
             if kind == PROCESS:
-                yield from floor.machines[resource].process(
-                    subject, operations[subject].options[target], person
-                )
+                option = operations[subject].options[target]
+                yield from floor.machines[resource].process(subject, option, person)
                 if row in rests:
                     floor.at(env.now + operations[subject].wait, _send, rests, row)
             elif kind == TRIP:

@@ -1,4 +1,4 @@
-"""The ways to run a shop. Each call builds a floor of its own, so calls may run in several threads."""
+"""Runs a shop under a plan or a rule. Each call has its own floor, so calls may run in several threads."""
 
 from collections.abc import Callable
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise, zip_longest
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from fmssim.model.scenario.spec import Objective
@@ -119,7 +120,7 @@ class Machine:
             return 0
         if own is None:
             own = 0 if before == NO_FAMILY else self.setup
-        return self.setups.get((before, after), own)
+        return self.setups.get((before, after), own) if self.setups else own
 
 
 @dataclass(frozen=True)
@@ -257,6 +258,16 @@ class Shop:
 
     def operation_number(self, operation: int) -> int:
         return self.operation_numbers[operation]
+
+    @cached_property
+    def fastest_options(self) -> list[Option]:
+        """By operation. Of equals, the first."""
+        return [min(operation.options, key=attrgetter("time")) for operation in self.operations]
+
+    @cached_property
+    def has_instant_work(self) -> bool:
+        """Whether some operation can take no time."""
+        return not all(option.time for option in self.fastest_options)
 
     @property
     def has_due_dates(self) -> bool:

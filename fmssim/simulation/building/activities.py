@@ -17,7 +17,7 @@ from fmssim.model.ticks import to_ticks, to_time
 from fmssim.simulation.floor.magazine import Magazine
 
 PartName = tuple[str | None, int | None]  # a job, and a number within it
-Indices = Mapping[Any, int]  # by name; any field of a row may be looked up, also one that can be empty
+ByName = Mapping[Any, int]  # any field of a row may be looked up, also one that can be empty
 STEP_KINDS = {"process": PROCESS, "loaded_trip": TRIP, "attach": ATTACH, "detach": DETACH, "setup": SETUP}
 
 
@@ -61,9 +61,8 @@ def stretched(row: Activity, stretches: Iterable[Interval], option: Option | Non
     """Stretches that touch become one row."""
     rows: list[Activity] = []
     for start, end in stretches:
-        rows.append(
-            row._replace(start=rows.pop().start if rows and rows[-1].end == start else start, end=end)
-        )
+        since = rows.pop().start if rows and rows[-1].end == start else start
+        rows.append(row._replace(start=since, end=end))
     return WholeActivity(rows, option)
 
 
@@ -99,15 +98,13 @@ class Names:
 
     def __init__(self, shop: Shop, retired: Sequence[RetiredOperation] = ()) -> None:
         self.shop, self.retired = shop, retired
-        self._retired: dict[object, RetiredOperation] = {
-            (one.job, one.part, one.operation): one for one in retired
-        }
-        self.places: Indices = index_of(shop.place_names)
+        self._retired: Mapping[Any, RetiredOperation] = {(r.job, r.part, r.operation): r for r in retired}
+        self.places: ByName = index_of(shop.place_names)
         self.vehicles = index_of(shop.vehicles)
-        self.people: Indices = index_of(person.name for person in shop.people)
-        self.tools: Indices = index_of(tool.name for tool in shop.tools)
-        self.families: Indices = index_of(shop.families)
-        self._fixtures: Indices = index_of(shop.fixtures)
+        self.people: ByName = index_of(person.name for person in shop.people)
+        self.tools: ByName = index_of(tool.name for tool in shop.tools)
+        self.families: ByName = index_of(shop.families)
+        self._fixtures: ByName = index_of(shop.fixtures)
         self.parts: dict[PartName, int] = {(one.job, one.number): at for at, one in enumerate(shop.parts)}
         self.machines = index_of(machine.name for machine in shop.machines)
         self.jobs = index_of(job.name for job in shop.jobs)
@@ -129,11 +126,6 @@ class Names:
         position = row.operation - self.shop.operation_number(operations.start)
         return operations[position] if 0 <= position < len(operations) else NONE
 
-    def part_numbers(self, job: str | None) -> range:
-        if (first := self.parts.get((job, 1))) is None:
-            return range(1, max((one.part for one in self.retired if one.job == job), default=0) + 1)
-        return range(1, len(self.shop.jobs[self.shop.parts[first].job_index].parts) + 1)
-
     def nominal_time(self, row: Activity) -> int:
         """Of a trip, a set-up or a tool change."""
         if row.kind in ("empty_trip", "loaded_trip") and (transport := self.shop.transport):
@@ -149,15 +141,10 @@ class Names:
         return machine.setup_time(before, after, own)
 
     def choice(
-        self,
-        row: Activity,
-        ticks: int,
-        options: Sequence[Option],
-        family: int,
-        setup: Activity | None = None,
-        magazine: Magazine | None = None,
+        self, row: Activity, ticks: int, family: int, setup: Activity | None, magazine: Magazine | None
     ) -> int:
         """The option that is most like an operation's row and time, after a family and perhaps a set-up."""
+        options = self.shop.operations[self.operation(row)].options
         machine, person = self.places.get(row.resource), self.people.get(row.person)
 
         def misfit(option: Option) -> tuple[int, ...]:
@@ -183,7 +170,7 @@ class Names:
         row = activity.row
         if (index := self.operation(row)) != NONE:
             _, _, options, wait, fixture = self.shop.operations[index]
-            option = activity.option or options[self.choice(row, activity.ticks, options, family)]
+            option = activity.option or options[self.choice(row, activity.ticks, family, None, None)]
             return Requirements(option, wait, fixture)
         if (one := self._retired.get((row.job, row.part, row.operation))) is None:
             return None

@@ -58,7 +58,7 @@ class PlanBuilder(ABC):
             _, was_put_off, _, _, step = heappop(self._queue)
             if (obstacle := self.obstacle(step)) is not None:
                 self.waiting[obstacle].append(step)
-            elif not was_put_off and self._would_wait_for_a_unit(step):
+            elif not was_put_off and self.units.free_from(self.pools_of(step)) > step.start:
                 self.offer([step], put_off=True)  # another step of the same instant may free one sooner
             else:
                 if self.prepare(step):
@@ -101,13 +101,12 @@ class PlanBuilder(ABC):
 
     def option_of(self, step: Step) -> Option:
         """The one that is most like its rows, given what its machine holds."""
-        options, machine = self.shop.operations[step.subject].options, step.resource
-        if step.target == NONE:
-            assert step.row
+        if step.target == NONE and step.row:
+            machine = step.resource
             setup = self._setups[machine][1].row if machine in self._setups else None
             family, magazine = self.families[machine], self.magazines[machine]
-            step.target = self.names.choice(step.row, step.work, options, family, setup, magazine)
-        return options[step.target]
+            step.target = self.names.choice(step.row, step.work, family, setup, magazine)
+        return self.shop.operations[step.subject].options[step.target]
 
     def able_to_do(self, step: Step) -> tuple[int, ...]:
         if step.kind == PROCESS:
@@ -132,10 +131,6 @@ class PlanBuilder(ABC):
             self._give(("copy", step.subject), step.resource, step)
         else:
             self._advance(step, part, end)
-
-    def _would_wait_for_a_unit(self, step: Step) -> bool:
-        pools = filter(self.units.has, self.pools_of(step))
-        return any(self.units.free_from(pool) > step.start for pool in pools)
 
     def _new_row(self) -> int:
         self._rows.append(None)

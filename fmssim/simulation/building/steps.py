@@ -7,7 +7,7 @@ from fmssim.model.errors import Fault, InputError
 from fmssim.model.schedule.plan import ATTACH, NONE, PROCESS, SETUP, TRIP
 from fmssim.model.schedule.trace import Activity, Trace
 from fmssim.model.shop.shop import Shop
-from fmssim.simulation.building.activities import STEP_KINDS, Indices, Names
+from fmssim.simulation.building.activities import STEP_KINDS, ByName, Names
 from fmssim.simulation.floor.wording import listed, operation_name, part_name
 
 MOST_FAULTS = 50
@@ -73,17 +73,13 @@ class Faults:
             raise InputError(faults, self._source)
 
 
-class _UnknownNameError(Exception):
-    pass
-
-
 def read_steps(names: Names, trace: Trace, faults: Faults) -> list[Step]:
     """In order, with the stretches of paused work as one step. Empty trips follow from the rest."""
     stretches = []
     for index, row in enumerate(trace):
         try:
             stretches += [_step(names, row, index)] if row.kind in STEP_KINDS else []
-        except _UnknownNameError as error:
+        except InputError as error:
             faults.add(index, str(error))
     steps: list[Step] = []
     latest: dict[tuple[int, int], Step] = {}  # by machine and, where their stretches mingle, by operation
@@ -95,9 +91,8 @@ def read_steps(names: Names, trace: Trace, faults: Faults) -> list[Step]:
         if (last := latest.get(key)) and _resumes(names.shop, last, step):
             if NONE != last.person != step.person != NONE:
                 begun = f"is begun by {names.shop.people[last.person].name} in {faults.place(last.index)}"
-                faults.add(
-                    step.index, f"{step.describe(names.shop)} {begun}; name one person in all its rows"
-                )
+                advice = "name one person in all its rows"
+                faults.add(step.index, f"{step.describe(names.shop)} {begun}; {advice}")
             last.end, last.work, last.person = step.end, last.work + step.work, max(last.person, step.person)
         else:
             steps.append(step)
@@ -128,7 +123,7 @@ def _step(names: Names, row: Activity, index: int) -> Step:
     if kind in (PROCESS, TRIP):
         parts = shop.jobs[_find("job", names.jobs, row.job)].parts
         if not row.part or not 1 <= row.part <= len(parts):
-            raise _UnknownNameError(f"give a part of {row.job}, from 1 to {len(parts)}")
+            raise InputError(f"give a part of {row.job}, from 1 to {len(parts)}")
         step.subject = parts[row.part - 1]
     if kind == TRIP:
         step.target = _find("place", names.places, row.destination)
@@ -137,7 +132,7 @@ def _step(names: Names, row: Activity, index: int) -> Step:
         operations, step.subject = shop.parts[step.subject].operations, names.operation(row)
         if step.subject == NONE:
             first, last = shop.operation_number(operations[0]), shop.operation_number(operations[-1])
-            raise _UnknownNameError(f"give an operation of {row.job}, from {first} to {last}")
+            raise InputError(f"give an operation of {row.job}, from {first} to {last}")
     elif kind != SETUP:
         step.subject = _find("tool", names.tools, row.tool)
     if row.person:
@@ -145,9 +140,9 @@ def _step(names: Names, row: Activity, index: int) -> Step:
     return step
 
 
-def _find(what: str, indices: Indices, name: str | None) -> int:
+def _find(what: str, indices: ByName, name: str | None) -> int:
     if name in indices:
         return indices[name]
     fault = f"the scenario has no {what} {name!r}" if name else f"the {what} is missing"
     otherwise = "leave the person empty" if what == "person" else "delete the row"
-    raise _UnknownNameError(f"{fault}; {f'use one of {listed(list(indices))}' if indices else otherwise}")
+    raise InputError(f"{fault}; {f'use one of {listed(list(indices))}' if indices else otherwise}")

@@ -45,12 +45,10 @@ def plan_from_trace(shop: Shop, trace: Trace, places: Sequence[str] | None = Non
 
 
 class _Strict(PlanBuilder):
-    def __init__(
-        self, names: Names, trace: Trace, faults: Faults, key: TurnKey | None, reorder: bool
-    ) -> None:
+    def __init__(self, names: Names, trace: Trace, faults: Faults, key: TurnKey | None, untie: bool) -> None:
         self._steps, self._faults = read_steps(names, trace, faults), faults
         faults.raise_any()
-        self._routes = link_steps(names, self._steps, faults, reorder_ties=reorder)
+        self._routes = link_steps(names, self._steps, faults, reorder_ties=untie)
         faults.raise_any()
         super().__init__(names, self._steps)
         self._missed: set[tuple[int, int]] = set()  # tools by machine, so that one slip gives one fault
@@ -122,10 +120,9 @@ class _Strict(PlanBuilder):
         while step not in waits:
             if not (wait := min(self._awaited(step), key=lambda one: one[0].order(), default=None)):
                 pool = self.pools_of(step)[-1]
-                advice = (
-                    f"detach it on {' or '.join(shop.machines[one].name for one in self.units.held[pool])}"
-                )
-                self._fault(step, f"waits for {shop.pools[pool].name}, but none comes free; {advice}")
+                holders = " or ".join(shop.machines[holder].name for holder in self.units.held[pool])
+                unit = shop.pools[pool].name
+                self._fault(step, f"waits for {unit}, but none comes free; detach it on {holders}")
                 return
             waits[step], step = wait, wait[0]
         circle = [(one, waits[one][1]) for one in list(waits)[list(waits).index(step) :]]

@@ -5,7 +5,7 @@ from fmssim.model.shop.shop import PoolKey, Shop
 
 
 class Units:
-    """A pool that the shop lacks has no limit. Takers and givers are rows of the plan."""
+    """Takers and givers are rows of the plan."""
 
     def __init__(self, shop: Shop) -> None:
         self.holds: list[list[int]] = []
@@ -20,17 +20,19 @@ class Units:
                     self._hold(key, unit, holder, NONE)
 
     def has(self, pool: PoolKey) -> bool:
+        """A pool that the shop lacks has no limit."""
         return pool not in self._free or bool(self._free[pool])
 
-    def free_from(self, pool: PoolKey) -> int:
-        return min(self._free[pool].values())
+    def free_from(self, pools: list[PoolKey]) -> int:
+        """By when a unit of each has come free. A pool that has none does not count."""
+        return max((min(free.values()) for pool in pools if (free := self._free[pool])), default=0)
 
     def take(self, pool: PoolKey, holder: int, taker: int, time: int) -> None:
         """A unit that comes free just then, which the schedule must have waited for, or the longest free."""
-        if (free := self._free.get(pool)) is not None:
-            unit = min(free, key=lambda unit: (free[unit] != time, free[unit]))
-            del free[unit]
-            self._hold(pool, unit, holder, taker)
+        free = self._free[pool]
+        unit = min(free, key=lambda unit: (free[unit] != time, free[unit]))
+        del free[unit]
+        self._hold(pool, unit, holder, taker)
 
     def give(self, pool: PoolKey, holder: int, giver: int, moment: int, time: int) -> None:
         hold = self.held[pool].pop(holder)

@@ -33,12 +33,12 @@ class Dispatcher:
                 self._take_up(node)
 
     def run(self, poll: Callable[[], None] | None = None) -> FloorRun:
-        peek, step, decide = self._env.peek, self._env.step, self._decide
+        env, peek, step, decide = self._env, self._env.peek, self._env.step, self._decide
         while (now := peek()) != Infinity:
             step()
             while peek() == now:
                 step()
-            decide(int(now))
+            decide(env.now)
             if poll:
                 poll()
         return self._floor.outcome()
@@ -71,7 +71,7 @@ class Dispatcher:
                 part.joined = now
             ready.sort(key=lambda part: (rank(part), part.index))
         for part in ready:
-            options = operations[part.step].options
+            options = operations[part.node].options
             is_asked = len(options) > 1 or self._policy.routes_all
             option = self._policy.choose(state, part) if is_asked else options[0]
             state.workstations[option.machine].bind(part, option)
@@ -79,7 +79,7 @@ class Dispatcher:
                 state.staffing.count_on(option, 1)
             if floor.vehicles and floor.place_of[part.index] != option.machine:
                 self._vehicles.call(part, now)
-            elif (rested := floor.readiness.ready[part.step]) > now:
+            elif (rested := floor.readiness.ready[part.node]) > now:
                 part.expected = rested
                 state.expect(part)
                 floor.later(rested - now, state.arrive, part)
@@ -94,20 +94,20 @@ class Dispatcher:
             floor.at(time, self._vehicles.take_away, state.parts[node - floor.first_part])
             return
         part = state.parts[floor.shop.operations[node].part]
-        if part.step != node:
+        if part.node != node:
             part.face(node)
+        if time <= self._env.now:
+            state.ready.append(part)
+            return
         # A resting part is routed early, so that its machine can change over in time. A trip gives that
         # notice too.
-        if time > self._env.now and floor.has_begun[part.index] and not floor.vehicles:
+        if floor.has_begun[part.index] and not floor.vehicles:
             options = floor.shop.operations[node].options
             time -= max(state.workstations[option.machine].changeover(option) for option in options)
         floor.at(time, state.ready.append, part)
 
     def _work(self, workstation: Workstation, steps: deque[PendingStep]) -> Process:
-        """A machine takes its steps, and waits for more.
-
-        On an unlimited one, each operation runs by itself.
-        """
+        """A machine takes its steps and waits for more. An unlimited one has a process for each operation."""
         machine, staffing = workstation.machine, self._state.staffing
         while steps or steps is workstation.pending:
             if not steps:
@@ -121,7 +121,7 @@ class Dispatcher:
             able = subject.option.operators if kind == PROCESS else machine.spec.setters
             person = (yield staffing.request(workstation, able, time)) if able and time else NONE
             if kind == PROCESS:
-                yield from machine.process(subject.step, subject.option, person)
+                yield from machine.process(subject.node, subject.option, person)
                 workstation.in_work = 0
             elif kind == SETUP:
                 yield from machine.set_up(subject, person)

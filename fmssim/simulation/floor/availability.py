@@ -29,7 +29,6 @@ class Availability(WorkClock):
             if failed < repaired:
                 self._repairs.append((failed, repaired))
             if len(self._repairs) > MOST_PAUSES:
-                raise StalledError(
-                    f"{self.name} fails over {MOST_PAUSES:,} times in one run. Check its mtbf."
-                )
+                fault = f"{self.name} fails over {MOST_PAUSES:,} times in one run"
+                raise StalledError(f"{fault}. Check its mtbf.")
         return self._repairs[bisect_right(self._repairs, time, key=itemgetter(1))]

@@ -25,7 +25,7 @@ from fmssim.simulation.floor.recorder import Recorder
 from fmssim.simulation.floor.wording import listed, operation_name, part_name
 
 Process = Generator[Event, Any, None]
-Delay = Iterable[Event]  # none for a step of no time, so that what follows it starts at once
+Timeouts = Iterable[Event]  # none for a step of no time, so that what follows it starts at once
 UNFINISHED = -1
 
 
@@ -51,7 +51,7 @@ class Floor:
         self.env = TickEnvironment(start.time)
         self.disturbances = disturbances or NOMINAL
         self.recorder = Recorder(shop) if record else None
-        self.station, self.returns_parts = shop.station, shop.returns_parts
+        self.station = shop.station
         self.changeover, self.moves = start.changeover, 0
         # The controller hears of each operation and trip back once it waits for nothing but the clock,
         # and of each unit that comes free.
@@ -60,6 +60,7 @@ class Floor:
 
         self.readiness = Readiness(shop.precedence)
         self.first_part = shop.precedence.first_part
+        # No machine or vehicle works on the nodes from this one on.
         self._first_passive = shop.precedence.first_job if shop.returns_parts else self.first_part
         self.next_operation = [part.operation for part in start.parts]
         self.place_of = [part.place for part in start.parts]
@@ -198,7 +199,7 @@ class FloorMachine:
             floor.give(("fixture", fixture))
         floor.finish(operation, self.env.now)
 
-    def attach(self, tool: int, person: int) -> Delay:
+    def attach(self, tool: int, person: int) -> Timeouts:
         floor, time = self.floor, self.spec.attach[tool]
         if not self.magazine.can_attach(tool):
             floor.stall(f"{self.name} waits for a slot for {floor.shop.tools[tool].name}")
@@ -218,14 +219,14 @@ class FloorMachine:
         if floor.free_units:
             floor.give(("copy", tool))
 
-    def set_up(self, option: Option, person: int) -> Delay:
+    def set_up(self, option: Option, person: int) -> Timeouts:
         before, self.family = self.family, option.family
         if not (time := self.spec.setup_time(before, option.family, option.setup)):
             return ()
         self.floor.changeover += time
         return self._work("setup", self.env.now, time, self.spec.setters, person, (before, option.family))
 
-    def _work(self, kind: Kind, now: int, time: int, able: Sequence[int], person: int, what: Any) -> Delay:
+    def _work(self, kind: Kind, now: int, time: int, able: Sequence[int], person: int, what: Any) -> Timeouts:
         """Start and record work that may pause."""
         floor = self.floor
         if able and time:
@@ -253,7 +254,7 @@ class Vehicle:
         self.travel, self.handling, self.place = transport.travel, transport.handling, place
         self.first_wait = free - self.env.now  # for the end of the trip that it is on when the run starts
 
-    def drive_to(self, destination: int, leg: int, part: int = NONE) -> Delay:
+    def drive_to(self, destination: int, leg: int, part: int = NONE) -> Timeouts:
         """A trip to another place. It is empty unless `carry` names a part."""
         floor, origin, self.place = self.floor, self.place, destination
         time = self.travel[origin][destination]
@@ -268,11 +269,8 @@ class Vehicle:
     def carry(self, part: int, node: int, destination: int, leg: int) -> Process:
         """A loaded trip towards a node. From its start, the part's place is free and one there is taken."""
         floor, readiness = self.floor, self.floor.readiness
-        if (
-            floor.place_of[part] != self.place
-            or readiness.unmet[node]
-            or readiness.ready[node] > self.env.now
-        ):
+        is_away = floor.place_of[part] != self.place
+        if is_away or readiness.unmet[node] or readiness.ready[node] > self.env.now:
             floor.stall(f"{self.name} waits for {part_name(floor.shop, part)}, which is not ready here")
         if not floor.has_begun[part]:
             floor.begin(part, self.name)

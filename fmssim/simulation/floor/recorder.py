@@ -43,8 +43,7 @@ class Recorder:
             self._rows.append((kind, machine, start, end, job, part, number, tools, tool, old, new, name))
 
     def trip(self, vehicle: str, start: int, end: int, origin: int, goal: int, part: int) -> None:
-        (job, number), at = self._parts[part], self._shop.place_names
+        job, number = self._parts[part]
+        old, new = self._shop.place_names[origin], self._shop.place_names[goal]
         kind = "empty_trip" if job is None else "loaded_trip"
-        self._rows.append(
-            (kind, vehicle, start, end, job, number, None, (), None, at[origin], at[goal], None)
-        )
+        self._rows.append((kind, vehicle, start, end, job, number, None, (), None, old, new, None))

@@ -12,9 +12,8 @@ def part_name(shop: Shop, part: int) -> str:
 
 
 def operation_name(shop: Shop, operation: int) -> str:
-    return (
-        f"operation {shop.operation_number(operation)} of {part_name(shop, shop.operations[operation].part)}"
-    )
+    part = part_name(shop, shop.operations[operation].part)
+    return f"operation {shop.operation_number(operation)} of {part}"
 
 
 def listed(items: Sequence[str], separator: str = ", ") -> str:

@@ -1,6 +1,7 @@
 """The floor as the activities of the past go by."""
 
 from collections import Counter, defaultdict
+from typing import Any
 
 from fmssim.model.shop.shop import NO_FAMILY
 from fmssim.simulation.building.activities import Names, PartName, WholeActivity
@@ -14,7 +15,7 @@ class PastFloor:
         self.names, self.shop = names, names.shop
         self.activities: list[WholeActivity] = []
         self.routes: defaultdict[PartName, list[WholeActivity]] = defaultdict(list)
-        self.places: dict[PartName | str, int] = {}  # of the parts and the vehicles that have moved
+        self.places: dict[Any, int] = {}  # by the name of each part and vehicle that has moved
         self.magazines = [Magazine(self.shop, machine) for machine in self.shop.machines]
         self.families = {machine.name: machine.family for machine in self.shop.machines}
         self.free = Counter[str]()  # by machine or vehicle: from when
@@ -31,7 +32,9 @@ class PastFloor:
         self.free[row.resource] = max(self.free[row.resource], activity.end)
         self.people_free[row.person] = max(self.people_free[row.person], activity.end)
         if activity.is_trip:
-            self.places[row.resource] = self.places[activity.part_name] = names.places[row.destination]
+            self.places[row.resource] = names.places[row.destination]
+            if row.kind == "loaded_trip":
+                self.places[activity.part_name] = self.places[row.resource]
             return
         magazine = self.magazines[names.places[row.resource]]
         if row.kind == "attach":

@@ -26,14 +26,11 @@ def planned_past(
         is_fact = activity.is_trip or activity.end < since or activity.start < activity.end == since
         paused = activity if is_fact else names.resumed(activity, since, activity.ticks)
         is_shared = not activity.is_trip and names.shop.machines[names.places[row.resource]].unlimited
-        needs = list(
-            filter(None, [row.person, row.job and activity.part_name, not is_shared and row.resource])
-        )
+        owners = row.person, row.job and activity.part_name, None if is_shared else row.resource
+        needs: list[object] = [one for one in owners if one]
         awaited = [*needs, _UNITS] if held_up and _takes_unit(names, activity, begun) else needs
-        is_off = paused.start != activity.start or any(
-            held_up.get(one, 0) > activity.start for one in awaited
-        )
-        if is_off and activity.start >= real_until:
+        is_held_up = any(held_up.get(one, 0) > activity.start for one in awaited)
+        if (is_held_up or paused.start != activity.start) and activity.start >= real_until:
             held_up |= dict.fromkeys([*needs, _UNITS], inf)
             continue
         past[activity] = paused

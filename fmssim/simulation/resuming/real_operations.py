@@ -70,7 +70,10 @@ class _Log:
             done = (route[-1].row.operation or 0) if route else 0
             return done >= (row.operation or 0), -done, route[-1].end if route else 0
 
-        return min(self._names.part_numbers(row.job), key=unfitness, default=1)
+        retired = (one.part for one in self._names.retired if one.job == row.job)
+        job = self._names.jobs.get(row.job or "")
+        count = max(retired, default=1) if job is None else len(self._shop.jobs[job].parts)
+        return min(range(1, count + 1), key=unfitness)
 
     def _machine(self, row: Activity) -> str:
         """For a work centre, the first of its machines that is free."""

@@ -32,11 +32,9 @@ def real_past(names: Names, reports: Sequence[Report], at: int, source: str) -> 
     past = _Reconstruction(names, list(operations), at)
     for activity in sorted(reported, key=lambda one: (one.start, one.end > one.start, turns[one])):
         past.send_home(activity.start)
-        report, is_operation = reported[activity], activity in operations
-        objection = (
-            past.add_operation(activity) if is_operation else past.add_listed(activity, report.is_typed)
-        )
-        if objection and (is_operation or report.is_typed):
+        report = reported[activity]
+        objection = past.add_reported(activity, report.is_typed)
+        if objection and (activity in operations or report.is_typed):
             raise InputError([Fault(report.place, objection)], source)
     past.send_home(at)
     past.free_pallets()
@@ -56,8 +54,24 @@ class _Reconstruction(PastFloor):
         self._home: set[PartName] = set()
         self._finished: dict[PartName, int] = {}  # those that have yet to go home, and when they can
 
-    def add_operation(self, activity: WholeActivity) -> str | None:
+    def add_reported(self, activity: WholeActivity, is_typed: bool) -> str | None:
         """The answer is an objection, if there is one."""
+        row = activity.row
+        if row.kind == "process":
+            return self._add_operation(activity)
+        if self.free[row.resource] > activity.start:
+            return f"{row.resource} is still busy then; correct the times, or delete the row"
+        for owner in (row.resource, activity.part_name):
+            if (ahead := self._to_come[owner]) and ahead[-1].start < activity.end:
+                return "it runs into an operation; correct the times, or delete the row"
+        if row.kind == "setup" and not is_typed and not self._was_needed(row):
+            return "it was not needed"
+        objection = self._trip_objection(activity) if activity.is_trip else self._change_objection(activity)
+        if not objection:
+            self.add(activity)
+        return objection and f"{objection}; correct the row, or delete it"
+
+    def _add_operation(self, activity: WholeActivity) -> str | None:
         names, row = self.names, activity.row
         machine = names.places[row.resource]
         required = names.requirements(activity, self.families[row.resource])
@@ -73,21 +87,6 @@ class _Reconstruction(PastFloor):
         if required and index != NONE and index == self.shop.parts[part].operations[-1]:
             self._finished[activity.part_name] = activity.end + required.wait
         return None
-
-    def add_listed(self, activity: WholeActivity, is_typed: bool) -> str | None:
-        """A trip, a set-up or a tool change, unless there is an objection."""
-        row = activity.row
-        if self.free[row.resource] > activity.start:
-            return f"{row.resource} is still busy then; correct the times, or delete the row"
-        for owner in (row.resource, activity.part_name):
-            if (ahead := self._to_come[owner]) and ahead[-1].start < activity.end:
-                return "it runs into an operation; correct the times, or delete the row"
-        if row.kind == "setup" and not is_typed and not self._was_needed(row):
-            return "it was not needed"
-        objection = self._trip_objection(activity) if activity.is_trip else self._change_objection(activity)
-        if not objection:
-            self.add(activity)
-        return objection and f"{objection}; correct the row, or delete it"
 
     def send_home(self, time: int) -> None:
         """The finished parts that would have left by now."""
@@ -106,7 +105,7 @@ class _Reconstruction(PastFloor):
         """Parts for which a machine has no place must have been parked, the longest waiting first."""
         for machine, spec in enumerate(self.shop.machines):
             for part in self._parts_at(machine, self._at)[: -spec.places] if spec.places else ():
-                if self.routes[part][-1].end < self._at:
+                if self._last_end(part) < self._at:
                     self._carry(part, self.shop.station, self._at - 1, early=True)
 
     def _make_room(self, machine: int, time: int) -> None:
@@ -120,6 +119,9 @@ class _Reconstruction(PastFloor):
             is_open = ahead != machine and not self.shop.machines[ahead].places
             self._carry(part, ahead if is_open else self.shop.station, time, early=True)
 
+    def _last_end(self, part: PartName) -> int:
+        return self.routes[part][-1].end if part in self.routes else 0
+
     def _next_machine(self, part: PartName) -> str | None:
         return ahead[-1].row.resource if (ahead := self._to_come[part]) else None
 
@@ -132,13 +134,13 @@ class _Reconstruction(PastFloor):
 
     def _on_floor(self, time: int) -> list[PartName]:
         """Of the parts that have been carried so far, those that are not complete then."""
-        parts = (part for part in self.routes if part in self.names.parts and part not in self._home)
+        parts = (part for part in self.places if part in self.names.parts and part not in self._home)
         return [one for one in parts if self.shop.returns_parts or self._finished.get(one, time + 1) > time]
 
     def _parts_at(self, machine: int, time: int) -> list[PartName]:
         """The longest waiting first."""
         here = (part for part in self._on_floor(time) if self.place_of(part) == machine)
-        return sorted(here, key=lambda part: self.routes[part][-1].end)
+        return sorted(here, key=self._last_end)
 
     def _nearest_vehicle(self, part: PartName) -> tuple[int, str]:
         """When it can be at the part, and its name."""
@@ -151,20 +153,15 @@ class _Reconstruction(PastFloor):
         names, row, part = self.names, activity.row, activity.part_name
         origin, destination = names.places[row.origin], names.places[row.destination]
         if row.kind == "empty_trip":
-            return (
-                None
-                if self.place_of(row.resource) == origin
-                else f"{row.resource} is not at {row.origin} then"
-            )
-        if self.place_of(part) != origin or (
-            part in self.routes and self.routes[part][-1].end > activity.start
-        ):
+            is_there = self.place_of(row.resource) == origin
+            return None if is_there else f"{row.resource} is not at {row.origin} then"
+        if self.place_of(part) != origin or self._last_end(part) > activity.start:
             return f"the part is not ready at {row.origin} then"
         if destination == self.shop.station:
             may_go = self.shop.has_buffers or part in self._finished or part not in names.parts
             return None if may_go else "the part is not finished"
-        ahead = self._to_come[part]
-        if part in self._finished or (ahead and ahead[-1].row.resource != row.destination):
+        ahead = self._next_machine(part)
+        if part in self._finished or ahead not in (None, row.destination):
             return f"the part's next operation is not on {row.destination}"
         can_wait = ahead or self._has_room(part, destination)
         return None if can_wait else f"the part cannot wait at {row.destination}"
@@ -172,8 +169,8 @@ class _Reconstruction(PastFloor):
     def _has_room(self, part: PartName, machine: int) -> bool:
         """For a part whose next operation has not begun. It takes no place or pallet from one that has."""
         pallets, spec = self.shop.pallets, self.shop.machines[machine]
-        to_begin = [one for one in self.names.parts if self._to_come.get(one) and one not in self.routes]
-        if part not in self.routes and pallets and len(self._on_floor(self._at)) + len(to_begin) >= pallets:
+        to_begin = [one for one in self.names.parts if self._to_come.get(one) and one not in self.places]
+        if part not in self.places and pallets and len(self._on_floor(self._at)) + len(to_begin) >= pallets:
             return False
         waiting = {*self._parts_at(machine, self._at), *(one.part_name for one in self._to_come[spec.name])}
         return not spec.places or len(waiting) < spec.places
@@ -223,7 +220,7 @@ class _Reconstruction(PastFloor):
         arrives, vehicle = self._nearest_vehicle(part)
         stands, free, pick_up = self.place_of(vehicle), self.free[vehicle], places[origin]
         time = transport.handling + transport.travel[origin][goal]
-        ready = self._finished.get(part, self.routes[part][-1].end if part in self.routes else 0)
+        ready = self._finished.get(part, self._last_end(part))
         start = min(max(ready, arrives, 0 if early else deadline - time), deadline)
         if stands != origin and free <= start:
             leaves = max(start - transport.travel[stands][origin], free)

@@ -39,9 +39,8 @@ def follow_replanning(
         if not any(activity.row.kind == "process" for activity in activities[len(begun) :]):
             break
         if done == MOST_REPLANNINGS:
-            raise InputError(
-                f"a replication replans over {MOST_REPLANNINGS:,} times; check the interval and each mtbf"
-            )
+            advice = "check the interval and each mtbf"
+            raise InputError(f"a replication replans over {MOST_REPLANNINGS:,} times; {advice}")
         rest = _rest(whole_activities(planned.trace), begun)
         real = Snapshot(start.names, [*real.done, *begun], rest, now)
         broken = [machine for machine, hours in repairs.items() if hours.is_under_repair(now)]

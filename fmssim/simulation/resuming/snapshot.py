@@ -33,5 +33,5 @@ class Snapshot:
         left = [one for one in self._planned if one.start >= until or one.row.kind in ("process", "setup")]
         return Snapshot(self.names, done, left, self.at)
 
-    def whole(self, future: Trace) -> list[Activity]:
-        return trace_of([*self.done, WholeActivity(list(future))])
+    def whole(self, rest: Trace) -> list[Activity]:
+        return trace_of([*self.done, WholeActivity(list(rest))])

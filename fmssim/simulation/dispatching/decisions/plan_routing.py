@@ -35,9 +35,9 @@ class PlanRouting:
         self._mean_load = sum(self._planned) // max(len(self.options), 1)
 
     def __call__(self, state: DispatchState, part: QueuedPart) -> Option:
-        planned, workstations = self.options[part.step], state.workstations
-        self._to_come[planned.machine] -= self._unrouted.pop(part.step, 0)
-        options = state.floor.shop.operations[part.step].options
+        planned, workstations = self.options[part.node], state.workstations
+        self._to_come[planned.machine] -= self._unrouted.pop(part.node, 0)
+        options = state.shop.operations[part.node].options
         others = [option for option in options if _can_stand_in(state, option, planned)]
         if not others:
             return planned
@@ -65,17 +65,15 @@ def _can_stand_in(state: DispatchState, option: Option, planned: Option) -> bool
     """On another machine, with no claim on the people and tools that the plan has for other work."""
     if option.machine == planned.machine or option.operators not in ((), planned.operators):
         return False
-    tooling = state.tooling
-    return not tooling.is_scarce or tooling.are_at_hand(
-        state.workstations[option.machine], option, state.env.now
-    )
+    workstation = state.workstations[option.machine]
+    return not state.tooling.is_scarce or state.tooling.are_at_hand(workstation, option, state.env.now)
 
 
 def _detour(state: DispatchState, part: QueuedPart, option: Option, planned: Option) -> int:
     """What another machine takes beyond the planned one. Longer work counts twice: here, and for the shop."""
     workstation, now = state.workstations[option.machine], state.env.now
-    trips = state.trip_times[state.floor.place_of[part.index]]
-    changeover, longer = workstation.changeover(option, comes_last=True), option.time - planned.time
+    trips = state.shop.trip_times[state.floor.place_of[part.index]]
+    changeover, longer = workstation.changeover(option, workstation.bound), option.time - planned.time
     work = max(workstation.free_at - now, 0) + sum(workstation.backlog) + changeover + option.time
     closed = _end_of(workstation, now, work) - _end_of(state.workstations[planned.machine], now, work)
     if changeover and workstation.spec.setters:

@@ -8,22 +8,10 @@ from typing import NamedTuple
 from fmssim.model.errors import InputError
 from fmssim.model.schedule.plan import Plan
 from fmssim.model.ticks import TICKS_PER_UNIT
+from fmssim.simulation.dispatching import rules
+from fmssim.simulation.dispatching.decisions import routing
 from fmssim.simulation.dispatching.decisions.plan_routing import PlanRouting
-from fmssim.simulation.dispatching.decisions.routing import (
-    MachineChoice,
-    SparingTrips,
-    earliest_finish,
-    find_machine_choice,
-)
-from fmssim.simulation.dispatching.rules import (
-    BLIND_RULES,
-    STEADY_RULES,
-    TRAVEL_RULES,
-    Priority,
-    Rule,
-    WaitingPart,
-    find_rule,
-)
+from fmssim.simulation.dispatching.rules import Priority, Rule, WaitingPart
 from fmssim.simulation.dispatching.state.queues import Ranking
 from fmssim.simulation.dispatching.state.tooling import Dispensability, time_unused
 from fmssim.simulation.dispatching.state.workstation import Workstation
@@ -35,20 +23,20 @@ PLAN_WEIGHT = 0.1  # of how much later a plan has a part, against the time of an
 
 class Policy(NamedTuple):
     ranking: Ranking
-    choose: MachineChoice
+    choose: routing.MachineChoice
     dispensability: Dispensability = time_unused
     weighs_trips: bool = False  # a vehicle adds its empty trip to each part's priority
     routes_all: bool = False  # `choose` is asked even where there is one option
 
 
 def rule_policy(rule: str | Rule, machine_choice: str) -> Policy:
-    choose = find_machine_choice(machine_choice)
+    choose = routing.find_machine_choice(machine_choice)
     if callable(rule):
         return Policy(Ranking(_checked(rule)), choose)
-    ranking = Ranking(find_rule(rule), rule in STEADY_RULES, rule in BLIND_RULES)
-    if rule in TRAVEL_RULES:
-        return Policy(ranking, SparingTrips() if choose is earliest_finish else choose, weighs_trips=True)
-    return Policy(ranking, choose)
+    ranking = Ranking(rules.find_rule(rule), rule in rules.STEADY_RULES, rule in rules.BLIND_RULES)
+    if rule in rules.TRAVEL_RULES and choose is routing.earliest_finish:
+        choose = routing.SparingTrips()
+    return Policy(ranking, choose, weighs_trips=rule in rules.TRAVEL_RULES)
 
 
 def plan_policy(floor: Floor, plan: Plan) -> Policy:
@@ -57,8 +45,8 @@ def plan_policy(floor: Floor, plan: Plan) -> Policy:
     A plan saves empty trips, which its order alone would not once that is disturbed. So vehicles weigh them.
     """
     shop = floor.shop
-    routing = PlanRouting(floor, plan)
-    options = routing.options
+    choose = PlanRouting(floor, plan)
+    options = choose.options
     ranks = {operation: rank for rank, operation in enumerate(options)}
     if missing := [operation for operation in shop.remaining if operation not in ranks]:
         floor.stall(*(f"{operation_name(shop, operation)} waits for a machine" for operation in missing))
@@ -75,8 +63,8 @@ def plan_policy(floor: Floor, plan: Plan) -> Policy:
 
     work = sum(option.time for option in options.values()) or 1
     turn = PLAN_WEIGHT * work / (max(len(options), 1) * len(shop.machines) * TICKS_PER_UNIT)
-    ranking = Ranking(lambda part: turn * ranks[part.step], is_steady=True)
-    return Policy(ranking, routing, next_use, weighs_trips=True, routes_all=True)
+    ranking = Ranking(lambda part: turn * ranks[part.node], is_steady=True)
+    return Policy(ranking, choose, next_use, weighs_trips=True, routes_all=True)
 
 
 def _checked(rule: Rule) -> Rule:

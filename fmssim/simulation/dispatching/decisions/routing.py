@@ -1,4 +1,4 @@
-"""The ways to choose a machine, and with it the tools, for a part's next operation."""
+"""The choice of a machine, and with it the tools, for a part's next operation."""
 
 from collections.abc import Callable, Mapping
 from heapq import nsmallest
@@ -23,10 +23,10 @@ def earliest_finish(
     A machine's surcharge is added to that end.
     """
     workstations, floor, now = state.workstations, state.floor, state.env.now
-    trip_times = state.trip_times[floor.place_of[part.index]]
-    rested = max(floor.readiness.ready[part.step], now)
+    trip_times = state.shop.trip_times[floor.place_of[part.index]]
+    rested = max(floor.readiness.ready[part.node], now)
     best, best_end = part.option, inf
-    for option in floor.shop.operations[part.step].options:
+    for option in floor.shop.operations[part.node].options:
         machine, time = option.machine, option.time
         workstation = workstations[machine]
         spec, backlog = workstation.spec, workstation.backlog
@@ -36,7 +36,9 @@ def earliest_finish(
         ready = rested + trip_times[machine]
         if start + time > best_end or ready + time > best_end:
             continue
-        changeover = workstation.changeover(option, comes_last=True) if option.tools or spec.has_setups else 0
+        changeover = (
+            workstation.changeover(option, workstation.bound) if option.tools or spec.has_setups else 0
+        )
         if state.tooling.is_scarce:
             ready = max(ready, state.tooling.expected(workstation, option))
         if changeover and spec.setters:
@@ -56,58 +58,53 @@ def earliest_finish(
 
 
 class SparingTrips:
-    """`earliest_finish`, charged for the trip there and for the cheapest way on. Serves one run."""
+    """`earliest_finish`, charged for the trip there and for the cheapest route on. Serves one run."""
 
     def __init__(self) -> None:
         self._onward: dict[int, list[dict[int, int]]] = {}  # by the identity of a route
 
     def __call__(self, state: DispatchState, part: QueuedPart) -> Option:
         # After a replanning, like parts may differ in their options.
-        route = part.index if state.floor.shop.initial_state else id(part.route)
+        route = part.index if state.shop.initial_state else id(part.route)
         if route not in self._onward:
             self._onward[route] = _onward_costs(state, part.index)
-        onward = self._onward[route][part.last_step - part.step]
-        trips = state.trip_times[state.floor.place_of[part.index]]
+        onward = self._onward[route][part.position]
+        trips = state.shop.trip_times[state.floor.place_of[part.index]]
         surcharges = {machine: TRIP_WEIGHT * trips[machine] + cost for machine, cost in onward.items()}
         return earliest_finish(state, part, surcharges)
 
 
 def _onward_costs(state: DispatchState, part: int) -> list[dict[int, int]]:
-    """By operation, the last first, and by machine: the least that the trips and operations after it cost."""
-    shop = state.floor.shop
+    """By operation and machine: the least that the trips and operations after it cost."""
+    shop = state.shop
     tables = []
-    following = {shop.station: 0} if state.floor.returns_parts else {}  # by place, with the work there
+    following = {shop.station: 0} if shop.returns_parts else {}  # by place, with the work there
     for operation in reversed(shop.parts[part].operations):
         best = nsmallest(_ONWARD_CHOICES, following, key=following.__getitem__)
         onward: dict[int, int] = {}
         here: dict[int, int] = {}
         for option in shop.operations[operation].options:
-            machine, trips = option.machine, state.trip_times[option.machine]
+            machine, trips = option.machine, state.shop.trip_times[option.machine]
             places = [*best, machine] if machine in following else best
-            onward[machine] = min(
-                [TRIP_WEIGHT * trips[place] + following[place] for place in places], default=0
-            )
+            costs = [TRIP_WEIGHT * trips[place] + following[place] for place in places]
+            onward[machine] = min(costs, default=0)
             cost = onward[machine] + option.time
             here[machine] = min(cost, here.get(machine, cost))
         tables.append(onward)
         following = here
-    return tables
+    return tables[::-1]
 
 
 def shortest_queue(state: DispatchState, part: QueuedPart) -> Option:
     """Where the fewest parts are bound or in work. Ties go to the faster."""
-    return min(
-        state.floor.shop.operations[part.step].options,
-        key=lambda option: (_parts_for(state, option), option.time),
-    )
+    options = state.shop.operations[part.node].options
+    return min(options, key=lambda option: (_parts_for(state, option), option.time))
 
 
 def fastest(state: DispatchState, part: QueuedPart) -> Option:
     """The shortest processing time. Ties go to the shorter queue."""
-    return min(
-        state.floor.shop.operations[part.step].options,
-        key=lambda option: (option.time, _parts_for(state, option)),
-    )
+    options = state.shop.operations[part.node].options
+    return min(options, key=lambda option: (option.time, _parts_for(state, option)))
 
 
 def _parts_for(state: DispatchState, option: Option) -> int:

@@ -22,13 +22,12 @@ StepTaker = Callable[[Workstation, deque[PendingStep]], Process]
 
 class Sequencer:
     def __init__(self, state: DispatchState, ranking: Ranking, take_steps: StepTaker) -> None:
-        shop = state.floor.shop
         self._state, self._rank, self._take_steps = state, ranking.rank, take_steps
         self._tooling, self._reservations, self._staffing = state.tooling, state.reservations, state.staffing
-        self._has_people = bool(shop.people)
+        self._has_people = bool(state.shop.people)
         self._machines_compete = state.tooling.is_scarce or state.reservations.is_limited or self._has_people
         self._ranks_change = not ranking.is_steady
-        self.has_instant_work = any(route.has_instant_work for route in state.routes)
+        self.has_instant_work = state.shop.has_instant_work
 
     def enqueue(self, part: QueuedPart, now: int) -> None:
         option = part.option
@@ -56,11 +55,7 @@ class Sequencer:
             if part := self._next_part(workstation, now):
                 workstation.queue.remove(part)
                 self._start(workstation, part, now)
-            elif (
-                workstation.coming
-                and not workstation.prepared_for
-                and not workstation.has_work(self._reservations)
-            ):
+            elif workstation.coming and not workstation.prepared_for:
                 self._prepare(workstation, now)
             if self._has_people:
                 if part or not workstation.wake:
@@ -129,13 +124,11 @@ class Sequencer:
             option = part.option
             if id(option) in tried or (option.operators in absent and setters in absent):
                 continue
-            changeover, operators = workstation.changeover(option) if setters else 0, option.operators
+            changeover, able = workstation.changeover(option) if setters else 0, option.operators
             if changeover and (setters in absent or not can_begin(workstation, setters, changeover, now)):
                 absent.add(setters)
-            elif operators and (
-                operators in absent or not can_begin(workstation, operators, option.time, now)
-            ):
-                absent.add(operators)
+            elif able and (able in absent or not can_begin(workstation, able, option.time, now)):
+                absent.add(able)
                 unmanned.append(part)
             else:
                 yield part
@@ -147,7 +140,7 @@ class Sequencer:
     def _prepare(self, workstation: Workstation, now: int) -> None:
         """Get ready for the part that will arrive first. A set-up binds the machine to it; tools do not."""
         coming = [part for part in workstation.coming if not part.needs or self._reservations.has(part.needs)]
-        if not coming:
+        if not coming or workstation.has_work(self._reservations):
             return
         if len(coming) > 1:
             first = min(part.expected for part in coming)

@@ -12,7 +12,7 @@ from fmssim.simulation.dispatching.decisions.policies import Policy
 from fmssim.simulation.dispatching.state.dispatch_state import DispatchState
 from fmssim.simulation.dispatching.state.queued_part import QueuedPart
 from fmssim.simulation.dispatching.state.queues import Queue
-from fmssim.simulation.dispatching.state.reservations import Needs
+from fmssim.simulation.dispatching.state.reservations import Pools
 from fmssim.simulation.dispatching.state.workstation import Workstation
 from fmssim.simulation.floor.floor import UNFINISHED, Process, Vehicle
 
@@ -23,7 +23,7 @@ _CANDIDATES = 8  # at each place, where empty trips count
 Transfer = tuple[QueuedPart, int]  # with its destination
 # Parts share a lane if they wait for the same: a buffer place at one machine (or none, as at the station) and
 # the same other units. Where empty trips count, they also stand at the same place.
-VehicleLane = tuple[PoolKey, Needs, int]
+VehicleLane = tuple[PoolKey, Pools, int]
 
 
 class VehicleDispatcher:
@@ -76,14 +76,10 @@ class VehicleDispatcher:
     def _next_transfer(self, now: int) -> Transfer | None:
         if self._finished:
             return self._finished.popleft(), self._station
-        lanes, unbooked, has = (
-            self._queue.lanes,
-            self._state.reservations.unbooked,
-            self._state.reservations.has,
-        )
-        if open_lanes := [
-            lane for lane in lanes if unbooked.get(lane[0], 1) and (not lane[1] or has(lane[1]))
-        ]:
+        lanes, reservations = self._queue.lanes, self._state.reservations
+        unbooked, has = reservations.unbooked, reservations.has
+        open_lanes = [lane for lane in lanes if unbooked.get(lane[0], 1) and (not lane[1] or has(lane[1]))]
+        if open_lanes:
             self._queue.rank_anew()
             if self._weighs_trips:
                 part = self._cheapest(open_lanes, now)
@@ -139,14 +135,11 @@ class VehicleDispatcher:
         workstations = self._workstations
         for machine, leavers in self._occupants.items():
             workstation = workstations[machine]
-            if (
-                not workstation.in_work
-                and (leavers or workstation.queue.size)
-                and self._is_choked(workstation)
-            ):
+            is_blocked = not workstation.in_work and (leavers or workstation.queue.size)
+            if is_blocked and self._is_choked(workstation):
                 # What is left in its queue has stayed for another operation, and lacks a fixture.
                 blocked = leavers + [entry[-1] for entry in workstation.front(workstation.queue.size)]
-                soon = now + self._state.trip_times[machine][self._station]
+                soon = now + self._state.shop.trip_times[machine][self._station]
                 if not any(self._has_room_by(part.option.machine, soon) for part in blocked):
                     return max(blocked, key=lambda part: workstations[part.option.machine].free_at)
         return None
@@ -169,7 +162,7 @@ class VehicleDispatcher:
         del self._free[vehicle]
         self._leaving[origin] += 1
         self._calls[vehicle].succeed(transfer)
-        part.expected = now + approach + self._state.trip_times[origin][destination]
+        part.expected = now + approach + self._state.shop.trip_times[origin][destination]
         return part.expected
 
     def _serve(self, index: int, vehicle: Vehicle) -> Process:

@@ -17,12 +17,11 @@ RANK_LIMIT = 50  # up to this length, a machine's queue whose priorities change 
 
 class DispatchState:
     def __init__(self, floor: Floor, ranking: Ranking, dispensability: Dispensability, seed: int) -> None:
-        self.floor, self.env = floor, floor.env
+        self.floor, self.env, self.shop = floor, floor.env, floor.shop
         self.workstations = [Workstation(machine, Queue(ranking, RANK_LIMIT)) for machine in floor.machines]
         self.tooling = Tooling(floor, self.workstations, dispensability)
         self.staffing = Staffing(floor, self.look_at)
         self.reservations = Reservations(floor)
-        self.trip_times = floor.shop.trip_times
 
         self.ready: list[QueuedPart] = []  # for their next operation, but not yet bound for a machine
         self.arrived: list[QueuedPart] = []
@@ -30,11 +29,8 @@ class DispatchState:
         self._short_of_units: dict[Workstation, None] = {}
 
         generator = Random(f"{seed}/rule")
-        self.routes = routes_of(floor.shop)
-        self.parts = [
-            QueuedPart(floor, part, route, self.workstations, generator)
-            for part, route in enumerate(self.routes)
-        ]
+        routes = enumerate(routes_of(floor.shop))
+        self.parts = [QueuedPart(floor, part, route, self.workstations, generator) for part, route in routes]
 
     def look_at(self, workstation: Workstation) -> None:
         self.to_look_at[workstation] = None
@@ -46,14 +42,16 @@ class DispatchState:
             self._short_of_units[workstation] = None
 
     def give_back(self, pool: PoolKey) -> None:
-        self.reservations.unbooked[pool] += 1
+        if pool in self.reservations.unbooked:
+            self.reservations.unbooked[pool] += 1
         if self._short_of_units and pool[0] in ("pallet", "fixture"):
             self.to_look_at |= self._short_of_units
             self._short_of_units.clear()
 
     def book(self, part: QueuedPart) -> None:
         """Set aside the units that a part needs."""
-        self.reservations.book(part.needs)
+        for pool in part.needs:
+            self.reservations.unbooked[pool] -= 1
         part.needs = ()
         backlog = self.workstations[part.option.machine].backlog
         backlog[0] += part.load

@@ -6,9 +6,8 @@ from typing import Any
 
 from simpy import Event
 
-from fmssim.model.shop.shop import Option
 from fmssim.model.ticks import TICKS_PER_UNIT
-from fmssim.simulation.dispatching.state.reservations import Needs, needs_of
+from fmssim.simulation.dispatching.state.reservations import Pools, needs_of
 from fmssim.simulation.dispatching.state.routes import Route
 from fmssim.simulation.dispatching.state.workload import Workload
 from fmssim.simulation.floor.floor import Floor
@@ -21,36 +20,29 @@ class QueuedPart:
         self, floor: Floor, index: int, route: Route, workloads: Sequence[Workload], generator: Random
     ) -> None:
         self._env, self._shop, self._workloads, self._generator = floor.env, floor.shop, workloads, generator
-        self._floor, self._spec = floor, floor.shop.parts[index]
+        self._floor, spec = floor, floor.shop.parts[index]
         self.index, self.route, self.due, self.weight = index, route, route.due, route.weight
-        self.last_step = self._spec.operations.stop - 1
+        self.job, self.part, self.release = spec.job, spec.number, spec.release / TICKS_PER_UNIT
+        self.assembly_time = route.assembly_work / TICKS_PER_UNIT
         self.joined = 0  # its queue
         self.lane: Any = None  # of that queue
         self.load = 0  # what it adds to its machine's backlog
         self.expected = 0  # at its machine, once it is on the way
         self.delivery: Event | None = None  # what its machine waits for, once set up for it
-        self.face(min(floor.next_operation[index], self.last_step))
+        self.face(min(floor.next_operation[index], spec.operations[-1]))
 
-    def face(self, step: int) -> None:
+    def face(self, node: int) -> None:
         """Turn to an operation. Until the part is routed, it counts as bound for the fastest option."""
-        self.step = step  # an index into the shop's operations
-        self.option: Option = self.route.fastest[step - self.last_step - 1]
+        self.node, self.position = node, self._shop.operations[node].position
+        self.option = self.route.fastest[self.position]
         self.workload = self._workloads[self.option.machine]
-        self.needs: Needs = needs_of(self._floor, step) if self._shop.pools else ()
+        self.needs: Pools = needs_of(self._floor, node) if self._shop.pools else ()
         self.patience: int | None = None  # until when it waits for a tool in a closed machine
         self.random = self._generator.random()
 
     @property
-    def job(self) -> str:
-        return self._spec.job
-
-    @property
-    def part(self) -> int:
-        return self._spec.number
-
-    @property
     def operation(self) -> int:
-        return self._shop.operation_number(self.step)
+        return self._shop.operation_number(self.node)
 
     @property
     def machine(self) -> str:
@@ -65,10 +57,6 @@ class QueuedPart:
         return self.joined / TICKS_PER_UNIT
 
     @property
-    def release(self) -> float:
-        return self._spec.release / TICKS_PER_UNIT
-
-    @property
     def time(self) -> float:
         return self.option.time / TICKS_PER_UNIT
 
@@ -78,15 +66,11 @@ class QueuedPart:
 
     @property
     def remaining_time(self) -> float:
-        return (self.option.time + self.route.later_work[self.step - self.last_step - 1]) / TICKS_PER_UNIT
-
-    @property
-    def assembly_time(self) -> float:
-        return self.route.assembly_work / TICKS_PER_UNIT
+        return (self.option.time + self.route.later_work[self.position]) / TICKS_PER_UNIT
 
     @property
     def remaining_operations(self) -> int:
-        return self.last_step - self.step + 1
+        return len(self.route.later_work) - self.position
 
     @property
     def mean_time(self) -> float:

@@ -8,7 +8,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from fmssim.simulation.dispatching.state.queued_part import QueuedPart
 
 # The priority, then what breaks ties: the arrival and the part's index.
-Entry = tuple[Any, int, int, QueuedPart]
+QueueEntry = tuple[Any, int, int, QueuedPart]
 LaneT = TypeVar("LaneT")
 
 
@@ -33,7 +33,7 @@ class Queue(Generic[LaneT]):
         self._rank, self._is_blind = ranking.rank, ranking.is_blind
         self._rank_limit = 0 if ranking.is_steady else rank_limit
         self._taken = 0  # since the last ranking
-        self.lanes: defaultdict[LaneT, list[Entry]] = defaultdict(list)
+        self.lanes: defaultdict[LaneT, list[QueueEntry]] = defaultdict(list)
         self.size = 0
 
     def add(self, part: QueuedPart, lane: LaneT, now: int) -> None:
@@ -58,7 +58,7 @@ class Queue(Generic[LaneT]):
                 lane[:] = sorted(self._ranked(lane))
             self._taken = 0
 
-    def _ranked(self, lane: list[Entry]) -> list[Entry]:
+    def _ranked(self, lane: list[QueueEntry]) -> list[QueueEntry]:
         if not self._is_blind:
             return [(self._rank(part), joined, index, part) for _, joined, index, part in lane]
         entries, option, route, priority = [], None, None, None

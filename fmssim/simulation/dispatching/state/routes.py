@@ -1,14 +1,11 @@
-"""What the rules know of a part's way ahead: its own work, and that of the assemblies that wait for it."""
+"""What the rules know of a part's route: its own work, and that of the assemblies that wait for it."""
 
 from graphlib import TopologicalSorter
 from math import inf
-from operator import attrgetter
 from typing import NamedTuple
 
 from fmssim.model.shop.shop import Option, Part, Shop
 from fmssim.model.ticks import TICKS_PER_UNIT
-
-_time = attrgetter("time")
 
 
 class Route(NamedTuple):
@@ -19,7 +16,6 @@ class Route(NamedTuple):
     assembly_work: int  # the longest chain of jobs that wait for this one
     due: float  # in the scenario's unit
     weight: float
-    has_instant_work: bool
 
 
 class _Urgency(NamedTuple):
@@ -34,7 +30,9 @@ def routes_of(shop: Shop) -> list[Route]:
     """By part. A component is due when its assembly must begin, and weighs at least as much."""
     inherited = [_Urgency()] * len(shop.jobs)
     routes: dict[tuple[int, int], Route] = {}  # by job and pieces
-    for index in _assemblies_first(shop):
+    components = {index: job.after for index, job in enumerate(shop.jobs) if job.after}
+    assemblies_first = [*TopologicalSorter(components).static_order()][::-1]
+    for index in dict.fromkeys([*assemblies_first, *range(len(shop.jobs))]):
         job = shop.jobs[index]
         full, last = shop.parts[job.parts[0]], shop.parts[job.parts[-1]]
         due = min(inherited[index].due, inf if full.due is None else full.due)
@@ -50,22 +48,10 @@ def routes_of(shop: Shop) -> list[Route]:
     return [routes[part.job_index, part.pieces] for part in shop.parts]
 
 
-def _assemblies_first(shop: Shop) -> list[int]:
-    if not any(job.after for job in shop.jobs):
-        return list(range(len(shop.jobs)))
-    return [*TopologicalSorter({index: job.after for index, job in enumerate(shop.jobs)}).static_order()][
-        ::-1
-    ]
-
-
 def _route(shop: Shop, part: Part, due: float, inherited: _Urgency) -> Route:
-    fastest, later_work, work, has_instant_work = [], [], 0, False
-    for operation in reversed(shop.operations[part.operations.start : part.operations.stop]):
-        fastest.append(option := min(operation.options, key=_time))
-        later_work.append(work := work + operation.wait)
-        work += option.time
-        has_instant_work |= not option.time
+    fastest, later_work, work = shop.fastest_options[part.operations.start : part.operations.stop], [], 0
+    for operation in reversed(part.operations):
+        later_work.append(work := work + shop.operations[operation].wait)
+        work += shop.fastest_options[operation].time
     weight = max(part.weight * part.pieces, inherited.weight)
-    return Route(
-        fastest[::-1], later_work[::-1], inherited.work, due / TICKS_PER_UNIT, weight, has_instant_work
-    )
+    return Route(fastest, later_work[::-1], inherited.work, due / TICKS_PER_UNIT, weight)

@@ -5,8 +5,8 @@ at the step's end. So no one is ever held by a machine that waits.
 """
 
 from bisect import insort
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import cache
 
 from simpy import Event
 
@@ -16,6 +16,7 @@ from fmssim.simulation.dispatching.state.workstation import Workstation
 from fmssim.simulation.floor.floor import Floor
 
 People = tuple[int, ...]
+PersonRequest = tuple[Workstation, People, int, Event]  # with the work, and the event that brings the person
 
 
 class Crew:
@@ -32,13 +33,6 @@ class Crew:
         return now if self.free else max(now, min(self.busy.values()))
 
 
-class PersonRequest(NamedTuple):
-    workstation: Workstation
-    able: People
-    work: int
-    granted: Event  # brings the person
-
-
 class Staffing:
     def __init__(self, floor: Floor, look_at: Callable[[Workstation], object]) -> None:
         self._floor, self._look_at = floor, look_at
@@ -49,7 +43,7 @@ class Staffing:
             key = person.crew, person.downtime, floor.shop.start_state.free[len(floor.machines) + index]
             self._crew_of.append(crews.setdefault(key, Crew(floor.shifts[index])))
             crews[key].free.append(index)
-        self._crews_by_people: dict[People, Sequence[Crew]] = {}
+        self._crews = cache(self._crews_of)
         # Without the repairs, which no one can foresee.
         self._planned_hours = [WorkClock.of(machine) for machine in floor.shop.machines] if crews else []
         self._requests: list[PersonRequest] = []
@@ -61,14 +55,14 @@ class Staffing:
         return self._choose(workstation, able, work, now) is not None
 
     def request(self, workstation: Workstation, able: People, work: int) -> Event:
-        self._requests.append(PersonRequest(workstation, able, work, Event(self._floor.env)))
+        self._requests.append((workstation, able, work, granted := Event(self._floor.env)))
         self.has_changed = True
-        return self._requests[-1].granted
+        return granted
 
     def serve(self, now: int) -> None:
         """The machine that began its work first is served first, so a changeover is seen through."""
         requests, self._requests, self.has_changed = self._requests, [], False
-        for request in sorted(requests, key=lambda request: request.workstation.busy_since):
+        for request in sorted(requests, key=lambda request: request[0].busy_since):
             workstation, able, work, granted = request
             if crew := self._choose(workstation, able, work, now):
                 person = crew.free.pop(0)
@@ -130,7 +124,5 @@ class Staffing:
         self._look_at(workstation)
         self.has_changed = True
 
-    def _crews(self, able: People) -> Sequence[Crew]:
-        if able not in self._crews_by_people:
-            self._crews_by_people[able] = list(dict.fromkeys(self._crew_of[person] for person in able))
-        return self._crews_by_people[able]
+    def _crews_of(self, able: People) -> list[Crew]:
+        return list(dict.fromkeys(self._crew_of[person] for person in able))

@@ -4,7 +4,7 @@ A machine claims all the copies for an operation at once, and their holders give
 steps that they already have. So a step waits only for older ones, which rules out a deadlock.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 from simpy import Event, Timeout
@@ -31,9 +31,7 @@ class Copy(NamedTuple):
 
 
 class Tooling:
-    def __init__(
-        self, floor: Floor, workstations: Sequence[Workstation], dispensability: Dispensability
-    ) -> None:
+    def __init__(self, floor: Floor, workstations: list[Workstation], dispensability: Dispensability) -> None:
         self._env = floor.env
         self._dispensability = dispensability
         self._spare: dict[int, list[Copy]] = {}  # by tool
@@ -63,17 +61,13 @@ class Tooling:
 
     def are_at_hand(self, workstation: Workstation, option: Option, now: int) -> bool:
         """Whether no copy that the operation needs is tied up in another machine."""
-        return all(
-            any(_can_give_up(holder, tool, now) for holder in self._holders[tool])
-            for tool in self._held_elsewhere(workstation, option)
-        )
+        tools = self._held_elsewhere(workstation, option)
+        return all(any(_can_give_up(holder, tool, now) for holder in self._holders[tool]) for tool in tools)
 
     def holders_open_at(self, workstation: Workstation, option: Option, now: int) -> int:
         """When the machines that hold the operation's copies are next open."""
-        return max(
-            min(holder.opens_at(now) for holder in self._holders[tool])
-            for tool in self._held_elsewhere(workstation, option)
-        )
+        tools = self._held_elsewhere(workstation, option)
+        return max(min(holder.opens_at(now) for holder in self._holders[tool]) for tool in tools)
 
     def expected(self, workstation: Workstation, option: Option) -> int:
         """When the copies could be here, if their holders first served the parts that are bound for them."""

@@ -22,17 +22,17 @@ class Workload:
         self.changeovers = 0
         self.changeover_time = 0
 
-    def changeover(self, option: Option, *, comes_last: bool = False) -> int:
+    def changeover(self, option: Option, behind: int = 0) -> int:
         """The set-up and tool changes that an operation would need if it came next.
 
-        If it comes last, behind the parts that are bound here, it may share their tools if they all fit.
+        If it comes `behind` the parts that are bound here, it may share their tools if they all fit.
         """
-        spec, family = self.spec, self.last_family if comes_last and self.bound else self.family
+        spec, family = self.spec, self.last_family if behind else self.family
         time = spec.setup_time(family, option.family, option.setup) if spec.has_setups else 0
         if not option.tools:
             return time
         held, slots = self.magazine.life_left, self.magazine.slots
-        shared = self.demand if comes_last and len(self.demand) <= slots else ()
+        shared = self.demand if behind and len(self.demand) <= slots else ()
         for tool in option.tools:
             if tool in held:
                 if held[tool] < option.time:

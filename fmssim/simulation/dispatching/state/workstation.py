@@ -7,15 +7,15 @@ from simpy import Event
 
 from fmssim.model.shop.shop import Option
 from fmssim.simulation.dispatching.state.queued_part import QueuedPart
-from fmssim.simulation.dispatching.state.queues import Entry, Queue
-from fmssim.simulation.dispatching.state.reservations import Needs, Reservations
+from fmssim.simulation.dispatching.state.queues import Queue, QueueEntry
+from fmssim.simulation.dispatching.state.reservations import Pools, Reservations
 from fmssim.simulation.dispatching.state.workload import Workload
 from fmssim.simulation.floor.floor import FloorMachine
 
 # A kind of step; its part, tool or option; its nominal time; and the event that it waits for or, for a
 # detach, sets off.
 PendingStep = tuple[int, Any, int, Event | None]
-MachineLane = tuple[Needs, tuple[int, ...]]  # parts share one if they need the same units and operators
+MachineLane = tuple[Pools, tuple[int, ...]]  # parts share one if they need the same units and operators
 
 
 class Workstation(Workload):
@@ -37,7 +37,7 @@ class Workstation(Workload):
 
     def bind(self, part: QueuedPart, option: Option) -> None:
         part.workload, part.option = self, option
-        changeover = self.changeover(option, comes_last=True) if option.tools or self.spec.has_setups else 0
+        changeover = self.changeover(option, self.bound) if option.tools or self.spec.has_setups else 0
         if changeover:
             self.changeovers += 1
             self.changeover_time += changeover
@@ -86,9 +86,9 @@ class Workstation(Workload):
                 return True
         return False
 
-    def front(self, depth: int, reservations: Reservations | None = None) -> list[Entry]:
+    def front(self, depth: int, reservations: Reservations | None = None) -> list[QueueEntry]:
         """The first parts of each lane, the most urgent first; if asked, only those that can book."""
-        entries: list[Entry] = []
+        entries: list[QueueEntry] = []
         for (needs, _), lane in self.queue.lanes.items():
             if not needs or reservations is None or reservations.has(needs):
                 entries = sorted(entries + lane[:depth]) if entries else lane[:depth]
