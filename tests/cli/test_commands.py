@@ -157,7 +157,7 @@ def test_a_broken_schedule_is_status_1(command_line, pair):
 
 
 def test_a_run_that_fails_its_audit_is_saved_and_status_1(command_line, pair, monkeypatch):
-    monkeypatch.setattr("fmssim.solving.instance.audit", lambda scenario, trace: ["two parts at once"])
+    monkeypatch.setattr("fmssim.solving.instance.audit", lambda *_: ["two parts at once"])
     answer = command_line("run", pair, "--method", "spt", "--out", "out")
     assert (answer.status, answer.err) == (1, "error: spt: two parts at once\n")
     assert saved()["runs"][0]["makespan"] == 10
