@@ -12,7 +12,7 @@ class Fault(NamedTuple):
     """One thing wrong with an input."""
 
     place: str  # such as "line 12" or "sheet routing, cell D7"; empty for the input as a whole
-    message: str  # what is wrong, and how to mend it
+    message: str  # what is wrong, and how to correct it
 
     def __str__(self) -> str:
         return f"{self.place}: {self.message}" if self.place else self.message

@@ -23,7 +23,10 @@ _FEWEST = 2  # in a round
 def most_robust(
     shop: Shop, candidates: Sequence[Candidate], statistic: Statistic, settings: Settings, observer: Observer
 ) -> Candidate:
-    """The candidate that does best in its better mode, on futures of their own. The earlier wins a tie."""
+    """The candidate that does best in its better mode, in replications of their own.
+
+    The earlier wins a tie.
+    """
     runs: dict[tuple[int, int], list[Replication]] = {
         (candidate, mode): []
         for candidate in range(len(candidates[:_PLANS]))

@@ -24,7 +24,7 @@ from fmssim.solving.interrupts import insistent_interrupts
 from fmssim.solving.methods import COLONY, GIVEN_PLAN, Method, MethodList
 from fmssim.solving.observer import BestPlan, Observer
 from fmssim.solving.replanner import Replanner
-from fmssim.solving.replications import Entry, replicate
+from fmssim.solving.replications import MethodRun, replicate
 from fmssim.solving.settings import DEFAULT_REPLICATIONS, Settings, usable_cores
 from fmssim.version import __version__
 
@@ -33,7 +33,7 @@ _SLOW_RULE = 1.0  # seconds for one rule's run
 
 
 class Comparison:
-    """Enter methods or a plan, then `finish`. Ctrl-C ends the work and keeps what there is."""
+    """Add methods or a plan, then `finish`. Ctrl-C ends the work and keeps what there is."""
 
     def __init__(self, instance: Instance, settings: Settings, observer: Observer) -> None:
         self._instance = instance
@@ -48,14 +48,14 @@ class Comparison:
         self._rule_runs: dict[str, FloorRun] = {}
         self._rule_scores: dict[str, Score] = {}
         self._rule_seconds = 0.0
-        self._entries: dict[str, Entry] = {}
+        self._runs: dict[str, MethodRun] = {}
         self._followed: tuple[Plan, FloorRun] | None = None
         self._interrupted = False
 
-    def enter_methods(self, method_list: MethodList) -> None:
+    def add_methods(self, method_list: MethodList) -> None:
         """In a replanning, the earlier plan joins them where none has matched it."""
         if not self._instance.snapshot:
-            self._enter_methods(method_list)
+            self._add_methods(method_list)
             return
         unfrozen = self._instance.unfrozen
         plan = unfrozen.start.kept_plan
@@ -63,11 +63,11 @@ class Comparison:
         self._announce(GIVEN_PLAN, kept, lambda: unfrozen.whole(follow_plan(unfrozen.shop, plan).trace))
         with suppress(KeyboardInterrupt):
             if self._shop.remaining:
-                self._enter_methods(method_list)
-        if all(kept[:2] < (one.record.objective, one.record.moves) for one in self._entries.values()):
-            self.enter_plan(plan, kept.makespan, unfrozen)
+                self._add_methods(method_list)
+        if all(kept[:2] < (one.record.objective, one.record.moves) for one in self._runs.values()):
+            self.add_plan(plan, kept.makespan, unfrozen)
 
-    def _enter_methods(self, method_list: MethodList) -> None:
+    def _add_methods(self, method_list: MethodList) -> None:
         # `aco` starts from the best of these rules, whether or not they are reported.
         starting = starting_rules(self._shop) if COLONY in method_list.colonies else []
         rules = {name: name for name in starting} | method_list.rules
@@ -76,23 +76,23 @@ class Comparison:
             for colony, parameters in method_list.colonies.items():
                 if not self._interrupted:
                     self._run_colony(colony, parameters)
-            self._enter_rules(method_list.rules)
+            self._add_rules(method_list.rules)
         except KeyboardInterrupt:
             self._interrupted = True
-            self._enter_rules(method_list.rules)
-            if not self._entries and self._rule_scores:
+            self._add_rules(method_list.rules)
+            if not self._runs and self._rule_scores:
                 best = self._best_rule()
-                self._enter_rules({best: rules[best]})
-            if not self._entries:
+                self._add_rules({best: rules[best]})
+            if not self._runs:
                 raise
 
-    def enter_plan(self, plan: Plan, planned_makespan: float, instance: Instance | None = None) -> None:
+    def add_plan(self, plan: Plan, planned_makespan: float, instance: Instance | None = None) -> None:
         instance = instance or self._instance
         record = self._record(GIVEN_PLAN, follow_plan(instance.shop, plan), instance)
         self._announce(
             GIVEN_PLAN, Score(record.objective, record.moves, record.makespan), lambda: record.activities
         )
-        self._entries[GIVEN_PLAN] = Entry(
+        self._runs[GIVEN_PLAN] = MethodRun(
             replace(record, planned_makespan=planned_makespan), instance.shop, plan
         )
 
@@ -100,7 +100,7 @@ class Comparison:
         count = 0 if self._interrupted else self._replications
         if count:
             self._observer.stage("Replications")
-        runs = replicate(list(self._entries.values()), count, self._settings, self._observer)
+        runs = replicate(list(self._runs.values()), count, self._settings, self._observer)
         record = ResultRecord(
             scenario=self._instance.scenario,
             runs=tuple(runs),
@@ -155,10 +155,10 @@ class Comparison:
             self._observer.progress(len(self._rule_scores) / len(rules), self._rule_scores[best].value)
         self._rule_seconds = perf_counter() - started
 
-    def _enter_rules(self, rules: dict[str, Method]) -> None:
+    def _add_rules(self, rules: dict[str, Method]) -> None:
         for name, rule in rules.items():
-            if name in self._rule_runs and name not in self._entries:
-                self._entries[name] = Entry(self._record(name, self._rule_runs[name]), self._shop, rule)
+            if name in self._rule_runs and name not in self._runs:
+                self._runs[name] = MethodRun(self._record(name, self._rule_runs[name]), self._shop, rule)
 
     def _best_rule(self) -> str:
         return min(self._rule_scores, key=self._rule_scores.__getitem__)
@@ -171,10 +171,10 @@ class Comparison:
             outcome = _search(self._task(colony, parameters), parameters)
         self._interrupted = outcome.interrupted
         try:
-            self._enter_colony(colony, outcome, self._choose(parameters, outcome))
+            self._add_colony(colony, outcome, self._choose(parameters, outcome))
         except KeyboardInterrupt:
             self._interrupted = True
-            self._enter_colony(colony, outcome, outcome.best[0])
+            self._add_colony(colony, outcome, outcome.best[0])
 
     def _risk(self, parameters: ColonyParameters) -> str | None:
         """None where nominal times are all there is to search on, or to judge by."""
@@ -189,11 +189,11 @@ class Comparison:
         reserve = None
         if isinstance(parameters, ColonyParameters):
             rule = self._best_rule()
-            draft = partial(self._instance.first_plans, self._rule_runs[rule].trace)
+            build_plans = partial(self._instance.first_plans, self._rule_runs[rule].trace)
             if self._is_hurried(time_limit, parameters):
-                reserve = Reserve(self._rule_scores[rule], draft)
+                reserve = Reserve(self._rule_scores[rule], build_plans)
             else:
-                starts = draft()
+                starts = build_plans()
         return SearchTask(
             shop=self._shop,
             evaluate=self._follow if reserve else partial(replay, self._shop),
@@ -214,7 +214,7 @@ class Comparison:
         )
 
     def _is_hurried(self, time_limit: float | None, parameters: ColonyParameters) -> bool:
-        """Whether the ants have less time than one rule took. Drafting its plan would take most of that."""
+        """Whether the ants have less time than one rule took. Building its plan would take most of that."""
         if (
             time_limit is None
             or self._settings.iterations
@@ -250,7 +250,7 @@ class Comparison:
         self._observer.progress(min(share, 1.0), point.best)
 
     def _choose(self, parameters: ColonyParameters | PaperParameters, outcome: SearchOutcome) -> Candidate:
-        """The search's best plan need not be the best in the simulation's futures, or as priorities."""
+        """The search's best plan need not be the best in the simulation's replications, or as priorities."""
         statistic = parameters.statistic if isinstance(parameters, ColonyParameters) else "mean"
         is_replicated = self._replications and self._shop.has_randomness and not self._interrupted
         if not statistic or not is_replicated or len(outcome.best) < 2:
@@ -258,7 +258,7 @@ class Comparison:
         self._observer.stage("Choosing a plan")
         return most_robust(self._shop, outcome.best, statistic, self._settings, self._observer)
 
-    def _enter_colony(self, colony: str, outcome: SearchOutcome, chosen: Candidate) -> None:
+    def _add_colony(self, colony: str, outcome: SearchOutcome, chosen: Candidate) -> None:
         record = replace(
             self._record(colony, self._follow(chosen.plan)),
             planned_makespan=chosen.planned_makespan,
@@ -275,15 +275,15 @@ class Comparison:
             ticks, iterations = max(to_ticks(every), 1), settings.replan_iterations or 1
             replanner = Replanner(self._instance.start, chosen.plan, ticks, iterations, settings.seed)
             record = replace(record, replan_every=to_time(ticks))
-        self._entries[colony] = Entry(record, self._shop, chosen.plan, replanner)
+        self._runs[colony] = MethodRun(record, self._shop, chosen.plan, replanner)
 
 
 def rank(statistic: Statistic, run: RunRecord) -> tuple[Score, bool]:
-    """By the objective or, with replications, by its statistic in the better way of running the method.
+    """By the objective or, with replications, by its statistic in the better of its modes.
 
     A plan wins a tie with a rule.
     """
-    scores = (standing(way, statistic) for way in run.by_mode.values())
+    scores = (standing(own, statistic) for own in run.by_mode.values())
     return min(scores, default=Score(run.objective, run.moves, run.makespan)), run.is_rule
 
 

@@ -38,6 +38,6 @@ class Observer:
         """The search is not in the cache yet. The rules have reached these objectives, the best first."""
 
     def poll(self) -> None:
-        """A request to stop takes the same way as Ctrl-C."""
+        """A request to stop takes the same path as Ctrl-C."""
         if self.should_stop():
             raise KeyboardInterrupt

@@ -95,7 +95,7 @@ def write_outputs(
             )
             saved.spared = folder
             return saved
-        update = _Update(folder, is_own)
+        update = _FolderWrite(folder, is_own)
         try:
             for name, write in writers.items():
                 update.draft(name, write)
@@ -108,7 +108,7 @@ def _present(folder: Path) -> list[str]:
     return [name for name in _ALL_FILES if (folder / name).is_file()]
 
 
-class _Update:
+class _FolderWrite:
     """Of a folder that is locked."""
 
     def __init__(self, folder: Path, is_own: bool) -> None:

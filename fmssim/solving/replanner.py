@@ -1,4 +1,4 @@
-"""The third way of running a plan in a replication: the colony replans it as things happen."""
+"""The third mode of running a plan in a replication: the colony replans it as things happen."""
 
 from dataclasses import dataclass
 from functools import partial

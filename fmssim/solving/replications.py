@@ -26,11 +26,11 @@ PLAN_MODES: tuple[Mode, ...] = ("plan", "priorities")
 SECONDS_WORTH_SHARING = 3.0  # processes take most of a second to start
 _SECONDS_PER_SHARE = 0.5
 
-Row = list[Replication]  # of one replication, by way
+ReplicationRow = list[Replication]  # of one replication, by control
 
 
 class Control(NamedTuple):
-    """One way of running the floor."""
+    """A shop, what decides on its floor, and in which mode."""
 
     shop: Shop
     controller: Plan | Replanner | Method
@@ -38,7 +38,7 @@ class Control(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Entry:
+class MethodRun:
     """A method's run without randomness, and what it takes to run the method again."""
 
     record: RunRecord
@@ -55,13 +55,13 @@ class Entry:
 
 @dataclass(frozen=True)
 class Replicator:
-    """Ways of running a shop, on one stream of samples. It is all that a worker process needs."""
+    """Runs some controls on one stream of samples. It is all that a worker process needs."""
 
     controls: Sequence[Control]
     settings: Settings
     stream: int
 
-    def rows(self, numbers: range, poll: Callable[[], None]) -> Generator[Row]:
+    def rows(self, numbers: range, poll: Callable[[], None]) -> Generator[ReplicationRow]:
         """These replications in order: here at first, and on all workers once that is worth it."""
         workers, started = self.settings.workers or usable_cores(), perf_counter()
         for done, number in enumerate(numbers, start=1):
@@ -74,7 +74,9 @@ class Replicator:
                 )
                 return
 
-    def _shared_rows(self, shares: list[range], workers: int, poll: Callable[[], None]) -> Generator[Row]:
+    def _shared_rows(
+        self, shares: list[range], workers: int, poll: Callable[[], None]
+    ) -> Generator[ReplicationRow]:
         """A user's own rule stays in this process, since it may hold what cannot be sent or copied."""
         from fmssim.solving.processes.pool import Processes
 
@@ -89,7 +91,7 @@ class Replicator:
             for wanted in (True, False)
         )
         with closing(Processes(workers)) as processes:
-            sent: deque[Future[list[Row] | None]] = deque(
+            sent: deque[Future[list[ReplicationRow] | None]] = deque(
                 processes.submit(partial(away._rows_of, share), None) for share in shares
             )
             for share in shares:
@@ -100,10 +102,10 @@ class Replicator:
                 for own, other in zip(own_rows, other_rows, strict=True):
                     yield [(own if is_own else other).pop(0) for is_own in stays]
 
-    def _rows_of(self, numbers: range) -> list[Row]:
+    def _rows_of(self, numbers: range) -> list[ReplicationRow]:
         return [self._row(number) if self.controls else [] for number in numbers]
 
-    def _row(self, number: int, poll: Callable[[], None] = lambda: None) -> Row:
+    def _row(self, number: int, poll: Callable[[], None] = lambda: None) -> ReplicationRow:
         disturbances = draw_disturbances(self.controls[0].shop, self.settings.seed, number, self.stream)
         return [
             replication_of(control.shop, self._run(control, disturbances, poll)) for control in self.controls
@@ -124,11 +126,11 @@ class Replicator:
 
 
 def replicate(
-    entries: Sequence[Entry], count: int, settings: Settings, observer: Observer
+    runs: Sequence[MethodRun], count: int, settings: Settings, observer: Observer
 ) -> list[RunRecord]:
-    """The entries' records with `count` replications each. After Ctrl-C they have fewer, but equally many."""
-    replicator = Replicator([control for entry in entries for control in entry.controls], settings, REPORTED)
-    rows: list[Row] = []
+    """The runs' records with `count` replications each. After Ctrl-C they have fewer, but equally many."""
+    replicator = Replicator([control for run in runs for control in run.controls], settings, REPORTED)
+    rows: list[ReplicationRow] = []
     try:
         with closing(replicator.rows(range(count), observer.poll)) as coming:
             for row in coming:
@@ -138,6 +140,6 @@ def replicate(
         pass
     columns = (tuple(row[index] for row in rows) for index in range(len(replicator.controls)))
     return [
-        entry.record.with_replications({control.mode: next(columns) for control in entry.controls})
-        for entry in entries
+        run.record.with_replications({control.mode: next(columns) for control in run.controls})
+        for run in runs
     ]

@@ -90,9 +90,9 @@ class Request:
     def _compare(self, observer: Observer) -> ResultRecord:
         comparison = Comparison(self.instance, self._settings, observer)
         if self._schedule and self._plan:
-            comparison.enter_plan(self._plan, self.instance.makespan_of(self._schedule.trace))
+            comparison.add_plan(self._plan, self.instance.makespan_of(self._schedule.trace))
         else:
-            comparison.enter_methods(self._methods)
+            comparison.add_methods(self._methods)
         return comparison.finish()
 
 

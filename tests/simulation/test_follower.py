@@ -1,4 +1,4 @@
-"""The floor's rules, under plans that are written out step by step."""
+"""The shop rules, under plans that are written out step by step."""
 
 from concurrent.futures import ThreadPoolExecutor
 

@@ -1,4 +1,4 @@
-"""Where one rule takes longer than the ants have, its plan is drafted only if they do not beat it."""
+"""Where one rule takes longer than the ants have, its plan is built only if they do not beat it."""
 
 from dataclasses import replace
 from functools import partial
@@ -38,15 +38,15 @@ def test_iterations_are_never_hurried(slow_rules, searches):
     assert task.reserve is None
 
 
-def test_the_reserve_is_drafted_only_if_it_is_not_beaten():
+def test_the_reserve_is_built_only_if_it_is_not_beaten():
     shop = build_shop(random_scenario(1, extras=True))
-    plan, drafts = plan_from_trace(shop, dispatch(shop, "fifo").trace), []
+    plan, built = plan_from_trace(shop, dispatch(shop, "fifo").trace), []
     task = SearchTask(shop, partial(replay, shop), time_limit=0.01)
 
     def best_against(value):
-        reserve = Reserve(Score(value, 0, value), lambda: drafts.append(value) or (plan,))
+        reserve = Reserve(Score(value, 0, value), lambda: built.append(value) or (plan,))
         return run_colony(replace(task, reserve=reserve), ColonyParameters()).best[0]
 
     assert best_against(1e12).plan is not plan
     assert best_against(-1).score == score(shop, replay(shop, plan))
-    assert drafts == [-1]
+    assert built == [-1]

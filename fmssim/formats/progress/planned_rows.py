@@ -17,7 +17,7 @@ class PlannedRows:
         self._jobs = scenario.jobs
         self._by_work: defaultdict[object, list[Activity]] = defaultdict(list)
         self.counts: Counter[str | None] = Counter()  # by machine, vehicle and person
-        renumbered = Renumbering(earlier.scenario, scenario).place
+        renumbered = Renumbering(earlier.scenario, scenario).position
         for row in earlier.runs[0].activities:
             operation = row.operation and renumbered(row.job or "", row.operation)
             self._by_work[_work(row._replace(operation=operation))].append(row)

@@ -58,7 +58,7 @@ class ProgressRowReader:
     def __init__(self, earlier: ResultRecord, scenario: Scenario, notation: Notation) -> None:
         notation.zone = scenario.zone or earlier.scenario.zone
         self._notation, self._scenarios = notation, (scenario, earlier.scenario)
-        self._renumbered = Renumbering(earlier.scenario, scenario).place
+        self._renumbered = Renumbering(earlier.scenario, scenario).position
         self._parts = {(row.job, row.part) for row in earlier.runs[0].activities}
         self._operations = {(row.job, row.operation) for row in earlier.runs[0].activities}
         self._minute = to_ticks(60 / SECONDS[scenario.time_unit])

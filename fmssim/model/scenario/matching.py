@@ -1,4 +1,4 @@
-"""Which operations of two versions of a job are the same: by number, else by name, and only else by place."""
+"""Which operations of two versions of a job are the same: by number, else by name, else by position."""
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
@@ -7,34 +7,34 @@ from typing import NamedTuple
 from fmssim.model.scenario.spec import OperationSpec, Scenario
 
 Routing = Sequence[OperationSpec]
-Places = dict[int, int]  # from an operation's place in the old routing to that in the new, both from 1
+Positions = dict[int, int]  # from an operation's position in the old routing to that in the new, both from 1
 
 
 class Matching(NamedTuple):
-    places: Places  # an operation that is gone has none
+    positions: Positions  # an operation that is gone has none
     is_in_doubt: bool
 
 
 class Renumbering:
-    """The places of an old scenario's operations in a new one.
+    """The positions of an old scenario's operations in a new one.
 
     What is gone is numbered on past its job's end.
     """
 
     def __init__(self, old: Scenario, new: Scenario) -> None:
         self._old, self._new = old, new
-        self._places: dict[str, Places] = {}
+        self._positions: dict[str, Positions] = {}
 
-    def place(self, job: str, place: int) -> int:
+    def position(self, job: str, position: int) -> int:
         if job not in self._old.jobs or job not in self._new.jobs:
-            return place
+            return position
         old, new = (one.operations_of(one.jobs[job]) for one in (self._old, self._new))
-        if job not in self._places:
-            kept = match_operations(old, new).places
+        if job not in self._positions:
+            kept = match_operations(old, new).positions
             gone = (one for one in range(1, len(old) + 1) if one not in kept)
-            self._places[job] = kept | {one: rank for rank, one in enumerate(gone, start=len(new) + 1)}
-        places = self._places[job]
-        return places.get(place) or place - len(old) + max(len(new), *places.values())
+            self._positions[job] = kept | {one: rank for rank, one in enumerate(gone, start=len(new) + 1)}
+        positions = self._positions[job]
+        return positions.get(position) or position - len(old) + max(len(new), *positions.values())
 
 
 def step_key(number: str) -> str:
@@ -44,26 +44,28 @@ def step_key(number: str) -> str:
 
 def match_operations(old: Routing, new: Routing) -> Matching:
     if old == new:
-        return Matching({place: place for place in range(1, len(old) + 1)}, is_in_doubt=False)
+        return Matching({position: position for position in range(1, len(old) + 1)}, is_in_doubt=False)
     olds, update = dict(enumerate(old, start=1)), dict(enumerate(new, start=1))
-    places: Places = {}
+    positions: Positions = {}
     for key in (_number_and_name, _number, _name):
         partners = _by_unique_key(update, key)
-        for value, place in _by_unique_key(olds, key).items():
+        for value, position in _by_unique_key(olds, key).items():
             if value in partners and (
-                key is not _name or not (olds[place].number and update[partners[value]].number)
+                key is not _name or not (olds[position].number and update[partners[value]].number)
             ):
-                places[place] = partners[value]
-                del olds[place], update[partners[value]]
-    by_place = {
-        place: place for place in olds.keys() & update.keys() if _may_be_one(olds[place], update[place])
+                positions[position] = partners[value]
+                del olds[position], update[partners[value]]
+    by_position = {
+        position: position
+        for position in olds.keys() & update.keys()
+        if _may_be_one(olds[position], update[position])
     }
-    places |= by_place
-    return Matching(places, _is_in_doubt(old, new, places, is_by_place=bool(by_place)))
+    positions |= by_position
+    return Matching(positions, _is_in_doubt(old, new, positions, is_by_position=bool(by_position)))
 
 
 def find_operation(routing: Routing, text: str) -> int | None:
-    """The place of the one operation with this number, or else with this name, or else at this place."""
+    """The position of the one operation with this number, or else this name, or else this position."""
     spellings: tuple[Callable[[OperationSpec], str | None], ...] = (
         _number,
         _name,
@@ -71,7 +73,7 @@ def find_operation(routing: Routing, text: str) -> int | None:
     )
     for spelling in spellings:
         wanted = text.casefold() if spelling is _name else step_key(text)
-        if found := [place for place, one in enumerate(routing, start=1) if spelling(one) == wanted]:
+        if found := [position for position, one in enumerate(routing, start=1) if spelling(one) == wanted]:
             return found[0] if len(found) == 1 else None
     return int(text) if text.isdecimal() and 1 <= int(text) <= len(routing) else None
 
@@ -91,9 +93,9 @@ def _number_and_name(operation: OperationSpec) -> Hashable:
 def _by_unique_key(
     operations: dict[int, OperationSpec], key: Callable[[OperationSpec], Hashable]
 ) -> dict[Hashable, int]:
-    keys = {place: key(operation) for place, operation in operations.items()}
+    keys = {position: key(operation) for position, operation in operations.items()}
     counts = Counter(keys.values())
-    return {value: place for place, value in keys.items() if value and counts[value] == 1}
+    return {value: position for position, value in keys.items() if value and counts[value] == 1}
 
 
 def _may_be_one(old: OperationSpec, new: OperationSpec) -> bool:
@@ -103,19 +105,19 @@ def _may_be_one(old: OperationSpec, new: OperationSpec) -> bool:
     return not (old.name and new.name) or _name(old) == _name(new)
 
 
-def _is_in_doubt(old: Routing, new: Routing, places: Places, *, is_by_place: bool) -> bool:
+def _is_in_doubt(old: Routing, new: Routing, positions: Positions, *, is_by_position: bool) -> bool:
     """Whether the routings fit better end to end, as when finished steps are left out and the rest
     renumbered.
     """
     shift = len(new) - len(old)
-    from_the_end = {place: place + shift for place in range(max(1, 1 - shift), len(old) + 1)}
-    if not shift or from_the_end == places:
+    from_the_end = {position: position + shift for position in range(max(1, 1 - shift), len(old) + 1)}
+    if not shift or from_the_end == positions:
         return False
     found, rival = (
         sum(_likeness(old[before - 1], new[after - 1]) for before, after in one.items())
-        for one in (places, from_the_end)
+        for one in (positions, from_the_end)
     )
-    return rival > found or (is_by_place and shift < 0 and rival == found)
+    return rival > found or (is_by_position and shift < 0 and rival == found)
 
 
 def _likeness(old: OperationSpec, new: OperationSpec) -> int:

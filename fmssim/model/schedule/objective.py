@@ -10,7 +10,7 @@ from fmssim.model.shop.shop import Shop
 from fmssim.model.ticks import TICKS_PER_UNIT, to_time
 
 Completions = Sequence[int]  # by part
-Statistic = Literal["mean", "p90"]  # what stands for a value over many futures
+Statistic = Literal["mean", "p90"]  # what stands for a value over many replications or samples
 
 
 class Outcome(Protocol):
@@ -131,6 +131,6 @@ def figure_of(values: Sequence[float], statistic: Statistic) -> float:
 
 
 def summed_up(scores: Sequence[Score], statistic: Statistic) -> Score:
-    """One score for many futures."""
+    """One score for many replications or samples."""
     figure = fmean if statistic == "mean" else p90
     return Score._make(figure(column) for column in zip(*scores, strict=True))

@@ -94,7 +94,7 @@ class RunRecord:
 
     @property
     def searched_for(self) -> Statistic | None:
-        """What its search minimized over sampled futures. None if it saw nominal times alone."""
+        """What its search minimized over its samples. None if it saw nominal times alone."""
         risk = self.parameters.get("risk")
         return "p90" if risk == "p90" else "mean" if risk == "mean" else None
 

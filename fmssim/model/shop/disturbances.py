@@ -22,7 +22,7 @@ class Disturbances:
 
 
 NOMINAL = Disturbances()
-# The streams of futures. A plan looks better on those that it was searched or chosen on than on any others.
+# The streams of draws. A plan looks better on those that it was searched or chosen on than on any others.
 REPORTED, CHOSEN_ON, SEARCHED = range(3)
 
 

@@ -11,7 +11,7 @@ from fmssim.formats.faults import listed
 from fmssim.formats.validation.references import names_in
 from fmssim.formats.validation.walks import centres
 from fmssim.model.errors import Fault, InputError
-from fmssim.model.scenario.matching import Places, Renumbering, match_operations
+from fmssim.model.scenario.matching import Positions, Renumbering, match_operations
 from fmssim.model.scenario.spec import JobSpec, MachineSpec, OperationSpec, Scenario
 from fmssim.model.schedule.records import RetiredOperation
 from fmssim.model.schedule.trace import Activity, Trace
@@ -27,7 +27,7 @@ class Alignment(Renumbering):
     def row(self, row: Activity) -> Activity:
         """An activity of the earlier plan, in the new scenario's terms."""
         if row.operation is not None:
-            return row._replace(operation=self.place(row.job or "", row.operation))
+            return row._replace(operation=self.position(row.job or "", row.operation))
         if row.kind == "setup" and self._families:
             before, after = (self._families.get(name or "", name) for name in (row.origin, row.destination))
             return row._replace(origin=before, destination=after)
@@ -35,19 +35,19 @@ class Alignment(Renumbering):
 
     def retired(self, one: RetiredOperation) -> RetiredOperation:
         family = self._families.get(one.family, one.family)
-        return replace(one, operation=self.place(one.job, one.operation), family=family)
+        return replace(one, operation=self.position(one.job, one.operation), family=family)
 
     def _renamed_families(self, old: Scenario, new: Scenario) -> Iterator[tuple[str, str]]:
-        """An operation's own family is named after its place."""
+        """An operation's own family is named after its position."""
         for name in old.jobs.keys() & new.jobs.keys():
             after = new.operations_of(new.jobs[name])
-            for place, operation in enumerate(old.operations_of(old.jobs[name]), start=1):
-                if (other := self.place(name, place)) != place:
-                    was = families_of(name, old.jobs[name], place, operation)
+            for position, operation in enumerate(old.operations_of(old.jobs[name]), start=1):
+                if (other := self.position(name, position)) != position:
+                    was = families_of(name, old.jobs[name], position, operation)
                     now = families_of(
                         name, new.jobs[name], other, after[other - 1] if after[other - 1 :] else operation
                     )
-                    yield from (pair for pair in zip(was, now, strict=False) if f" op {place}" in pair[0])
+                    yield from (pair for pair in zip(was, now, strict=False) if f" op {position}" in pair[0])
 
 
 def align(old: Scenario, new: Scenario, past: Trace, source: str) -> Alignment:
@@ -58,12 +58,12 @@ def align(old: Scenario, new: Scenario, past: Trace, source: str) -> Alignment:
         before, after = old.operations_of(old.jobs[name]), new.operations_of(new.jobs[name])
         matching = match_operations(before, after)
         if matching.is_in_doubt and name in begun:
-            mend = "give each the same number or name in both, or keep the finished ones and set done"
-            faults.append(f"{name} has begun, and it is not clear which of its operations remain; {mend}")
+            advice = "give each the same number or name in both, or keep the finished ones and set done"
+            faults.append(f"{name} has begun, and it is not clear which of its operations remain; {advice}")
         elif name in begun and (fault := _batch_fault(name, old.jobs[name], new.jobs[name])):
             faults.append(fault)
         elif not matching.is_in_doubt:
-            jobs[name] = _with_finished_steps(new.jobs[name], before, matching.places, old)
+            jobs[name] = _with_finished_steps(new.jobs[name], before, matching.positions, old)
     scenario = _with_idle_machines(new.model_copy(update={"jobs": jobs}), old, past)
     if lost := _lost_resources(scenario, past):
         faults.append(
@@ -81,10 +81,12 @@ def _batch_fault(name: str, old: JobSpec, new: JobSpec) -> str | None:
     return None
 
 
-def _with_finished_steps(job: JobSpec, before: list[OperationSpec], places: Places, old: Scenario) -> JobSpec:
+def _with_finished_steps(
+    job: JobSpec, before: list[OperationSpec], positions: Positions, old: Scenario
+) -> JobSpec:
     """The first steps that the job no longer lists come back as done, with no more than names and times."""
-    count = min(places, default=1) - 1
-    if job.product or not count or min(places.values()) > 1:
+    count = min(positions, default=1) - 1
+    if job.product or not count or min(positions.values()) > 1:
         return job
     centre_of = centres(old)
     finished = [
@@ -95,7 +97,7 @@ def _with_finished_steps(job: JobSpec, before: list[OperationSpec], places: Plac
         )
         for one in before[:count]
     ]
-    steps = {place + count: facts for place, facts in job.steps.items()}
+    steps = {position + count: facts for position, facts in job.steps.items()}
     whole = {"operations": finished + job.operations, "done": job.done + count, "steps": steps}
     return job.model_copy(update=whole)
 

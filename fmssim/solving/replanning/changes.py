@@ -30,14 +30,14 @@ def with_changes(record: ResultRecord, instance: Instance, earlier: ResultRecord
     replanning = replace(replanning, moved=moved_bookings(shop, best.activities, replanning.bookings))
     record = replace(record, replanning=replanning)
     if earlier:
-        future = [row for row in best.activities if row.start >= to_ticks(replanning.at)]
+        to_come = [row for row in best.activities if row.start >= to_ticks(replanning.at)]
         new_jobs = [job.name for job in shop.jobs if job.name not in earlier.scenario.jobs]
         kept = unfrozen.start.kept_plan
         replanning = replace(
             replanning,
             kept=score(unfrozen.shop, replay(unfrozen.shop, kept)).value,
             promises=promises_of(earlier),
-            delays={} if record.interrupted else delays_by(unfrozen.shop, future, new_jobs, kept),
+            delays={} if record.interrupted else delays_by(unfrozen.shop, to_come, new_jobs, kept),
         )
     elif not replanning.bookings:  # nothing is known of an earlier plan, so nothing has changed
         bookings = bookings_of(whole_activities(best.activities))
@@ -81,17 +81,17 @@ def moved_bookings(shop: Shop, trace: Trace, bookings: Sequence[Booking]) -> tup
     return tuple(at for at, one in enumerate(bookings) if (one.job, one.part, one.operation) in moved)
 
 
-def delays_by(shop: Shop, future: Trace, jobs: Sequence[str], kept: Plan) -> dict[str, dict[str, float]]:
+def delays_by(shop: Shop, to_come: Trace, jobs: Sequence[str], kept: Plan) -> dict[str, dict[str, float]]:
     """By each new job: how much sooner others would be done if it came last.
 
     That is in the new plan or, if it is the only new job and that suits the others better, in the `kept` one.
     """
     if not jobs:
         return {}
-    planned = replay(shop, repaired_plan(shop, future)).completions
+    planned = replay(shop, repaired_plan(shop, to_come)).completions
 
     def ends(job: str) -> dict[str, int]:
-        plans = [repaired_plan(shop, [row for row in future if row.job != job])]
+        plans = [repaired_plan(shop, [row for row in to_come if row.job != job])]
         if len(jobs) == 1:
             plans.append(kept)
         own = next(one.parts for one in shop.jobs if one.name == job)

@@ -42,8 +42,8 @@ def resumed_schedule(
         if id(row) not in facts
     ]
     planned = [WholeActivity([_row_of(booking)]) for booking in replanning.bookings]
-    future = schedule._replace(trace=[row for row, _ in rest], places=[place for _, place in rest])
-    return Snapshot(names, list(past.values()), planned, at), future
+    to_come = schedule._replace(trace=[row for row, _ in rest], places=[place for _, place in rest])
+    return Snapshot(names, list(past.values()), planned, at), to_come
 
 
 def _row_of(booking: Booking) -> Activity:

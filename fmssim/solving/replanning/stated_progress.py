@@ -23,11 +23,11 @@ def jobs_with_progress(old: Scenario, alignment: Alignment) -> set[str]:
     for name in new.jobs.keys() & old.jobs.keys():
         before, job = old.jobs[name], new.jobs[name]
         was = {
-            alignment.place(name, place): step.left
-            for place, step in before.steps.items()
+            alignment.position(name, position): step.left
+            for position, step in before.steps.items()
             if step.left is not None
         }
-        now = {place: step.left for place, step in job.steps.items() if step.left is not None}
+        now = {position: step.left for position, step in job.steps.items() if step.left is not None}
         if job.done > before.done or now != was:
             changed.add(name)
     reading = new.remarks.reading

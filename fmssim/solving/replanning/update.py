@@ -118,5 +118,5 @@ def _check_empty_stops(scenario: Scenario, earlier: Sequence[Stop], later: Seque
 def _other_axis(old: Scenario, new: Scenario) -> Iterator[str]:
     for key in ("start", "time_unit", *(["utc_offset"] if old.zone and new.zone else [])):
         if (was := getattr(old, key)) != getattr(new, key):
-            mend = f"give it the result's, as with --set {key}={shown(str(was))}" if was else "leave it out"
-            yield f"its {key} is not that of the result, so their times do not match; {mend}"
+            advice = f"give it the result's, as with --set {key}={shown(str(was))}" if was else "leave it out"
+            yield f"its {key} is not that of the result, so their times do not match; {advice}"

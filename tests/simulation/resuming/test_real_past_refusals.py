@@ -186,7 +186,7 @@ def replanned(folder, shop, rows):
 
 
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)
-def test_it_is_refused_with_its_row_and_a_mend(tmp_path, case):
+def test_it_is_refused_with_its_row_and_advice(tmp_path, case):
     with pytest.raises(
         fmssim.InputError, match=rf"progress\.csv: .*{re.escape(case.message)}.*; correct"
     ) as refusal:

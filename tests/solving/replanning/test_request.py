@@ -195,7 +195,7 @@ def test_a_result_of_the_first_release_is_replanned(command_line):
     assert "has no date" in command_line("replan", STORED / "result.json", "--at", "06:20").err
 
 
-def test_a_schedule_that_breaks_the_rules_is_not_replanned(plan):
+def test_a_schedule_that_breaks_a_shop_rule_is_not_replanned(plan):
     broken = replace(plan.best, activities=plan.best.activities[:1])
     with pytest.raises(fmssim.InputError, match="B part 1 lacks operation 1"):
         fmssim.replan(fmssim.Result(replace(plan.record, runs=(broken,))), 4)

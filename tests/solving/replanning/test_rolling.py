@@ -35,14 +35,14 @@ def test_keeping_the_plan_at_every_turn_is_following_it():
     for seed in range(25):
         start, plan = started(random_scenario(seed, extras=True, randomness=True))
         start = Snapshot(Names(replace(start.names.shop, travel_variability=0)), [], [], 0)
-        future = draw_disturbances(start.shop, seed, 0)
-        run = follow_replanning(start, plan, future, to_ticks(25), lambda shop, kept: kept)
+        draws = draw_disturbances(start.shop, seed, 0)
+        run = follow_replanning(start, plan, draws, to_ticks(25), lambda shop, kept: kept)
         assert run.moves == 0
         if not start.shop.pools:  # whose units are handed out anew
-            assert run.completions == follow_plan(start.shop, plan, future).completions, seed
+            assert run.completions == follow_plan(start.shop, plan, draws).completions, seed
 
 
-def test_the_whole_run_obeys_the_rules():
+def test_the_whole_run_obeys_the_shop_rules():
     for seed in range(15):
         scenario = random_scenario(seed, extras=True)
         run = follow_replanning(*started(scenario), NOMINAL, to_ticks(20), lambda shop, kept: kept)
@@ -50,14 +50,14 @@ def test_the_whole_run_obeys_the_rules():
 
 
 def test_the_planner_does_not_see_the_draws():
-    """Two futures agree up to the failure at 4, and differ in the repair and in every operation's time."""
+    """Two draws agree up to the failure at 4, and differ in the repair and in every operation's time."""
     seen = []
     for repaired, factor in ((9, 1.1), (200, 3)):
         shops = []
-        future = Disturbances([factor] * 6, repairs={0: [(to_ticks(4), to_ticks(repaired))]})
+        draws = Disturbances([factor] * 6, repairs={0: [(to_ticks(4), to_ticks(repaired))]})
         follow_replanning(
             *started(scenario_of(**SHOP)),
-            future,
+            draws,
             to_ticks(1000),
             lambda shop, kept, shops=shops: shops.append(shop) or kept,
         )
